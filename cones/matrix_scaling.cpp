@@ -29,6 +29,11 @@ Spectrum centrality_spectrum(const Matrix<double>& product, bool rough_will_do) 
 EigenvalueRange relative_range(const Matrix<double>& matrix, const Vector<double>& d) {
   if (!matrix.allFinite()) return {-HUGE_VAL, HUGE_VAL};
   const Vector<double> scale = d.cwiseSqrt().cwiseInverse();
+  if (!scale.allFinite()) return {-HUGE_VAL, HUGE_VAL};
+  if (d.size() <= kSmallSpectrum) {
+    const auto [least, greatest] = small_extreme_eigenvalues(matrix, scale);
+    return {least, greatest};
+  }
   Vector<double> scaled(d.size());
   const auto product = [&](const Vector<double>& x, Vector<double>& y) {
     scaled = scale.cwiseProduct(x);

@@ -6,6 +6,12 @@
 #include "interp/threads.hpp"
 
 namespace lissos {
+namespace {
+
+// Up to this many cells, a loop over their pairs beats a matrix product for each column of the Hessian.
+constexpr Index kFewCells = 120;
+
+}  // namespace
 
 template <class T>
 CoefficientMap<T>::CoefficientMap(std::shared_ptr<const ProductTable> table, Vector<T> interior)
@@ -90,8 +96,29 @@ void CoefficientMap<T>::bilinear_column(MatrixIn<T> left, MatrixIn<T> right, Ind
 }
 
 template <class T>
+void CoefficientMap<T>::add_hessian_by_cells(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const {
+  const Index order = dimension();
+  for (Index b = 0; b < order; ++b) {
+    for (Index own = starts_[b]; own < starts_[b + 1]; ++own) {
+      const T* const first = s.col(cells_[own].i).data();
+      const T* const second = s.col(cells_[own].j).data();
+      const T factor = 2 * scale[b] * cells_[own].weight;
+      for (Index a = b; a < order; ++a) {
+        T entry = 0;
+        for (Index k = starts_[a]; k < starts_[a + 1]; ++k) {
+          const auto& [i, j, weight] = cells_[k];
+          entry += weight * (first[i] * second[j] + first[j] * second[i]);
+        }
+        sum(a, b) += factor * scale[a] * entry;
+      }
+    }
+  }
+}
+
+template <class T>
 void CoefficientMap<T>::add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const {
   const Index order = dimension();
+  if (length(cells_) <= kFewCells) return add_hessian_by_cells(s, scale, sum);
   parallel_ranges(order, 16, 40.0 * order * length(cells_), [&](Index first, Index last) {
     Vector<T> column(order);
     for (Index b = first; b < last; ++b) {

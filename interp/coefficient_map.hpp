@@ -40,6 +40,8 @@ class CoefficientMap final : public MomentMap<T> {
     T weight;
   };
 
+  void add_hessian_by_cells(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const;
+
   std::shared_ptr<const ProductTable> table_;
   Vector<T> interior_;
   std::vector<Index> starts_;

@@ -16,15 +16,67 @@ constexpr bool kHasBlas = std::is_same_v<T, double>;
 template <class T>
 constexpr bool kPlainLoops = std::is_same_v<T, Wide>;
 
+/// Up to this order, plain loops are done before a library has taken its locks and packed its operands.
+constexpr Index kTinyOrder = 10;
+
+template <class T>
+bool prefers_loops(Index rows, Index columns, Index depth) {
+  return kPlainLoops<T> || rows * columns * depth <= kTinyOrder * kTinyOrder * kTinyOrder;
+}
+
+/// op(a), without a copy.
+template <class T>
+class Operand {
+ public:
+  Operand(MatrixIn<T> a, Op op)
+      : data_(a.data()),
+        down_(op == Op::plain ? 1 : a.outerStride()),
+        across_(op == Op::plain ? a.outerStride() : 1) {}
+  const T& operator()(Index i, Index j) const { return data_[i * down_ + j * across_]; }
+
+ private:
+  const T* data_;
+  Index down_;
+  Index across_;
+};
+
+Op other_op(Op op) { return op == Op::plain ? Op::transposed : Op::plain; }
+
+template <class T>
+Index depth_of(MatrixIn<T> a, Op op) {
+  return op == Op::plain ? a.cols() : a.rows();
+}
+
 /// c += alpha op(a) op(b), or only its lower triangle.
 template <class T>
 void plain_product(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, bool lower, MatrixOut<T> c) {
+  const Operand<T> left(a, op_a), right(b, op_b);
+  const Index depth = depth_of<T>(a, op_a);
   for (Index j = 0; j < c.cols(); ++j) {
-    for (Index k = 0; k < (op_a == Op::plain ? a.cols() : a.rows()); ++k) {
-      const T factor = alpha * (op_b == Op::plain ? b(k, j) : b(j, k));
-      if (factor == T()) continue;
-      for (Index i = lower ? j : 0; i < c.rows(); ++i)
-        c(i, j) += factor * (op_a == Op::plain ? a(i, k) : a(k, i));
+    for (Index i = lower ? j : 0; i < c.rows(); ++i) {
+      T sum = 0;
+      for (Index k = 0; k < depth; ++k) {
+        if (!kPlainLoops<T> || right(k, j) != T()) sum += left(i, k) * right(k, j);
+      }
+      c(i, j) += alpha * sum;
+    }
+  }
+}
+
+/// b = op(l) b or b op(l), in place: each entry is overwritten after its last use.
+template <class T>
+void plain_triangular_product(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
+  const bool left = side == Side::left;
+  const Operand<T> factor(l, left ? op : other_op(op));
+  const bool lower = left == (op == Op::plain);
+  const Index n = l.rows(), stride = left ? 1 : b.outerStride();
+  for (Index line = 0; line < (left ? b.cols() : b.rows()); ++line) {
+    T* const x = left ? &b(0, line) : &b(line, 0);
+    for (Index step = 0; step < n; ++step) {
+      const Index i = lower ? n - 1 - step : step;
+      T sum = 0;
+      for (Index k = lower ? 0 : i; k < (lower ? i + 1 : n); ++k) sum += factor(i, k) * x[k * stride];
+      x[i * stride] = sum;
     }
   }
 }
@@ -76,8 +128,12 @@ Matrix<T> with_op(MatrixIn<T> a, Op op) {
 template <class T>
 void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, T beta, MatrixOut<T> c) {
   if (c.size() == 0) return;
-  if constexpr (kHasBlas<T>) {
-    if (c.cols() == 1 && op_b == Op::plain && a.size() > 0) {
+  if (prefers_loops<T>(c.rows(), c.cols(), depth_of<T>(a, op_a))) {
+    if (beta == 0) c.setZero();
+    c *= beta;
+    plain_product<T>(alpha, a, op_a, b, op_b, false, c);
+  } else if constexpr (kHasBlas<T>) {
+    if (c.cols() == 1 && op_b == Op::plain) {
       if (beta == 0) c.setZero();
       cblas_dgemv(CblasColMajor, to_cblas(op_a), a.rows(), a.cols(), alpha, a.data(), leading(a), b.data(), 1,
                   beta, c.data(), 1);
@@ -86,26 +142,22 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
     cblas_dgemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), c.rows(), c.cols(),
                 op_a == Op::plain ? a.cols() : a.rows(), alpha, a.data(), leading(a), b.data(), leading(b),
                 beta, c.data(), leading(c));
-  } else {
+  } else if constexpr (!kPlainLoops<T>) {
     if (beta == 0) c.setZero();
     c *= beta;
-    if constexpr (kPlainLoops<T>) {
-      plain_product<T>(alpha, a, op_a, b, op_b, false, c);
-    } else {
-      c.noalias() += alpha * with_op<T>(a, op_a) * with_op<T>(b, op_b);
-    }
+    c.noalias() += alpha * with_op<T>(a, op_a) * with_op<T>(b, op_b);
   }
 }
 
 template <class T>
 void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
   if (a.size() == 0) return;
-  if constexpr (kHasBlas<T>) {
+  if (prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
+    plain_product<T>(alpha, a, op, a, other_op(op), true, c);
+  } else if constexpr (kHasBlas<T>) {
     cblas_dsyrk(CblasColMajor, CblasLower, to_cblas(op), c.rows(), op == Op::plain ? a.cols() : a.rows(),
                 alpha, a.data(), leading(a), 1, c.data(), leading(c));
-  } else if constexpr (kPlainLoops<T>) {
-    plain_product<T>(alpha, a, op, a, op == Op::plain ? Op::transposed : Op::plain, true, c);
-  } else {
+  } else if constexpr (!kPlainLoops<T>) {
     c.template selfadjointView<Eigen::Lower>().rankUpdate(with_op<T>(a, op), alpha);
   }
 }
@@ -113,12 +165,15 @@ void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
 template <class T>
 void Kernels<T>::pair_update(T alpha, MatrixIn<T> a, MatrixIn<T> b, Op op, MatrixOut<T> c) {
   if (a.size() == 0) return;
-  if constexpr (kHasBlas<T>) {
+  if (prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
+    plain_product<T>(alpha, a, op, b, other_op(op), true, c);
+    plain_product<T>(alpha, b, op, a, other_op(op), true, c);
+  } else if constexpr (kHasBlas<T>) {
     cblas_dsyr2k(CblasColMajor, CblasLower, to_cblas(op), c.rows(), op == Op::plain ? a.cols() : a.rows(),
                  alpha, a.data(), leading(a), b.data(), leading(b), 1, c.data(), leading(c));
   } else {
     Matrix<T> half(c.rows(), c.rows());
-    multiply(alpha, a, op, b, op == Op::plain ? Op::transposed : Op::plain, 0, half);
+    multiply(alpha, a, op, b, other_op(op), 0, half);
     for (Index j = 0; j < c.cols(); ++j) {
       for (Index i = j; i < c.rows(); ++i) c(i, j) += half(i, j) + half(j, i);
     }
@@ -143,7 +198,9 @@ void Kernels<T>::symmetric_product(MatrixIn<T> a, VectorIn<T> x, VectorOut<T> y)
 template <class T>
 void Kernels<T>::triangular_multiply(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   if (b.size() == 0) return;
-  if constexpr (kHasBlas<T>) {
+  if (prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
+    plain_triangular_product<T>(side, l, op, b);
+  } else if constexpr (kHasBlas<T>) {
     cblas_dtrmm(CblasColMajor, to_cblas(side), CblasLower, to_cblas(op), CblasNonUnit, b.rows(), b.cols(), 1,
                 l.data(), leading(l), b.data(), leading(b));
   } else {
@@ -157,7 +214,9 @@ void Kernels<T>::triangular_multiply(Side side, MatrixIn<T> l, Op op, MatrixOut<
 template <class T>
 void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   if (b.size() == 0) return;
-  if constexpr (kHasBlas<T>) {
+  if (side == Side::left && prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
+    plain_solve<T>(l, op, b);
+  } else if constexpr (kHasBlas<T>) {
     if (side == Side::left && b.cols() == 1) {
       cblas_dtrsv(CblasColMajor, CblasLower, to_cblas(op), CblasNonUnit, l.rows(), l.data(), leading(l),
                   b.data(), 1);
@@ -167,13 +226,10 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
                 l.data(), leading(l), b.data(), leading(b));
   } else if (side == Side::right) {
     Matrix<T> flipped = b.transpose();
-    triangular_solve(Side::left, l, op == Op::plain ? Op::transposed : Op::plain, flipped);
+    triangular_solve(Side::left, l, other_op(op), flipped);
     b = flipped.transpose();
-  } else if constexpr (kPlainLoops<T>) {
-    plain_solve<T>(l, op, b);
-  } else if (op == Op::plain) {
-    l.template triangularView<Eigen::Lower>().solveInPlace(b);
-  } else {
+  } else if constexpr (!kPlainLoops<T>) {
+    if (op == Op::plain) return l.template triangularView<Eigen::Lower>().solveInPlace(b);
     l.transpose().template triangularView<Eigen::Upper>().solveInPlace(b);
   }
 }
@@ -181,11 +237,11 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
 template <class T>
 bool Kernels<T>::cholesky(MatrixOut<T> a) {
   if (a.size() == 0) return true;
-  if constexpr (kHasBlas<T>) {
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(), leading(a)) != 0) return false;
-  } else if constexpr (kPlainLoops<T>) {
+  if (prefers_loops<T>(a.rows(), a.rows(), a.rows())) {
     if (!plain_cholesky<T>(a)) return false;
-  } else {
+  } else if constexpr (kHasBlas<T>) {
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(), leading(a)) != 0) return false;
+  } else if constexpr (!kPlainLoops<T>) {
     if (Eigen::LLT<MatrixOut<T>>(a).info() != Eigen::Success) return false;
   }
   // Neither library treats a NaN pivot as a failure.

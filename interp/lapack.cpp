@@ -2,6 +2,7 @@
 
 #include <lapacke.h>
 
+#include <Eigen/Eigenvalues>
 #include <cmath>
 
 #include "interp/error.hpp"
@@ -13,9 +14,27 @@ void require_lapack(lapack_int info, const std::string& routine) {
   if (info != 0) throw Error(Fault::internal, routine + " failed with code " + std::to_string(info));
 }
 
+using SmallMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kSmallSpectrum, kSmallSpectrum>;
+
+Eigen::SelfAdjointEigenSolver<SmallMatrix> small_spectrum(const SmallMatrix& a, int options) {
+  Eigen::SelfAdjointEigenSolver<SmallMatrix> solver(a, options);
+  require_lapack(solver.info(), "the QR iteration");
+  return solver;
+}
+
 }  // namespace
 
+std::pair<double, double> small_extreme_eigenvalues(const Matrix<double>& a, const Vector<double>& scale) {
+  const auto solver = small_spectrum(scale.asDiagonal() * a * scale.asDiagonal(), Eigen::EigenvaluesOnly);
+  return {solver.eigenvalues()[0], solver.eigenvalues()[a.rows() - 1]};
+}
+
 Spectrum symmetric_spectrum(Matrix<double> a) {
+  if (a.size() > 0 && a.rows() <= kSmallSpectrum) {
+    const auto solver = small_spectrum(a, Eigen::ComputeEigenvectors);
+    a = solver.eigenvectors();
+    return {solver.eigenvalues(), std::move(a)};
+  }
   Vector<double> values(a.rows());
   if (a.size() > 0) {
     require_lapack(LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', a.rows(), a.data(), a.rows(), values.data()),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "interp/types.hpp"
@@ -15,6 +16,11 @@ struct Spectrum {
 Spectrum symmetric_spectrum(Matrix<double> a);
 /// The same in single precision.
 Spectrum rough_symmetric_spectrum(const Matrix<double>& a);
+
+/// Up to this order, a decomposition takes less time than LAPACK's queries and locks.
+inline constexpr int kSmallSpectrum = 12;
+/// The least and the greatest eigenvalue of Diag(scale) a Diag(scale), whose order is at most that.
+std::pair<double, double> small_extreme_eigenvalues(const Matrix<double>& a, const Vector<double>& scale);
 
 /// A largest set of independent columns, in the order in which a pivoted QR takes them. A column is
 /// dependent when its distance from the span of those before it is at most `tolerance`.

@@ -53,8 +53,8 @@ void run_with_threaded_blas(const std::function<void()>& work) {
 
 int thread_budget() { return tbb::this_task_arena::max_concurrency(); }
 
-void parallel_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
-                     const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body) {
+void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
+                const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body) {
   // Ranges are handed out in order, so a triangular loop starts with its longest ones.
   std::atomic<std::ptrdiff_t> next = 0;
   const auto drain = [&](int /*worker*/) {

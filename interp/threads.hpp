@@ -15,10 +15,17 @@ void run_with_threaded_blas(const std::function<void()>& work);
 /// The budget of the enclosing run_with_threads.
 int thread_budget();
 
+/// The body of parallel_ranges.
+void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
+                const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body);
+
 /// Calls body(first, last) on disjoint ranges of at most `grain` items that cover [0, count). They run in
 /// parallel if `flops`, a rough cost of the whole loop, repays waking a thread. The ranges are the same
 /// either way, so results do not depend on the thread count.
-void parallel_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
-                     const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body);
+template <class Body>
+void parallel_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops, const Body& body) {
+  // A std::function holds a reference without allocating.
+  run_ranges(count, grain, flops, std::cref(body));
+}
 
 }  // namespace lissos

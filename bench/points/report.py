@@ -47,7 +47,8 @@ def cache_table(folder: Path) -> str:
             json.loads(points(folder / f"probe-{n}-{d}", n, d).output)["source"] if d * n < 50 else "computed"
         )
         first, second = (
-            solve(problem, cache, "--oracle", "dct", "--tol", "1e-7")[0].seconds for _ in range(2)
+            solve(problem, cache, "--oracle", "dct", "--order", str(d), "--tol", "1e-7")[0].seconds
+            for _ in range(2)
         )
         points(cache, n, d)
         load = min(points(cache, n, d).seconds for _ in range(3))

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "interp/blas.hpp"
 #include "interp/lapack.hpp"
 #include "interp/threads.hpp"
 
@@ -11,6 +12,13 @@ namespace {
 
 // A sum that keeps this share of its squared norm is as good as a moment matrix.
 constexpr double kKeptShare = 0.999;
+
+/// The sum v b^T + b v^T doubles b's part along the vectors. With that part shortened, orthonormal b give
+/// orthonormal sums.
+Matrix<double> shortened(const Matrix<double>& vectors, const Matrix<double>& b) {
+  return b -
+         (1 - std::sqrt(0.5)) * Blas<double>::product(vectors, Blas<double>::product(vectors.transpose(), b));
+}
 
 }  // namespace
 
@@ -38,6 +46,7 @@ Matrix<double> coarse_space(const Matrix<int>& ranks, const Vector<double>& scal
             block(j, l) += 2 * weighted(i, a) * weighted(k, b) * scale[j] * scale[l] / cells[moment];
         }
       }
+      block = shortened(vectors, shortened(vectors, block).transpose()).transpose();
     }
   }
   const Spectrum spectrum = symmetric_spectrum(std::move(kept));
@@ -47,10 +56,11 @@ Matrix<double> coarse_space(const Matrix<int>& ranks, const Vector<double>& scal
       Matrix<double>::Zero(cells.size(), std::min({std::max(good, least), most, independent}));
   parallel_ranges(space.cols(), 4, 20.0 * space.cols() * count * side * side, [&](Index first, Index last) {
     for (Index c = first; c < last; ++c) {
-      const auto mix = spectrum.vectors.col(count * side - 1 - c);
+      const Matrix<double> mix =
+          shortened(vectors, spectrum.vectors.col(count * side - 1 - c).reshaped(side, count));
       for (Index k = 0; k < count * side; ++k) {
         for (Index i = 0; i < side; ++i)
-          space(ranks(i, k % side), c) += mix[k] * scale[k % side] * weighted(i, k / side);
+          space(ranks(i, k % side), c) += mix(k) * scale[k % side] * weighted(i, k / side);
       }
       space.col(c).array() /= cells.array();
     }

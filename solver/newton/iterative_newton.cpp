@@ -25,6 +25,9 @@ constexpr Index kCheapRank = 4;
 constexpr double kWideGap = 100;
 constexpr Index kHighestRank = 16;
 constexpr Index kMostCandidates = 4000;
+// With several minimizers, the directions that move weight between them sink below the rounding errors of the
+// coarse system. This shift keeps the deflated operator definite, and refinement makes up for it.
+constexpr double kCoarseShift = 1e-13;
 
 const ProductTable* monomial_table(const ConicProblem<double>& problem) {
   const auto* cone =
@@ -129,6 +132,7 @@ bool IterativeNewton::factor(Barriers<double> barriers, double mu) {
     if (observer_.stop_requested()) return false;
     add_products(0, coarse_.col(j), coarse_products_.col(j));
   }
+  if (small > 1) coarse_products_ += kCoarseShift * cells_.asDiagonal() * coarse_;
   coarse_gram_.matrix().setZero(coarse_.cols(), coarse_.cols());
   Blas<double>::rank_update(1, cells_.cwiseSqrt().asDiagonal() * coarse_, Op::transposed,
                             coarse_gram_.matrix());

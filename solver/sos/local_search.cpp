@@ -127,6 +127,11 @@ LocalSearch::Linearization LocalSearch::linearize(std::span<const double> point,
   return at;
 }
 
+double LocalSearch::flops() const {
+  // Some hundred evaluations in long double, each with a step that is cubic in the variables.
+  return 1e4 * static_cast<double>(objective_.terms()) + 1e3 * std::pow(low_.size(), 3);
+}
+
 void LocalSearch::clamp(std::vector<double>& point) const {
   for (std::size_t i = 0; i < point.size(); ++i)
     point[i] = std::clamp(std::isnan(point[i]) ? 0 : point[i], low_[i], high_[i]);

@@ -22,6 +22,9 @@ class LocalSearch {
   std::vector<double> project(std::vector<double> point) const;
   long double objective(std::span<const double> point) const { return objective_(point).value; }
 
+  /// The rough cost of a descent.
+  double flops() const;
+
  private:
   /// A scalar constraint, or a matrix with one condition for each eigenvalue.
   struct Condition {

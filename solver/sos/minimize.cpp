@@ -132,7 +132,7 @@ class Minimization {
       const bool outside =
           refit && !is_inside(*refit, scaled.box) && (solved || !(bounding.error < kNearlySolved));
       if (solved && !outside) return;
-      if (!retry.next(outside, refit.has_value())) return;
+      if (!retry.next(outside, refit.has_value(), is_proven(scaled.box))) return;
       if (plan.iterative && bounding.newton == "direct") plan.iterative = false;
       if (!retry.rescaled()) continue;
       moved = ScaledProblem(problem_.objective, constraints, first.parts, *refit, problem_.negated);

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <random>
+#include <utility>
+
+#include "interp/threads.hpp"
 
 namespace lissos {
 namespace {
@@ -11,7 +14,7 @@ constexpr int kSamples = 24;
 constexpr std::size_t kMostGuesses = 16;
 // A search takes some dozens of steps, each cubic in the number of variables. This is for their cubes in all.
 constexpr double kSearchBudget = 1e5;
-// Past this many, far starts take longer than the solve, and there are fewer.
+// Past this many, searches take longer than the solve, and there are fewer.
 constexpr std::size_t kManyVariables = 100;
 constexpr int kStitchings = 6;
 constexpr double kStitchTie = 1e-2;
@@ -61,32 +64,43 @@ ScaledPoint stitched(const Functional& functional, const std::vector<std::vector
 
 }  // namespace
 
-long double PointSearch::polish(const LocalSearch& search, const ScaledPoint& start, const Box& box) {
-  const ScaledPoint end = search.descend(start);
-  std::optional<FeasiblePoint> point = check_(end, box);
-  if (!point) point = check_(search.project(start), box);
-  if (scaled_distance(end, ScaledPoint(end.size())) > 100) {
-    far_points_.emplace_back();
-    for (std::size_t i = 0; i < end.size(); ++i) far_points_.back().push_back(box[i].unscaled(end[i]));
+long double PointSearch::polish(const LocalSearch& search, const std::vector<ScaledPoint>& starts,
+                                const Box& box, Run& run) {
+  long double worst = -HUGE_VALL;
+  std::vector<ScaledPoint> ends(starts.size());
+  for (Index k = 0; k < length(starts); ++k) {
+    if (k % thread_budget() == 0) {
+      if (k > 0 && run.stopping()) return HUGE_VALL;
+      parallel_ranges(std::min<Index>(thread_budget(), length(starts) - k), 1, search.flops(),
+                      [&](Index own, Index) { ends[k + own] = search.descend(starts[k + own]); });
+    }
+    std::optional<FeasiblePoint> point = check_(ends[k], box);
+    if (!point) point = check_(search.project(starts[k]), box);
+    if (scaled_distance(ends[k], ScaledPoint(box.size())) > 100) {
+      far_points_.emplace_back();
+      for (std::size_t i = 0; i < box.size(); ++i) far_points_.back().push_back(box[i].unscaled(ends[k][i]));
+    }
+    worst = std::max(worst, point ? point->value : HUGE_VALL);
+    if (point) points_.push_back(std::move(*point));
   }
-  if (!point) return std::numeric_limits<long double>::infinity();
-  points_.push_back(std::move(*point));
-  return points_.back().value;
+  return worst;
 }
 
 void PointSearch::from_moments(const ScaledProblem& problem, const Functional& functional, long double target,
                                Run& run) {
   const LocalSearch search(problem.objective, constraints_, problem.box);
+  std::vector<ScaledPoint> starts;
   if (functional.size() > 1) {
     std::vector<std::vector<ScaledPoint>> points;
     for (const CliqueMoments& clique : functional) points.push_back(clique_points(clique.moments));
-    std::set<ScaledPoint> tried;
-    for (int variant = 0; variant < kStitchings && !run.stopping(); ++variant) {
+    const int variants = problem.box.size() > kManyVariables ? 2 : kStitchings;
+    for (int variant = 0; variant < variants; ++variant) {
       ScaledPoint start = stitched(functional, points, problem.box.size(), variant);
       std::ranges::replace_if(
           start, [](double t) { return std::isnan(t); }, 0.0);
-      if (tried.insert(start).second) polish(search, start, problem.box);
+      if (std::ranges::find(starts, start) == starts.end()) starts.push_back(std::move(start));
     }
+    polish(search, starts, problem.box, run);
     return;
   }
   const ChebyshevMoments& moments = functional[0].moments;
@@ -96,33 +110,29 @@ void PointSearch::from_moments(const ScaledProblem& problem, const Functional& f
   if (!atoms.flat)
     atoms.points.resize(
         std::min<std::size_t>({atoms.points.size(), kMostGuesses, static_cast<std::size_t>(affordable)}));
-  bool complete = atoms.flat;
-  for (const ScaledPoint& atom : atoms.points) {
-    complete = polish(search, atom, problem.box) <= target && complete;
-    if (run.stopping()) return;
-  }
-  if (complete) return;
+  const bool complete = polish(search, atoms.points, problem.box, run) <= target && atoms.flat;
+  if (complete || (!atoms.points.empty() && run.stopping())) return;
   const Spread spread(moments);
-  polish(search, spread.mean(), problem.box);
-  for (const int side : {1, -1}) {
-    if (side == 1 || affordable > 0) polish(search, spread.extreme(side), problem.box);
-  }
-  for (int seed = 1; seed <= std::min(kSamples, affordable) && !run.stopping(); ++seed)
-    polish(search, spread.sample(seed), problem.box);
+  starts = {spread.mean(), spread.extreme(1)};
+  if (affordable > 0) starts.push_back(spread.extreme(-1));
+  for (int seed = 1; seed <= affordable; ++seed) starts.push_back(spread.sample(seed));
+  polish(search, starts, problem.box, run);
 }
 
 void PointSearch::from_afar(const ScaledProblem& problem, Run& run) {
-  const LocalSearch search(problem.objective, constraints_, problem.box);
+  const bool many = problem.box.size() > kManyVariables;
+  if (run.stopping() || (std::exchange(searched_afar_, true) && many)) return;
   std::mt19937_64 random(1);
+  std::vector<ScaledPoint> starts;
   for (const double radius : {1.0, 5.0, 30.0}) {
-    if (problem.box.size() > kManyVariables && radius != 5) continue;
+    if (many && radius != 5) continue;
     ScaledPoint start(problem.box.size());
     for (double& t : start) t = radius * std::normal_distribution<double>()(random);
-    for (int side = 0; side < 2 && !run.stopping(); ++side) {
-      polish(search, start, problem.box);
-      for (double& t : start) t = -t;
-    }
+    starts.push_back(start);
+    for (double& t : start) t = -t;
+    starts.push_back(std::move(start));
   }
+  polish(LocalSearch(problem.objective, constraints_, problem.box), starts, problem.box, run);
 }
 
 const FeasiblePoint* PointSearch::best() const {

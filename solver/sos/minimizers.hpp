@@ -28,13 +28,16 @@ class PointSearch {
   const std::vector<std::vector<double>>& far_points() const { return far_points_; }
 
  private:
-  /// Returns the value of the point that it finds, or infinity.
-  long double polish(const LocalSearch& search, const ScaledPoint& start, const Box& box);
+  /// Descends from the starts, side by side. Returns the worst value reached: infinity if some search finds
+  /// no feasible point, or the run stops first.
+  long double polish(const LocalSearch& search, const std::vector<ScaledPoint>& starts, const Box& box,
+                     Run& run);
 
   const std::vector<Constraint>& constraints_;
   PointCheck check_;
   std::vector<FeasiblePoint> points_;
   std::vector<std::vector<double>> far_points_;
+  bool searched_afar_ = false;
 };
 
 }  // namespace lissos

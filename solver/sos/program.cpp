@@ -200,7 +200,7 @@ class ProgramSolver {
         refitted[k].box = requirements[k].bases.empty() ? *box : centred_box(*box);
         outside = true;
       }
-      if (!retry.next(outside, outside)) return;
+      if (!retry.next(outside, outside, false)) return;
       if (!retry.rescaled()) continue;
       requirements = std::move(refitted);
       scaling = scale();

@@ -9,6 +9,8 @@ namespace {
 
 // The most flops of one iteration, counted as double's, that are repeated unasked.
 constexpr double kCheapFlops = 6e10;
+// From here on, an iteration in long double takes a time that one notices.
+constexpr double kNoticedFlops = 1e8;
 constexpr int kMostRescalings = 6;
 // A box shrinks by at most this factor at a time, since a rough solution is only roughly placed.
 constexpr double kLargestZoom = 64;
@@ -39,11 +41,12 @@ bool Retry::affords(Scalar scalar) const {
   return (tiny_blocks || cost.flops * scalar.slowness() <= kCheapFlops) && cost.bytes <= run_.memory_budget();
 }
 
-bool Retry::next(bool outside_box, bool has_better_box) {
+bool Retry::next(bool outside_box, bool has_better_box, bool proven_box) {
   const bool can_extend = affords({Precision::extended});
   const bool can_rescale =
       has_better_box && rescalings_ < (cost_(sizeof(double)).flops <= kCheapFlops ? kMostRescalings : 2);
-  rescaled_ = can_rescale && (outside_box || !can_extend);
+  const bool saves_time = !proven_box && rescalings_ == 0 && cost_(sizeof(double)).flops > kNoticedFlops;
+  rescaled_ = can_rescale && (outside_box || !can_extend || saves_time);
   if (rescaled_) {
     ++rescalings_;
     scalar_ = Scalar::of(run_.options());

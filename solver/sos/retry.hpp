@@ -18,8 +18,8 @@ class Retry {
 
   /// Plans the next attempt; false if nothing is left to try. A solution outside the box needs another box.
   /// Otherwise long double comes first, since it keeps the guarantee of a box that holds the feasible set,
-  /// and wide arithmetic last, since it is slow.
-  bool next(bool outside_box, bool has_better_box);
+  /// unless there is no such guarantee and a new box saves time. Wide arithmetic is slow, and comes last.
+  bool next(bool outside_box, bool has_better_box, bool proven_box);
   Scalar scalar() const { return scalar_; }
   bool rescaled() const { return rescaled_; }
 

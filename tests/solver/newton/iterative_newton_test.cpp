@@ -30,7 +30,7 @@ std::string planted_wells(int variables, int wells, const std::string& domain) {
 
 void check_wells(int variables) {
   const auto [wells, domain] =
-      GENERATE(table<int, std::string>({{0, "box"}, {0, "free"}, {1, "ball"}, {2, "ball"}}));
+      GENERATE(table<int, std::string>({{0, "box"}, {0, "free"}, {1, "free"}, {1, "ball"}, {2, "ball"}}));
   CAPTURE(wells, domain);
   const Result result = solve_pop(planted_wells(variables, wells, domain), kIterative);
   check_optimum(result, 1);

@@ -262,7 +262,7 @@ def report(everything: dict[str, dict[str, Entry]]) -> None:
     axes.set_xticks(range(len(rows)), list(rows), rotation=30, ha="right")
     axes.set(ylabel="seconds", title="Whole-process time; a triangle was stopped at its cap")
     axes.grid(axis="y", alpha=0.3)
-    axes.legend()
+    figure.legend(loc="outside right upper")
     figure.savefig(ROOT / "docs" / "benchmarks.png", dpi=90)
 
 

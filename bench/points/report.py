@@ -12,7 +12,7 @@ from bench.peers import problems
 
 PAGE = "points.md"
 PUBLISHED = [(n, d) for n in (2, 3) for d in range(1, 6)] + [(4, 1), (4, 2), (4, 3)]
-FURTHER = [(4, 4), (4, 5), (5, 1), (5, 2), (5, 3), (6, 1), (6, 2)]
+FURTHER = [(4, 4), (4, 5)] + [(n, d) for n in (5, 6) for d in range(1, 6)]
 
 
 def points(cache: Path, n: int, d: int, *options: str) -> Process:

@@ -1,5 +1,6 @@
 #include "solver/ipm/ipm.hpp"
 
+#include <algorithm>
 #include <cfloat>
 
 #include "interp/error.hpp"
@@ -20,6 +21,8 @@ constexpr double kStalledRayTolerance = 1e-7;
 constexpr double kVanishedTau = 1e-11;
 // Between iterates with larger relative errors, the later one is the better guide.
 constexpr double kUselessError = 0.5;
+// The central start has mu = 1. Below this, the first iterate comes from an earlier run.
+constexpr double kLateMu = 0.5;
 
 /// On the way to a far solution, the errors can fall very low and then rise again. The later iterate shows
 /// this by being more feasible at quite another value.
@@ -27,6 +30,23 @@ bool leaves_plateau(const Progress& earlier, const Progress& later) {
   const double noise = std::max(1e3 * earlier.error(), 1e-9) * std::max(1.0, abs(earlier.primal_objective));
   return later.primal_residual < earlier.primal_residual &&
          abs(later.primal_objective - earlier.primal_objective) > noise;
+}
+
+/// The point in T; nothing if there is none, or if it has other sizes than the problem.
+template <class T>
+std::optional<Point<T>> widened(const Point<double>* from, const Embedding<T>& embedding) {
+  if (from == nullptr) return std::nullopt;
+  Point<T> point = embedding.zero_point();
+  for (const auto& [target, source] :
+       {std::pair{&point.x, &from->x}, std::pair{&point.y, &from->y}, std::pair{&point.u, &from->u},
+        std::pair{&point.partner, &from->partner}}) {
+    if (target->size() != source->size()) return std::nullopt;
+    std::ranges::copy(*source, target->data());
+  }
+  point.v = embedding.projected(point.partner);
+  point.tau = from->tau;
+  point.kappa = from->kappa;
+  return point;
 }
 
 /// Notices when steps have become too short, or when rounding keeps the errors from following mu.
@@ -65,6 +85,10 @@ template <class T>
 Solution<T> InteriorPoint<T>::solve(const ConicProblem<T>& problem, NewtonBackend<T>& backend,
                                     const Settings<T>& settings) {
   const Embedding<T> embedding(problem);
+  if (auto point = widened(settings.start, embedding)) {
+    Solution<T> solution = solve_from(embedding, {std::move(*point), std::nullopt}, backend, settings);
+    if (solution.x.size() == problem.c.size()) return solution;
+  }
   Solution<T> solution = solve_from(embedding, {embedding.start(), std::nullopt}, backend, settings);
   if (solution.x.size() != problem.c.size())
     throw Error(Fault::input, "a cone's barrier is too ill conditioned at its interior point to start from");
@@ -90,6 +114,9 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
   std::optional<Iterate<T>> first = stepper->admit(std::move(start.point));
   if (!first) return {};
   Iterate<T>& iterate = *first;
+  if (backend.awaits_plan() && iterate.mu < kLateMu) {
+    if (const auto central = stepper->admit(embedding.start())) backend.factor(central->barriers, 1);
+  }
   std::optional<Residual<T>>& excess = start.excess;
   const InPhase phase(Phase::residuals);
   StallWatch watch;

@@ -58,6 +58,8 @@ struct Settings {
   /// Sees every iterate; false stops the solve.
   std::function<bool(const Progress&)> proceed;
   std::function<void(const Iterate<T>&)> visit;
+  /// An iterate of the same problem in double, to start from if it is interior in T as well.
+  const Point<double>* start = nullptr;
 };
 
 /// A point that an earlier solve has visited, perhaps with other data.

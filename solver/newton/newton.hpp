@@ -23,6 +23,9 @@ class NewtonBackend {
   virtual ~NewtonBackend() = default;
 
   virtual std::string name() const = 0;
+  /// Whether the next `factor` decides how the system is eliminated, for which it needs a well-conditioned
+  /// point.
+  virtual bool awaits_plan() const { return false; }
   /// Tells the iterate's x, before `factor`. The errors of the solves should be orthogonal to it, or else
   /// they upset the equation of the gap.
   virtual void guide(VectorIn<T> /*x*/) {}

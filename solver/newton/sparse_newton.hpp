@@ -26,6 +26,7 @@ class SparseNewton final : public NewtonBackend<T> {
   void solve(VectorOut<T> x, VectorOut<T> y, T allowance) override;
   double factor_flops() const override { return flops_; }
   void restart() override;
+  bool awaits_plan() const override { return !core_; }
 
  private:
   struct Block {

@@ -9,6 +9,10 @@ namespace {
 
 // In units of the objective's size on the box.
 constexpr double kDivergedObjective = 1e5;
+// A waypoint is the last iterate before the error falls below the first of these, in a run that reaches the
+// second.
+constexpr double kWaypointError = 1e-2;
+constexpr double kErrorPastWaypoint = 1e-4;
 
 }  // namespace
 
@@ -53,7 +57,7 @@ ScaledProgram ScaledProblem::program(const RelaxationPlan& plan) const {
 
 template <class T>
 Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& program, bool iterative,
-                           long double floor, Run& run, bool second) {
+                           long double floor, Run& run, bool second, const Point<double>* start) {
   Bounding result;
   if (std::ranges::any_of(program.constraints,
                           [](const ScaledSos& sos) { return sos.layout.inconsistent; })) {
@@ -70,6 +74,7 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
   };
 
   bool diverged = false;
+  bool is_early = true;
   Settings<T> settings = SecondOpinion::settings<T>(run, second);
   settings.judge = [&](Solution<T>& candidate) {
     const T upper = relaxation.conic().c.dot(candidate.x);
@@ -83,11 +88,19 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
     progress.dual_residual = static_cast<double>(slack_of(candidate) / unit);
     progress.gap =
         static_cast<double>(std::max(abs(upper + candidate.y[0]), candidate.s.dot(candidate.z)) / unit);
+    is_early &= progress.error() >= kWaypointError;
   };
+  settings.start = start;
+  if constexpr (std::is_same_v<T, double>) {
+    settings.visit = [&](const Iterate<T>& iterate) {
+      if (is_early) result.waypoint = iterate.point;
+    };
+  }
   const Solution<T> solution =
       PlannedSolve<T>::run(relaxation.conic(), iterative, settings, run, result.newton);
 
   result.outcome = solution.outcome;
+  if (!(solution.progress.error() < kErrorPastWaypoint)) result.waypoint.reset();
   const T slack = slack_of(solution);
   // Without a ray to find, an unbounded relaxation shows in moments that no point of the box comes near.
   if (diverged && solution.outcome == Outcome::stalled && is_proven(problem.box))

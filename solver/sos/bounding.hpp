@@ -46,15 +46,18 @@ struct Bounding {
   Functional functional;
   Functional heading;
   std::string newton = "direct";
+  /// An iterate in double from which the run went on to gain digits, so that a finer run can start there.
+  std::optional<Point<double>> waypoint;
 };
 
 template <class T>
 class Bounder {
  public:
   /// Errors are relative to the larger of the bound's size and `floor`. With `second`, this is a
-  /// SecondOpinion.
+  /// SecondOpinion. `start` is the waypoint of an earlier run on the same program.
   static Bounding solve(const ScaledProblem& problem, const ScaledProgram& program, bool iterative,
-                        long double floor, Run& run, bool second = false);
+                        long double floor, Run& run, bool second = false,
+                        const Point<double>* start = nullptr);
 };
 
 }  // namespace lissos

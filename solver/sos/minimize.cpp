@@ -115,9 +115,11 @@ class Minimization {
       return bytes > sizeof(Extended) && has_complex(first.parts) ? Cost{HUGE_VAL, HUGE_VAL}
                                                                   : program_cost(program, bytes);
     });
+    std::optional<Point<double>> waypoint;
     while (true) {
       const ScaledProblem& scaled = moved ? *moved : first;
-      const Bounding bounding = attempt(scaled, program, constraints, plan, retry.scalar());
+      Bounding bounding =
+          attempt(scaled, program, constraints, plan, retry.scalar(), waypoint ? &*waypoint : nullptr);
       const bool ray =
           bounding.outcome == Outcome::primal_infeasible || bounding.outcome == Outcome::dual_infeasible;
       if (run_.stopping() || settled() || (ray && (claim_ || !bound_))) return;
@@ -134,6 +136,8 @@ class Minimization {
       if (solved && !outside) return;
       if (!retry.next(outside, refit.has_value(), is_proven(scaled.box))) return;
       if (plan.iterative && bounding.newton == "direct") plan.iterative = false;
+      const bool extends = !retry.rescaled() && retry.scalar().precision == Precision::extended;
+      waypoint = extends ? std::move(bounding.waypoint) : std::nullopt;
       if (!retry.rescaled()) continue;
       moved = ScaledProblem(problem_.objective, constraints, first.parts, *refit, problem_.negated);
       moved->symmetries = first.symmetries;
@@ -144,13 +148,15 @@ class Minimization {
   }
 
   Bounding attempt(const ScaledProblem& scaled, const ScaledProgram& program,
-                   const std::vector<Constraint>& constraints, const RelaxationPlan& plan, Scalar scalar) {
+                   const std::vector<Constraint>& constraints, const RelaxationPlan& plan, Scalar scalar,
+                   const Point<double>* start) {
     const StructureReport structure(program);
     const OracleKind oracle = program.constraints[0].oracle;
     run_.note(fmt::format("order {}: {}; {} oracle, {} precision", plan.order, structure.text(),
                           oracle_name(oracle), scalar.name()));
-    Bounding bounding = scalar.run(
-        [&]<class T>(T) { return Bounder<T>::solve(scaled, program, plan.iterative, floor_, run_); });
+    Bounding bounding = scalar.run([&]<class T>(T) {
+      return Bounder<T>::solve(scaled, program, plan.iterative, floor_, run_, false, start);
+    });
     find_points(scaled, bounding);
     // The moments of a far solution outgrow any arithmetic at a high enough order.
     if (bounding.outcome == Outcome::primal_infeasible && went_far_) bounding.outcome = Outcome::stalled;

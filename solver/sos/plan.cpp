@@ -79,7 +79,9 @@ class Planner {
         plans.insert(plans.begin(), cheaper);
     };
     consider({stated.lossless, true}, kNoticedSeconds);
-    if (!stated.lossless || is_dense()) return plans;
+    // Smaller bases do not save the calls for each cone.
+    const bool can_save = kGreatSaving * plans[0].cost.call_flops < plans[0].cost.flops;
+    if (!stated.lossless || is_dense() || !can_save) return plans;
     consider({true, true, 1, TermExtension::block}, kLongSeconds);
     consider({true, true, 1, TermExtension::chordal}, kLongSeconds);
     return plans;

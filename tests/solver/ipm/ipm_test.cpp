@@ -125,10 +125,27 @@ TEST_CASE("extended precision reaches what double cannot", "[ipm]") {
       source.g.cast<Extended>(), source.h.cast<Extended>(), {{std::make_shared<Orthant<Extended>>(12)}}};
   Settings<Extended> settings;
   settings.tolerance = 5e-17;
-  const auto solution =
-      InteriorPoint<Extended>::solve(problem, *Backends<Extended>::direct(problem), settings);
-  CHECK(solution.outcome == Outcome::optimal);
-  CHECK((problem.g * solution.x + solution.s - problem.h).norm() < 1e-15);
+  const auto iterations = [&] {
+    const auto solution =
+        InteriorPoint<Extended>::solve(problem, *Backends<Extended>::direct(problem), settings);
+    CHECK(solution.outcome == Outcome::optimal);
+    CHECK((problem.g * solution.x + solution.s - problem.h).norm() < 1e-15);
+    return solution.iterations;
+  };
+  const int afresh = iterations();
+
+  Point<double> waypoint;
+  Settings<double> rough;
+  rough.tolerance = 1e-4;
+  rough.visit = [&](const Iterate<double>& iterate) { waypoint = iterate.point; };
+  solve_conic_directly(source, rough);
+  settings.start = &waypoint;
+  CHECK(iterations() < afresh);
+  // A point that is not interior, or is of another problem, is passed over.
+  waypoint.u[0] = -1;
+  CHECK(iterations() == afresh);
+  waypoint.x.resize(1);
+  CHECK(iterations() == afresh);
 }
 
 }  // namespace lissos::test

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <catch2/catch.hpp>
 
 #include "tests/support/command.hpp"
@@ -11,6 +13,17 @@ const std::string kTwoOrders =
     "variables x y\nminimize -(x - 1)^2 - (x - y)^2 - (y - 3)^2\nsubject to\n(x - 1)^2 <= 1\n(x - y)^2 <= "
     "1\n(y - 3)^2 <= 1";
 
+/// Starts a solve, and stops it after this many iterates.
+void interrupt(const std::string& text, const OptionList& options, int iterates) {
+  const SolverPointer solver = new_solver(options);
+  lissos_set_progress_callback(
+      solver.get(), [](const lissos_progress*, void* data) { return int{--*static_cast<int*>(data) < 0}; },
+      &iterates);
+  REQUIRE(lissos_read_string(solver.get(), text.c_str()) == LISSOS_OK);
+  REQUIRE(lissos_solve(solver.get()) == LISSOS_OK);
+  REQUIRE(std::string(lissos_status(solver.get())) == "interrupted");
+}
+
 }  // namespace
 
 TEST_CASE("a stopped solve resumes from its checkpoint to the same answer", "[checkpoint]") {
@@ -20,19 +33,30 @@ TEST_CASE("a stopped solve resumes from its checkpoint to the same answer", "[ch
   const Result whole = solve_pop(kTwoOrders, options);
   CHECK(!std::filesystem::exists(scratch.root / "state"));
 
-  int left = GENERATE_COPY(3, whole["iterations"].get<int>() * 2 / 3);
-  const SolverPointer solver = new_solver(options);
-  lissos_set_progress_callback(
-      solver.get(), [](const lissos_progress*, void* data) { return int{--*static_cast<int*>(data) < 0}; },
-      &left);
-  REQUIRE(lissos_read_string(solver.get(), kTwoOrders.c_str()) == LISSOS_OK);
-  REQUIRE(lissos_solve(solver.get()) == LISSOS_OK);
-  REQUIRE(std::string(lissos_status(solver.get())) == "interrupted");
+  interrupt(kTwoOrders, options, GENERATE_COPY(3, whole["iterations"].get<int>() * 2 / 3));
   CHECK_THAT(scratch.read("state"), Catch::StartsWith("lissos-checkpoint 1 "));
 
   const Result resumed = solve_pop(kTwoOrders, options);
   CHECK(resumed["bound"] == whole["bound"]);
   CHECK(resumed["iterations"] < whole["iterations"]);
+}
+
+TEST_CASE("a block-sparse solve resumes near its end to the same answer", "[checkpoint]") {
+  std::string names = "variables x0", sum = "\nminimize 1", bounds = "\nsubject to\n-2 <= x0 <= 2\n";
+  for (int i = 1; i < 12; ++i) {
+    names += fmt::format(" x{}", i);
+    sum += fmt::format(" + (x{1} - x{0}^2)^2 + (1 - x{1})^2", i - 1, i);
+    bounds += fmt::format("-2 <= x{} <= 2\n", i);
+  }
+  const std::string text = names + sum + bounds;
+  const ScratchCache scratch;
+  const OptionList options = {{"checkpoint", scratch.root / "state"}, {"sparsity", "correlative"}};
+  const Result whole = solve_pop(text, options);
+  interrupt(text, options, whole["iterations"].get<int>() - 3);
+  const Result resumed = solve_pop(text, options);
+  check_optimum(resumed, 1);
+  CHECK(resumed["bound"] == whole["bound"]);
+  CHECK(resumed["iterations"] == 3);
 }
 
 TEST_CASE("a killed solve resumes to the same answer", "[checkpoint][slow]") {

@@ -22,6 +22,35 @@ constexpr int kProjectionRounds = 50;
 constexpr std::size_t kLargestSqp = 40;
 constexpr std::size_t kLargestConstrained = 500;
 
+/// Whether the constraint says that all its variables are 0, as x^3 = 0 and x^2 + y^4 <= 0 do.
+bool pins_to_zero(const Constraint& constraint) {
+  const Polynomial& g = constraint.g.entries[0];
+  if (constraint.g.size > 1 || g.is_zero() || g.family() != Family::monomial) return false;
+  const int sign = constraint.equality ? g.terms().begin()->second.sign() : -1;
+  const bool any_power = constraint.equality && g.terms().size() == 1;
+  return std::ranges::all_of(g.terms(), [&](const auto& term) {
+    return term.first.size() == 1 && term.second.sign() == sign &&
+           (any_power || term.first[0].power % 2 == 0);
+  });
+}
+
+/// States such constraints as x = 0. Their gradients vanish where they hold, so a search would not meet them.
+std::vector<Constraint> with_plain_zeros(const std::vector<Constraint>& constraints) {
+  std::vector<Constraint> plain;
+  for (const Constraint& constraint : constraints) {
+    if (!pins_to_zero(constraint)) {
+      plain.push_back(constraint);
+      continue;
+    }
+    for (const int i : constraint.g.entries[0].variables()) {
+      plain.push_back(constraint);
+      plain.back().g.entries[0] = Polynomial::variable(i);
+      plain.back().equality = true;
+    }
+  }
+  return plain;
+}
+
 }  // namespace
 
 /// NLopt's view of one search. No exception may pass through its C frames.
@@ -75,7 +104,8 @@ struct LocalSearch::Call {
 LocalSearch::LocalSearch(const Polynomial& objective, const std::vector<Constraint>& constraints,
                          const Box& box)
     : objective_(objective) {
-  const std::vector<Bounds> bounds = stated_bounds(constraints, static_cast<int>(box.size()));
+  const std::vector<Constraint> plain = with_plain_zeros(constraints);
+  const std::vector<Bounds> bounds = stated_bounds(plain, static_cast<int>(box.size()));
   for (std::size_t i = 0; i < box.size(); ++i) {
     const auto scaled = [&](const Rational& x) {
       return static_cast<double>(approximate((x - box[i].center) / box[i].radius));
@@ -85,7 +115,7 @@ LocalSearch::LocalSearch(const Polynomial& objective, const std::vector<Constrai
     if (!bounds[i].low) low_[i] = std::min(low_[i], high_[i] - 1);
     if (!bounds[i].high) high_[i] = std::max(high_[i], low_[i] + 1);
   }
-  std::vector<Constraint> general = without_repeats(constraints);
+  std::vector<Constraint> general = without_repeats(plain);
   std::erase_if(general, [](const Constraint& constraint) { return bounded_coordinate(constraint) >= 0; });
   Rescaler rescale(box);
   for (const Constraint& constraint : scale_constraints(general, rescale).constraints) {

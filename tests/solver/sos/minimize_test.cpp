@@ -144,6 +144,16 @@ TEST_CASE("a nearly feasible point is not taken for a minimizer", "[minimize]") 
   CHECK((result["bound"].is_null() || result["bound"] <= 1));
 }
 
+TEST_CASE("a minimizer is found where a power pins a variable to zero", "[minimize]") {
+  const std::string pin = GENERATE("y^2 = 0\nw = 0", "y^3 = 0\n-w^2 >= 0", "y^2 + w^4 <= 0");
+  const Result result = solve_pop(
+      "variables x y z w\nminimize x + z + y^3\nsubject to\nx^2 + z^2 + 3*y^2 + w^2 = 1\nx - z + y + w = "
+      "1/3\n" +
+          pin,
+      {{"order", "2"}, {"precision", "double"}});
+  CHECK(result["best_value"].get<double>() == Approx(-std::sqrt(17.0) / 3).epsilon(1e-10));
+}
+
 TEST_CASE("extended precision takes over where double falls short", "[minimize]") {
   const std::string text =
       "variables x y\nminimize (1 - x)^2 + 1e6*(x^2 - y)^2\nsubject to\n-9 <= x <= 10\n-9 <= y <= 10";

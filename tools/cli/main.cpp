@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 #include <cstdio>
 #include <optional>
@@ -9,6 +11,16 @@
 
 namespace lissos::cli {
 namespace {
+
+/// A solve frees and takes the same memory in every iteration, so it is kept rather than handed back to the
+/// system. Fast bins are off, since sweeping them is slow after millions of small terms.
+void tune_allocator() {
+#ifdef __GLIBC__
+  mallopt(M_MXFAST, 0);
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
+}
 
 int run_command(Session& session, int argc, char** argv) {
   CLI::App app("Lissos: an interior-point solver for sum-of-squares programs", "lissos");
@@ -30,6 +42,7 @@ int run_command(Session& session, int argc, char** argv) {
 }  // namespace lissos::cli
 
 int main(int argc, char** argv) {
+  lissos::cli::tune_allocator();
   // The session outlives the message: mpirun ends the job as soon as one rank exits with a fault.
   std::optional<lissos::cli::Session> session;
   try {

@@ -16,6 +16,9 @@ constexpr bool kHasBlas = std::is_same_v<T, double>;
 template <class T>
 constexpr bool kPlainLoops = std::is_same_v<T, Wide>;
 
+template <class T>
+constexpr bool kUsesEigen = !kHasBlas<T> && !kPlainLoops<T>;
+
 /// Up to this order, plain loops are done before a library has taken its locks and packed its operands.
 constexpr Index kTinyOrder = 10;
 
@@ -131,8 +134,9 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
   if (prefers_loops<T>(c.rows(), c.cols(), depth_of<T>(a, op_a))) {
     if (beta == 0) c.setZero();
     c *= beta;
-    plain_product<T>(alpha, a, op_a, b, op_b, false, c);
-  } else if constexpr (kHasBlas<T>) {
+    return plain_product<T>(alpha, a, op_a, b, op_b, false, c);
+  }
+  if constexpr (kHasBlas<T>) {
     if (c.cols() == 1 && op_b == Op::plain) {
       if (beta == 0) c.setZero();
       cblas_dgemv(CblasColMajor, to_cblas(op_a), a.rows(), a.cols(), alpha, a.data(), leading(a), b.data(), 1,
@@ -142,7 +146,8 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
     cblas_dgemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), c.rows(), c.cols(),
                 op_a == Op::plain ? a.cols() : a.rows(), alpha, a.data(), leading(a), b.data(), leading(b),
                 beta, c.data(), leading(c));
-  } else if constexpr (!kPlainLoops<T>) {
+  }
+  if constexpr (kUsesEigen<T>) {
     if (beta == 0) c.setZero();
     c *= beta;
     c.noalias() += alpha * with_op<T>(a, op_a) * with_op<T>(b, op_b);
@@ -153,11 +158,13 @@ template <class T>
 void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
   if (a.size() == 0) return;
   if (prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
-    plain_product<T>(alpha, a, op, a, other_op(op), true, c);
-  } else if constexpr (kHasBlas<T>) {
+    return plain_product<T>(alpha, a, op, a, other_op(op), true, c);
+  }
+  if constexpr (kHasBlas<T>) {
     cblas_dsyrk(CblasColMajor, CblasLower, to_cblas(op), c.rows(), op == Op::plain ? a.cols() : a.rows(),
                 alpha, a.data(), leading(a), 1, c.data(), leading(c));
-  } else if constexpr (!kPlainLoops<T>) {
+  }
+  if constexpr (kUsesEigen<T>) {
     c.template selfadjointView<Eigen::Lower>().rankUpdate(with_op<T>(a, op), alpha);
   }
 }
@@ -228,7 +235,7 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
     Matrix<T> flipped = b.transpose();
     triangular_solve(Side::left, l, other_op(op), flipped);
     b = flipped.transpose();
-  } else if constexpr (!kPlainLoops<T>) {
+  } else if constexpr (kUsesEigen<T>) {
     if (op == Op::plain) return l.template triangularView<Eigen::Lower>().solveInPlace(b);
     l.transpose().template triangularView<Eigen::Upper>().solveInPlace(b);
   }
@@ -237,11 +244,11 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
 template <class T>
 bool Kernels<T>::cholesky(MatrixOut<T> a) {
   if (a.size() == 0) return true;
-  if (prefers_loops<T>(a.rows(), a.rows(), a.rows())) {
-    if (!plain_cholesky<T>(a)) return false;
-  } else if constexpr (kHasBlas<T>) {
+  if (prefers_loops<T>(a.rows(), a.rows(), a.rows())) return plain_cholesky<T>(a) && a.diagonal().allFinite();
+  if constexpr (kHasBlas<T>) {
     if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(), leading(a)) != 0) return false;
-  } else if constexpr (!kPlainLoops<T>) {
+  }
+  if constexpr (kUsesEigen<T>) {
     if (Eigen::LLT<MatrixOut<T>>(a).info() != Eigen::Success) return false;
   }
   // Neither library treats a NaN pivot as a failure.

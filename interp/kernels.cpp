@@ -222,8 +222,9 @@ template <class T>
 void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   if (b.size() == 0) return;
   if (side == Side::left && prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
-    plain_solve<T>(l, op, b);
-  } else if constexpr (kHasBlas<T>) {
+    return plain_solve<T>(l, op, b);
+  }
+  if constexpr (kHasBlas<T>) {
     if (side == Side::left && b.cols() == 1) {
       cblas_dtrsv(CblasColMajor, CblasLower, to_cblas(op), CblasNonUnit, l.rows(), l.data(), leading(l),
                   b.data(), 1);
@@ -231,11 +232,15 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
     }
     cblas_dtrsm(CblasColMajor, to_cblas(side), CblasLower, to_cblas(op), CblasNonUnit, b.rows(), b.cols(), 1,
                 l.data(), leading(l), b.data(), leading(b));
-  } else if (side == Side::right) {
+    return;
+  }
+  if (side == Side::right) {
     Matrix<T> flipped = b.transpose();
     triangular_solve(Side::left, l, other_op(op), flipped);
     b = flipped.transpose();
-  } else if constexpr (kUsesEigen<T>) {
+    return;
+  }
+  if constexpr (kUsesEigen<T>) {
     if (op == Op::plain) return l.template triangularView<Eigen::Lower>().solveInPlace(b);
     l.transpose().template triangularView<Eigen::Upper>().solveInPlace(b);
   }

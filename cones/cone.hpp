@@ -84,6 +84,9 @@ class Barrier {
   virtual void add_hessian(VectorIn<T> scale, MatrixOut<T> sum) const;
   /// H by columns, if each costs far less than a product. It must not outlive the barrier.
   virtual Columns<T> hessian_columns() const { return nullptr; }
+  /// An R for which H is the entrywise square of R R^T, if that is the fastest way to H, in single precision
+  /// or in double. Otherwise empty.
+  virtual Matrix<T> hessian_root(bool /*single*/) const { return {}; }
   /// Overwrites each column r with H^-1 r; false if H is singular. By default a Cholesky factorization.
   /// The method calls it only through the default is_central, and for a cone that is used as its dual.
   virtual bool solve_hessian(MatrixOut<T> columns) const;

@@ -41,6 +41,8 @@ class LogDetBarrier final : public Barrier<T> {
 
   Columns<T> hessian_columns() const override { return map_.hessian_columns(inverse()); }
 
+  Matrix<T> hessian_root(bool single) const override { return map_.hessian_root(inverse(), single); }
+
   bool solve_hessian(MatrixOut<T> columns) const override {
     if (!map_.is_rearrangement()) return Barrier<T>::solve_hessian(columns);
     // Lambda* Lambda is diagonal, and counts the cells.

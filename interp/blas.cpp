@@ -190,5 +190,8 @@ void Blas<T>::symmetrize(MatrixOut<T> a) {
 }
 
 LISSOS_INSTANTIATE(Blas);
+template void Blas<float>::rank_update(float, MatrixIn<float>, Op, MatrixOut<float>);
+template void Blas<float>::triangular_solve(Side, MatrixIn<float>, Op, MatrixOut<float>);
+template bool Blas<float>::cholesky(MatrixOut<float>);
 
 }  // namespace lissos

@@ -30,7 +30,8 @@ class Kernels {
   static void invert_cholesky(MatrixOut<T> l);
 };
 
-/// The same operations, cut into panels that run on the thread budget.
+/// The same operations, cut into panels that run on the thread budget. For float there are only rank_update,
+/// triangular_solve and cholesky.
 template <class T>
 class Blas {
  public:

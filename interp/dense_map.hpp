@@ -17,6 +17,7 @@ class DenseMap final : public InterpolantMap<T> {
   void adjoint(MatrixIn<T> s, VectorOut<T> out) const override;
   void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const override;
   void evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const override;
+  Matrix<T> hessian_root(const Matrix<T>& s, bool /*single*/) const override { return this->root_of(s); }
 
  private:
   Matrix<T> w_;

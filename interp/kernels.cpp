@@ -3,6 +3,7 @@
 
 #include <Eigen/Cholesky>
 #include <type_traits>
+#include <utility>
 
 #include "interp/blas.hpp"
 
@@ -10,7 +11,13 @@ namespace lissos {
 namespace {
 
 template <class T>
-constexpr bool kHasBlas = std::is_same_v<T, double>;
+constexpr bool kHasBlas = std::is_same_v<T, double> || std::is_same_v<T, float>;
+
+/// The BLAS routine for T.
+template <class T, class Double, class Single>
+constexpr auto routine(Double for_double, Single for_float) {
+  return std::get < std::is_same_v<T, float> ? 1 : 0 > (std::pair{for_double, for_float});
+}
 
 /// Wide's arithmetic takes all the time, so plain loops are as fast as Eigen's kernels, and compile sooner.
 template <class T>
@@ -139,13 +146,13 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
   if constexpr (kHasBlas<T>) {
     if (c.cols() == 1 && op_b == Op::plain) {
       if (beta == 0) c.setZero();
-      cblas_dgemv(CblasColMajor, to_cblas(op_a), a.rows(), a.cols(), alpha, a.data(), leading(a), b.data(), 1,
-                  beta, c.data(), 1);
+      routine<T>(cblas_dgemv, cblas_sgemv)(CblasColMajor, to_cblas(op_a), a.rows(), a.cols(), alpha, a.data(),
+                                           leading(a), b.data(), 1, beta, c.data(), 1);
       return;
     }
-    cblas_dgemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), c.rows(), c.cols(),
-                op_a == Op::plain ? a.cols() : a.rows(), alpha, a.data(), leading(a), b.data(), leading(b),
-                beta, c.data(), leading(c));
+    routine<T>(cblas_dgemm, cblas_sgemm)(CblasColMajor, to_cblas(op_a), to_cblas(op_b), c.rows(), c.cols(),
+                                         op_a == Op::plain ? a.cols() : a.rows(), alpha, a.data(), leading(a),
+                                         b.data(), leading(b), beta, c.data(), leading(c));
   }
   if constexpr (kUsesEigen<T>) {
     if (beta == 0) c.setZero();
@@ -161,8 +168,9 @@ void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
     return plain_product<T>(alpha, a, op, a, other_op(op), true, c);
   }
   if constexpr (kHasBlas<T>) {
-    cblas_dsyrk(CblasColMajor, CblasLower, to_cblas(op), c.rows(), op == Op::plain ? a.cols() : a.rows(),
-                alpha, a.data(), leading(a), 1, c.data(), leading(c));
+    routine<T>(cblas_dsyrk, cblas_ssyrk)(CblasColMajor, CblasLower, to_cblas(op), c.rows(),
+                                         op == Op::plain ? a.cols() : a.rows(), alpha, a.data(), leading(a),
+                                         1, c.data(), leading(c));
   }
   if constexpr (kUsesEigen<T>) {
     c.template selfadjointView<Eigen::Lower>().rankUpdate(with_op<T>(a, op), alpha);
@@ -226,12 +234,13 @@ void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> 
   }
   if constexpr (kHasBlas<T>) {
     if (side == Side::left && b.cols() == 1) {
-      cblas_dtrsv(CblasColMajor, CblasLower, to_cblas(op), CblasNonUnit, l.rows(), l.data(), leading(l),
-                  b.data(), 1);
+      routine<T>(cblas_dtrsv, cblas_strsv)(CblasColMajor, CblasLower, to_cblas(op), CblasNonUnit, l.rows(),
+                                           l.data(), leading(l), b.data(), 1);
       return;
     }
-    cblas_dtrsm(CblasColMajor, to_cblas(side), CblasLower, to_cblas(op), CblasNonUnit, b.rows(), b.cols(), 1,
-                l.data(), leading(l), b.data(), leading(b));
+    routine<T>(cblas_dtrsm, cblas_strsm)(CblasColMajor, to_cblas(side), CblasLower, to_cblas(op),
+                                         CblasNonUnit, b.rows(), b.cols(), 1, l.data(), leading(l), b.data(),
+                                         leading(b));
     return;
   }
   if (side == Side::right) {
@@ -251,7 +260,9 @@ bool Kernels<T>::cholesky(MatrixOut<T> a) {
   if (a.size() == 0) return true;
   if (prefers_loops<T>(a.rows(), a.rows(), a.rows())) return plain_cholesky<T>(a) && a.diagonal().allFinite();
   if constexpr (kHasBlas<T>) {
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(), leading(a)) != 0) return false;
+    if (routine<T>(LAPACKE_dpotrf_work, LAPACKE_spotrf_work)(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(),
+                                                             leading(a)) != 0)
+      return false;
   }
   if constexpr (kUsesEigen<T>) {
     if (Eigen::LLT<MatrixOut<T>>(a).info() != Eigen::Success) return false;
@@ -274,5 +285,10 @@ void Kernels<T>::invert_cholesky(MatrixOut<T> l) {
 }
 
 LISSOS_INSTANTIATE(Kernels);
+template void Kernels<float>::multiply(float, MatrixIn<float>, Op, MatrixIn<float>, Op, float,
+                                       MatrixOut<float>);
+template void Kernels<float>::rank_update(float, MatrixIn<float>, Op, MatrixOut<float>);
+template void Kernels<float>::triangular_solve(Side, MatrixIn<float>, Op, MatrixOut<float>);
+template bool Kernels<float>::cholesky(MatrixOut<float>);
 
 }  // namespace lissos

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "interp/types.hpp"
+#include "interp/blas.hpp"
 
 namespace lissos {
 
@@ -31,6 +31,9 @@ class MomentMap {
   virtual void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const = 0;
   /// That H by columns, each far cheaper than a product; null if the map has no such way. s must outlive it.
   virtual Columns<T> hessian_columns(const Matrix<T>& /*s*/) const { return nullptr; }
+  /// An R for which that H is the entrywise square of R R^T, if SquaredGrams would beat add_hessian with it,
+  /// in single precision or in double. Otherwise empty.
+  virtual Matrix<T> hessian_root(const Matrix<T>& /*s*/, bool /*single*/) const { return {}; }
 };
 
 /// A map on values at points: Lambda(p) = W Diag(p) W^T, where W holds the basis at the points.
@@ -53,6 +56,16 @@ class InterpolantMap : public MomentMap<T> {
       evaluate(rows, panel);
       panel = panel.cwiseAbs2();
     };
+  }
+
+ protected:
+  /// W^T C, where s = C C^T; empty if rounding keeps s from factoring.
+  Matrix<T> root_of(Matrix<T> s) const {
+    if (!Blas<T>::cholesky(s)) return {};
+    for (Index j = 1; j < s.cols(); ++j) s.col(j).head(j).setZero();
+    Matrix<T> root(this->dimension(), this->side());
+    evaluate(s, root);
+    return root;
   }
 };
 

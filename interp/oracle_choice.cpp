@@ -14,6 +14,13 @@ constexpr double kTypicalIterations = 15;
 // row of G and a column of the result takes about this long, with the few entries a row that a bound gives.
 constexpr double kSecondsPerWeightedEntry = 4e-9;
 
+// SquaredGrams on one core in double precision, for each of its U^2 L flops. Floats take half.
+constexpr double kSecondsPerGramFlop = 2.8e-11;
+
+bool root_pays(double points, double side, bool single, double hessian_seconds) {
+  return kSecondsPerGramFlop / (single ? 2 : 1) * points * points * side < hessian_seconds;
+}
+
 constexpr std::array kMapOperations = {MapOperation::apply, MapOperation::adjoint, MapOperation::hessian};
 
 MapKind faster_interpolant(MapOperation operation, const MapShape& shape) {
@@ -40,6 +47,8 @@ OracleChoice choose_oracle(const OracleDemand& demand) {
       const double calls = cones * (operation == MapOperation::hessian ? 1 : kProductsPerIteration);
       const MapKind map = faster_interpolant(operation, shape);
       (map == MapKind::dct ? uses_dct : uses_dense) = true;
+      uses_dense |= operation == MapOperation::hessian &&
+                    root_pays(shape.points, shape.side, true, predicted_seconds(map, operation, shape));
       on_points += calls * predicted_seconds(map, operation, shape);
       on_moments += calls * predicted_seconds(MapKind::coefficient, operation, shape);
     }
@@ -74,8 +83,14 @@ typename HybridMap<T>::Pointer HybridMap<T>::fastest(const Lattice& lattice,
     }
     maps.push_back(is_dense ? dense : dct);
   }
-  if (maps[0] == maps[1] && maps[1] == maps[2]) return maps[0];
-  return std::make_shared<const HybridMap>(maps[0], maps[1], maps[2]);
+  const double seconds =
+      predicted_seconds(maps[2] == dct ? MapKind::dct : MapKind::dense, MapOperation::hessian, shape);
+  return std::make_shared<const HybridMap>(maps[0], maps[1], maps[2], seconds);
+}
+
+template <class T>
+Matrix<T> HybridMap<T>::hessian_root(const Matrix<T>& s, bool single) const {
+  return root_pays(dimension(), side(), single, hessian_seconds_) ? this->root_of(s) : Matrix<T>();
 }
 
 LISSOS_INSTANTIATE(HybridMap);

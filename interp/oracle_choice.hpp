@@ -31,8 +31,12 @@ class HybridMap final : public InterpolantMap<T> {
  public:
   using Pointer = std::shared_ptr<const InterpolantMap<T>>;
 
-  HybridMap(Pointer for_apply, Pointer for_adjoint, Pointer for_hessian)
-      : apply_(std::move(for_apply)), adjoint_(std::move(for_adjoint)), hessian_(std::move(for_hessian)) {}
+  /// `hessian_seconds` is the predicted time of add_hessian.
+  HybridMap(Pointer for_apply, Pointer for_adjoint, Pointer for_hessian, double hessian_seconds = 0)
+      : apply_(std::move(for_apply)),
+        adjoint_(std::move(for_adjoint)),
+        hessian_(std::move(for_hessian)),
+        hessian_seconds_(hessian_seconds) {}
 
   /// The map of this basis on this lattice that takes each operation from the faster of `dct` and `dense`.
   /// It stores W only if one of them is dense.
@@ -46,6 +50,7 @@ class HybridMap final : public InterpolantMap<T> {
   void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const override {
     hessian_->add_hessian(s, scale, sum);
   }
+  Matrix<T> hessian_root(const Matrix<T>& s, bool single) const override;
   /// This is most of a Hessian's work, so the same map does it.
   void evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const override {
     hessian_->evaluate(coefficients, values);
@@ -55,6 +60,7 @@ class HybridMap final : public InterpolantMap<T> {
   Pointer apply_;
   Pointer adjoint_;
   Pointer hessian_;
+  double hessian_seconds_;
 };
 
 }  // namespace lissos

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "cones/cone.hpp"
@@ -12,6 +13,15 @@ template <class T>
 struct ConeUse {
   ConePointer<T> cone;
   bool dual = false;
+
+  /// A rough cost of a Hessian product.
+  double product_flops() const {
+    // The calls and allocations take about as long as this many flops. A matrix of order nu takes nu^3.
+    constexpr double kOverhead = 1e4;
+    const double entries = cone->partner_dimension();
+    const double order = cone->separable() ? 0 : static_cast<double>(cone->barrier_parameter());
+    return kOverhead + entries * (50 + 3 * std::min(order, sqrt(2 * entries)));
+  }
 };
 
 ///     minimize c^T x + offset             maximize -b^T y - h^T z + offset

@@ -7,12 +7,6 @@
 #include "interp/threads.hpp"
 
 namespace lissos {
-namespace {
-
-// The calls and allocations for one cone take about as long as this many flops.
-constexpr double kConeOverhead = 1e4;
-
-}  // namespace
 
 template <class T>
 Embedding<T>::Embedding(const ConicProblem<T>& problem)
@@ -21,10 +15,7 @@ Embedding<T>::Embedding(const ConicProblem<T>& problem)
     partners_ += use.cone->partner_dimension();
     barrier_parameter_ += use.cone->barrier_parameter();
     has_dual_cones_ |= use.dual;
-    // A matrix of order nu takes nu^3.
-    const double entries = use.cone->partner_dimension();
-    const double order = use.cone->separable() ? 0 : static_cast<double>(use.cone->barrier_parameter());
-    product_flops_ += kConeOverhead + entries * (50 + 3 * std::min(order, sqrt(2 * entries)));
+    product_flops_ += use.product_flops();
   }
   std::iota(test_order_.begin(), test_order_.end(), 0);
   std::ranges::stable_sort(test_order_, {}, [this](std::size_t k) { return spans_[k].partners; });

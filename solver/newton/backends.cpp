@@ -1,6 +1,6 @@
 #include "solver/newton/backends.hpp"
 
-#include "solver/newton/dense_newton.hpp"
+#include "solver/newton/single_newton.hpp"
 #include "solver/newton/sparse_newton.hpp"
 
 namespace lissos {
@@ -36,9 +36,12 @@ Storage Backends<T>::chosen_storage(const ConicProblem<T>& problem) {
 template <class T>
 std::unique_ptr<NewtonBackend<T>> Backends<T>::direct(const ConicProblem<T>& problem, Storage storage) {
   Partition partition = Partition::of(problem);
-  if (prefers_dense(storage, dense_flops(problem), partition))
-    return std::make_unique<DenseNewton<T>>(problem);
-  return std::make_unique<SparseNewton<T>>(problem, std::move(partition));
+  if (!prefers_dense(storage, dense_flops(problem), partition))
+    return std::make_unique<SparseNewton<T>>(problem, std::move(partition));
+  if constexpr (std::is_same_v<T, double>) {
+    if (SingleNewton::suits(problem)) return std::make_unique<SingleNewton>(problem);
+  }
+  return std::make_unique<DenseNewton<T>>(problem);
 }
 
 template <class T>
@@ -46,8 +49,9 @@ double Backends<T>::direct_bytes(const ConicProblem<T>& problem, Storage storage
   const Partition partition = Partition::of(problem);
   const double n = problem.c.size();
   const double m = problem.b.size();
-  const double entries =
-      prefers_dense(storage, dense_flops(problem), partition) ? n * n + n * m + m * m : partition.entries();
+  const double entries = prefers_dense(storage, dense_flops(problem), partition)
+                             ? n * (n + m + DenseAssembly<T>::root_columns(problem)) + m * m
+                             : partition.entries();
   return sizeof(T) * entries + partition.workspace_bytes +
          kMatrixCopies * (sizeof(T) + sizeof(int)) * (problem.a.nonZeros() + problem.g.nonZeros());
 }

@@ -23,6 +23,8 @@ class ConeBlock {
   /// G_k over those variables.
   const SparseMatrix<T>& g() const { return g_; }
   bool dual() const { return dual_; }
+  /// G_k's diagonal if it has nothing else, as for an SOS cone on values at points; else empty.
+  const Vector<T>& diagonal() const { return diagonal_; }
 
   /// Adds the term to the lower triangle of `sum`, whose order is that of columns(). False if a Hessian that
   /// must be inverted is singular.
@@ -49,7 +51,6 @@ class ConeBlock {
   SparseMatrix<T> g_;
   SparseMatrix<T> g_transposed_;
   bool dual_;
-  /// G_k's diagonal if it has nothing else, as for an SOS cone on values at points; else empty.
   Vector<T> diagonal_;
 };
 

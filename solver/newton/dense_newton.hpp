@@ -1,7 +1,6 @@
 #pragma once
 
-#include "solver/newton/cone_block.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/newton/dense_assembly.hpp"
 #include "solver/newton/saddle_system.hpp"
 
 namespace lissos {
@@ -19,9 +18,7 @@ class DenseNewton final : public NewtonBackend<T> {
   void restart() override { system_.reset_shifts(); }
 
  private:
-  bool assemble(Barriers<T> barriers, T mu);
-
-  std::vector<ConeBlock<T>> blocks_;
+  DenseAssembly<T> assembly_;
   SparseMatrix<T> a_transposed_;
   SaddleSystem<T> system_;
 };

@@ -1,0 +1,121 @@
+#include "solver/newton/single_newton.hpp"
+
+#include "interp/phases.hpp"
+#include "interp/threads.hpp"
+
+namespace lissos {
+namespace {
+
+// What an unrefined solve leaves of its residual, and the least that is asked of any solve.
+constexpr double kFirstReduction = 1e-5;
+constexpr double kFullReduction = 1e-9;
+// An iteration takes at least about this many steps.
+constexpr double kFewestSteps = 10;
+// An iteration is given up for double precision at this multiple of the steps that it can afford.
+constexpr double kHopelessSteps = 2;
+
+double product_flops(const ConicProblem<double>& problem) {
+  double flops = 0;
+  for (const ConeUse<double>& use : problem.cones) flops += use.product_flops();
+  return flops;
+}
+
+double affordable_steps(const ConicProblem<double>& problem) {
+  const double order = problem.c.size();
+  const double saving = order * order * (order / 3 + DenseAssembly<double>::root_columns(problem)) / 2;
+  // Triangular solves wait for memory, and products with small matrices run at half speed.
+  return saving / (12 * order * order + 2 * product_flops(problem));
+}
+
+}  // namespace
+
+bool SingleNewton::suits(const ConicProblem<double>& problem) {
+  return affordable_steps(problem) >= kFewestSteps &&
+         std::ranges::none_of(problem.cones, &ConeUse<double>::dual);
+}
+
+SingleNewton::SingleNewton(const ConicProblem<double>& problem)
+    : problem_(problem),
+      assembly_(problem),
+      affordable_steps_(std::max(affordable_steps(problem), kFewestSteps)),
+      system_(std::make_unique<SingleSystem>(problem.c.size())) {}
+
+void SingleNewton::restart() {
+  exact_.reset();
+  system_.reset();
+  system_ = std::make_unique<SingleSystem>(problem_.c.size());
+  directions_.clear();
+}
+
+double SingleNewton::factor_flops() const { return pow(problem_.c.size(), 3) / 3 + assembly_.flops(); }
+
+bool SingleNewton::factor(Barriers<double> barriers, double mu) {
+  if (exact_) return exact_->factor(barriers, mu);
+  barriers_ = barriers;
+  mu_ = mu;
+  if (length(directions_) > affordable_steps_) return switch_to_double();
+  directions_.clear();
+  return (system_->assemble(assembly_, barriers, mu) && system_->factor(problem_.a.transpose())) ||
+         switch_to_double();
+}
+
+bool SingleNewton::switch_to_double() {
+  const InPhase phase(Phase::factorization);
+  system_.reset();
+  directions_.clear();
+  exact_ = std::make_unique<DenseNewton<double>>(problem_);
+  return exact_->factor(barriers_, mu_);
+}
+
+Vector<double> SingleNewton::product(const Vector<double>& change) const {
+  const Index order = problem_.c.size();
+  const std::vector<ConeBlock<double>>& blocks = assembly_.blocks();
+  std::vector<Vector<double>> terms(blocks.size());
+  parallel_ranges(length(blocks), 1, product_flops(problem_), [&](Index k, Index) {
+    const Vector<double> own = change(blocks[k].columns());
+    const Vector<double> rows = blocks[k].g() * own;
+    terms[k] = blocks[k].g().transpose() * barriers_[k]->projected_hessian_product(rows);
+  });
+  Vector<double> image(change.size());
+  image << problem_.a.transpose() * change.tail(problem_.b.size()), problem_.a * change.head(order);
+  for (std::size_t k = 0; k < blocks.size(); ++k) image(blocks[k].columns()) += mu_ * terms[k];
+  return image;
+}
+
+bool SingleNewton::add_direction(const Vector<double>& residual) {
+  Vector<double> change = residual;
+  system_->solve(change.head(problem_.c.size()), change.tail(problem_.b.size()));
+  Vector<double> image = product(change);
+  for (const Direction& earlier : directions_) {
+    const double overlap = earlier.image.dot(image);
+    change -= overlap * earlier.change;
+    image -= overlap * earlier.image;
+  }
+  const double size = image.norm();
+  if (!(size > 0 && isfinite(size))) return false;
+  directions_.push_back({change / size, image / size});
+  return true;
+}
+
+void SingleNewton::solve(VectorOut<double> x, VectorOut<double> y, double allowance) {
+  if (exact_) return exact_->solve(x, y, allowance);
+  Vector<double> residual(x.size() + y.size());
+  residual << x, y;
+  const double size = residual.norm();
+  const double goal = allowance > 0 ? std::max(allowance, kFullReduction * size) : kFirstReduction * size;
+  Vector<double> solution = Vector<double>::Zero(residual.size());
+  for (Index k = 0; k < length(directions_) || residual.norm() > goal; ++k) {
+    if (k == length(directions_) && (k > kHopelessSteps * affordable_steps_ || !add_direction(residual))) {
+      if (switch_to_double()) return exact_->solve(x, y, allowance);
+      solution.setConstant(NAN);
+      break;
+    }
+    const double share = directions_[k].image.dot(residual);
+    solution += share * directions_[k].change;
+    residual -= share * directions_[k].image;
+  }
+  x = solution.head(x.size());
+  y = solution.tail(y.size());
+}
+
+}  // namespace lissos

@@ -9,9 +9,11 @@ const std::string kOnBox =
     "variables x y\nminimize cheb(5, x)*cheb(4, y) + x*y^2 + x/3\nsubject to\n-1 <= x <= 1\n-1 <= y <= 1\n";
 const std::string kLong = "variables x\nminimize cheb(900, x) + x\nsubject to\n-1 <= x <= 1\n";
 
-/// Starts ranks on this machine alone. A hang ends with the status 124.
+/// Starts ranks on this machine alone. A hang ends with the status 124. Concurrent launches would race for
+/// one session folder, so each test has its own.
 std::string on_ranks(int count) {
-  return "timeout 120 mpirun --allow-run-as-root --oversubscribe -q --mca pml ob1 --mca btl self,vader -n " +
+  return "TMPDIR=$PWD timeout 120 mpirun --allow-run-as-root --oversubscribe -q --mca pml ob1 --mca btl "
+         "self,vader -n " +
          std::to_string(count) + " ";
 }
 

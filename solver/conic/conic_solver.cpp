@@ -8,6 +8,7 @@
 #include "solver/conic/equilibration.hpp"
 #include "solver/conic/warm_start.hpp"
 #include "solver/run/direct.hpp"
+#include "solver/run/second_opinion.hpp"
 
 namespace lissos {
 namespace {
@@ -48,11 +49,12 @@ class ConicSetUp {
     return sum;
   }
 
-  ConicResult solve(const ConicData& data, Run& run) {
+  /// With `second`, this is a SecondOpinion.
+  ConicResult solve(const ConicData& data, Run& run, bool second = false) {
     scaling_.set_vectors(problem_, Assembly<T>::vector(data.variables, data.c),
                          Assembly<T>::vector(data.equalities, data.b),
                          Assembly<T>::vector(data.cone_rows, data.h));
-    Settings<T> settings = run.settings<T>();
+    Settings<T> settings = SecondOpinion::settings<T>(run, second);
     settings.judge = [&](Solution<T>& candidate) {
       scaling_.judge(problem_, candidate);
       if (!data.maximize) return;
@@ -127,6 +129,23 @@ class ConicSetUp {
   Trail<T> trail_;
 };
 
+namespace {
+
+/// A ray rules out only solutions of moderate size. Puts a second opinion in its place if that finds one.
+void check_ray(const ConicData& data, double flops, Run& run, ConicResult& first) {
+  const auto is_narrow = [](const ConeSpec& spec) { return spec.custom || (spec.sos && spec.sos->lattice); };
+  if (!SecondOpinion::is_cheap(flops, true) || std::ranges::any_of(data.cones, is_narrow)) return;
+  run.note("checking the result in 256 bits");
+  ConicResult second =
+      SecondOpinion::kScalar.run([&]<class T>(T) { return ConicSetUp<T>(data, run).solve(data, run, true); });
+  const Outcome outcome = second.solution.outcome;
+  if (outcome == first.solution.outcome || (outcome != Outcome::optimal && !is_ray(outcome))) return;
+  first = std::move(second);
+  first.scalar = SecondOpinion::kScalar;
+}
+
+}  // namespace
+
 ConicSolver::ConicSolver() = default;
 ConicSolver::~ConicSolver() = default;
 
@@ -169,6 +188,7 @@ ConicResult ConicSolver::solve(const ConicData& data, Run& run) {
       ConicResult precise = solve_in({Precision::extended});
       if (error(precise) < error(result)) result = std::move(precise);
     }
+    if (is_ray(result.solution.outcome)) check_ray(data, set_up_->flops(data), run, result);
   }
 
   const Outcome outcome = result.solution.outcome;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "solver/sos/second_opinion.hpp"
+#include "solver/run/second_opinion.hpp"
 
 namespace lissos {
 namespace {

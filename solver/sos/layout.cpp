@@ -16,8 +16,10 @@ namespace {
 constexpr double kDependence = 1e-9;
 constexpr double kRoughDependence = 1e-5;
 constexpr std::size_t kManyMultiples = 300;
-// How closely the equalities must combine to 1 before they count as contradictory.
+// How closely the equalities must combine to 1 before that is checked exactly.
 constexpr double kContradiction = 1e-13;
+// A contradiction that takes more is left for the method to find.
+constexpr std::size_t kMostExactMultiples = 80;
 
 /// The polynomials that multiply an equality to give at most the degree 2 `order`.
 std::vector<Polynomial> equality_factors(const Polynomial& h, std::span<const Part> parts, int order,
@@ -97,6 +99,25 @@ void keep_independent_of_many(const std::vector<Layout::Multiple>& all, Layout& 
   for (const Index k : kept) layout.multiples.push_back(all[k]);
 }
 
+/// Whether some combination of these is exactly 1.
+bool combine_to_one(const std::vector<const Polynomial*>& polynomials) {
+  std::map<Monomial, Polynomial> echelon;
+  for (const Polynomial* source : polynomials) {
+    Polynomial p = *source;
+    while (!p.is_zero()) {
+      const auto [lead, coefficient] = *p.terms().rbegin();
+      if (lead.empty()) return true;
+      const auto pivot = echelon.find(lead);
+      if (pivot == echelon.end()) {
+        echelon.emplace(lead, (1 / coefficient) * std::move(p));
+        break;
+      }
+      p.add(-coefficient, pivot->second);
+    }
+  }
+  return false;
+}
+
 void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) {
   // The multiples of one polynomial are independent, and none is a constant.
   if (all.empty() ||
@@ -114,7 +135,13 @@ void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) 
   Vector<double> miss = Vector<double>::Unit(independent.rows(), 0);
   const Vector<double> weights = least_squares(independent, miss, kContradiction);
   for (Index j = 0; j < weights.size(); ++j) miss -= weights[j] * independent.col(j);
-  layout.inconsistent = miss.norm() < kContradiction * std::min(weights.norm() + 1, 1e4);
+  if (!(miss.norm() < kContradiction * std::min(weights.norm() + 1, 1e4))) return;
+  // Equalities whose solution is far away look the same in floating point.
+  std::vector<const Polynomial*> needed;
+  for (Index j = 0; j < weights.size(); ++j) {
+    if (abs(weights[j]) > kContradiction) needed.push_back(&all[kept[j]].product);
+  }
+  layout.inconsistent = needed.size() <= kMostExactMultiples && combine_to_one(needed);
 }
 
 }  // namespace

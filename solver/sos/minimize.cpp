@@ -7,10 +7,10 @@
 
 #include "solver/sos/compact.hpp"
 #include "solver/sos/descent.hpp"
+#include "solver/sos/doubts.hpp"
 #include "solver/sos/minimizers.hpp"
 #include "solver/sos/obstruction.hpp"
 #include "solver/sos/retry.hpp"
-#include "solver/sos/second_opinion.hpp"
 
 namespace lissos {
 namespace {
@@ -217,7 +217,7 @@ class Minimization {
   /// Puts a second opinion in the place of a result that it contradicts. False if none could be had.
   bool check(const ScaledProblem& scaled, const ScaledProgram& program, Bounding& first, Scalar& scalar) {
     const bool ray = first.outcome == Outcome::primal_infeasible;
-    const std::optional<ScaledProgram> fine = SecondOpinion::program(program, options_, ray);
+    const std::optional<ScaledProgram> fine = fine_program(program, options_, ray);
     if (!fine) return false;
     run_.note("checking the result in 256 bits");
     Bounding second = SecondOpinion::kScalar.run(
@@ -226,7 +226,10 @@ class Minimization {
     if (second.outcome == Outcome::primal_infeasible) return ray;
     if (!ray && second.bound && second.error <= options_.accepted_error()) {
       const long double bound = approximate(*first.bound);
-      if (approximate(*second.bound) >= bound - allowance(bound) / 10) return true;
+      if (approximate(*second.bound) >= bound - allowance(bound) / 10) {
+        first.bound = std::min(*first.bound, *second.bound);
+        return true;
+      }
     }
     first = std::move(second);
     scalar = SecondOpinion::kScalar;
@@ -317,7 +320,7 @@ class Minimization {
     if (unchecked_ && (bound_ || result_.verdict.status == Status::infeasible)) {
       std::string& reason = result_.verdict.reason;
       reason += std::string(reason.empty() ? "" : "; ") +
-                "no box holds the variables, and points far outside the one used were not ruled out";
+                "points far outside the box that was used were not ruled out";
     }
 
     if (points_.best() != nullptr && result_.descent.empty()) result_.best_point = *points_.best();

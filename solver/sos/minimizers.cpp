@@ -4,6 +4,7 @@
 #include <random>
 #include <utility>
 
+#include "interp/multi_index.hpp"
 #include "interp/threads.hpp"
 
 namespace lissos {
@@ -144,20 +145,31 @@ std::vector<FeasiblePoint> PointSearch::distinct(long double level, const Box& b
   std::ranges::stable_sort(sorted, {}, &FeasiblePoint::value);
   std::vector<FeasiblePoint> kept;
   std::vector<ScaledPoint> kept_scaled;
+  std::optional<LocalSearch> search;
+  // Constraints that touch in one point have a box of the size of their rounding errors.
+  double size = 0;
+  for (const Range& range : box) size = std::max(size, static_cast<double>(approximate(abs(range.center))));
   for (const FeasiblePoint& point : sorted) {
     if (point.value > level) break;
     ScaledPoint scaled;
     for (std::size_t i = 0; i < box.size(); ++i) scaled.push_back(box[i].scaled(point.x[i]));
-    const auto same = [&](const ScaledPoint& other) {
+    const auto same = [&](Index k) {
+      const ScaledPoint& other = kept_scaled[k];
       const double distance = scaled_distance(scaled, other);
-      if (distance < kSamePoint || distance > kSameBasin) return distance < kSamePoint;
+      if (distance < kSamePoint) return true;
+      if (distance > kSameBasin && scaled_distance(point.x, kept[k].x) > kSamePoint * size) return false;
       ScaledPoint middle = scaled;
       for (std::size_t i = 0; i < middle.size(); ++i) middle[i] = (middle[i] + other[i]) / 2;
-      const std::optional<FeasiblePoint> between = check_(middle, box);
-      // On a curved constraint the middle is not feasible, and nearness must decide.
+      std::optional<FeasiblePoint> between = check_(middle, box);
+      if (!between) {
+        // On a curved constraint the middle is not feasible, but a point close to it is.
+        if (!search) search.emplace(Polynomial(), constraints_, box);
+        const ScaledPoint projected = search->project(middle);
+        if (scaled_distance(projected, middle) < distance / 4) between = check_(projected, box);
+      }
       return between ? between->value <= level : distance < 100 * kSamePoint;
     };
-    if (std::ranges::any_of(kept_scaled, same)) continue;
+    if (std::ranges::any_of(first_ranks(length(kept)), same)) continue;
     kept.push_back(point);
     kept_scaled.push_back(scaled);
   }

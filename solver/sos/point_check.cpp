@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "interp/lapack.hpp"
 
@@ -25,6 +26,28 @@ double short_decimal(double x, double unit, int digits) {
   const long double scale = std::pow(10.0L, std::abs(places));
   return static_cast<double>(places >= 0 ? std::round(x * scale) / scale : std::round(x / scale) * scale) +
          0.0;
+}
+
+/// Judges each row in the units of its own diagonal entry, so that a large one excuses no other.
+bool is_nearly_semidefinite(Matrix<double> lower, const Matrix<double>& allowances) {
+  const Index m = lower.rows();
+  const Vector<double> sizes = (lower.diagonal().cwiseAbs() + allowances.diagonal()).cwiseSqrt();
+  Vector<double> slack = Vector<double>::Constant(m, kTermSlack);
+  for (Index j = 0; j < m; ++j) {
+    for (Index i = j; i < m; ++i) {
+      const double unit = sizes[i] * sizes[j];
+      // Beside a vanishing diagonal the entry must vanish too.
+      if (i > j ? allowances(i, j) >= unit : unit == 0) {
+        if (std::abs(std::exchange(lower(i, j), 0)) > unit + allowances(i, j)) return false;
+        continue;
+      }
+      lower(i, j) /= unit;
+      slack[i] += allowances(i, j) / unit;
+      if (i > j) slack[j] += allowances(i, j) / unit;
+    }
+  }
+  lower.diagonal() += slack;
+  return lower.allFinite() && symmetric_spectrum(lower).values[0] >= 0;
 }
 
 }  // namespace
@@ -53,8 +76,9 @@ bool PointCheck::holds(const Condition& condition, std::span<const double> x,
     double nearness = 1;
     for (const int i : condition.g.entries[e].variables()) {
       const double size = std::abs(x[i]);
-      allowance += std::abs(gradient[i]) * (kCoordinateSlack * std::min(size, radii[i]) +
-                                            4 * std::numeric_limits<double>::epsilon() * size);
+      if (m > 1 || can_move(i, x[i], condition.equality && value > 0 ? -gradient[i] : gradient[i]))
+        allowance += std::abs(gradient[i]) * (kCoordinateSlack * std::min(size, radii[i]) +
+                                              4 * std::numeric_limits<double>::epsilon() * size);
       nearness = std::min(nearness, radii[i] / size);
     }
     allowance +=
@@ -66,7 +90,12 @@ bool PointCheck::holds(const Condition& condition, std::span<const double> x,
   }
   if (!values.allFinite() || !allowances.allFinite()) return false;
   if (m == 1) return values(0) >= -allowances(0) && (!condition.equality || values(0) <= allowances(0));
-  return symmetric_spectrum(values).values[0] >= -allowances.colwise().sum().maxCoeff();
+  return is_nearly_semidefinite(std::move(values), allowances);
+}
+
+bool PointCheck::can_move(int i, double x, double direction) const {
+  const std::optional<Rational>& limit = direction > 0 ? bounds_[i].high : bounds_[i].low;
+  return !limit || *limit != x;
 }
 
 std::optional<FeasiblePoint> PointCheck::judge(std::vector<double> x, std::span<const double> radii) const {

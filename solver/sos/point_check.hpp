@@ -36,6 +36,8 @@ class PointCheck {
 
   std::optional<FeasiblePoint> judge(std::vector<double> x, std::span<const double> radii) const;
   bool holds(const Condition& condition, std::span<const double> x, std::span<const double> radii) const;
+  /// Whether the stated bounds let coordinate i leave x in a direction of this sign.
+  bool can_move(int i, double x, double direction) const;
 
   const Polynomial& objective_;
   Evaluator evaluate_;

@@ -3,15 +3,24 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cfloat>
 
 #include "solver/sos/diagonal_filter.hpp"
 #include "solver/sos/domain.hpp"
+#include "solver/sos/doubts.hpp"
 #include "solver/sos/plan.hpp"
 #include "solver/sos/retry.hpp"
-#include "solver/sos/second_opinion.hpp"
 
 namespace lissos {
 namespace {
+
+// A residual puts a solution in doubt once it reaches this share of the smallest term.
+constexpr double kHiddenShare = 1e-3;
+// So does an unknown of this many times its expected size, beside which residuals look small.
+constexpr int kRunaway = 10000;
+// A second opinion confirms a solution with this error, or with this share of the first one's.
+constexpr double kFineError = 1e-15;
+constexpr double kLeastGain = 1e-3;
 
 /// What one run of the method says about a program, in scaled terms.
 struct ProgramAttempt {
@@ -20,6 +29,10 @@ struct ProgramAttempt {
   std::vector<Rational> unknowns;
   std::vector<Representation> representations;
   std::vector<Functional> headings;
+  /// Whether the residual may hide terms, and no second opinion could be had.
+  bool unchecked = false;
+  /// Whether the error stays however many digits there are, as it does if the program is barely infeasible.
+  bool stuck = false;
 };
 
 /// The size of a constraint at given values of the unknowns, against which its residual is measured.
@@ -131,15 +144,21 @@ class ProgramSolver {
     } else if (outcome_ == Outcome::primal_infeasible) {
       result_.verdict = run_.verdict(
           Status::unbounded, "the constraints can be met, and allow the objective to improve without limit");
+    } else if (stuck_ && error_ <= options_.accepted_error()) {
+      result_.verdict = run_.verdict(
+          Status::inaccurate,
+          fmt::format("a residual of {:.1e} remains in 256 bits, so the program may be infeasible", error_));
     } else {
       result_.verdict = error_ <= options_.accepted_error() ? run_.verdict(Status::optimal)
                                                             : run_.unfinished(outcome_, error_);
     }
-    if (Reduction::stated(options_).can_lose() || options_.gram_cone != GramCone::sos) {
-      std::string& reason = result_.verdict.reason;
-      reason += (reason.empty() ? "" : "; ") +
-                std::string("this is the program as --sparsity and --gram restrict it");
-    }
+    const auto remark = [&reason = result_.verdict.reason](const std::string& text) {
+      reason += (reason.empty() ? "" : "; ") + text;
+    };
+    if (Reduction::stated(options_).can_lose() || options_.gram_cone != GramCone::sos)
+      remark("this is the program as --sparsity and --gram restrict it");
+    if (unchecked_ && result_.verdict.status == Status::optimal)
+      remark("the residual may outweigh a constraint's smallest terms; rescale, or ask for a --certificate");
     return std::move(result_);
   }
 
@@ -167,7 +186,11 @@ class ProgramSolver {
       scalar_ = retry.scalar();
       ProgramAttempt attempt =
           scalar_.run([&]<class T>(T) { return attempt_program<T>(scaling, scaling.program, run_, false); });
-      if (is_doubtful(attempt, requirements)) check(scaling, attempt);
+      spread_ = 1;
+      for (const LocalRequirement& r : requirements) spread_ = std::max(spread_, term_spread(r, statement_));
+      const bool hides = hides_terms(attempt);
+      const bool checked = (hides || is_doubtful(attempt, requirements)) && check(scaling, attempt);
+      attempt.unchecked = hides && !checked;
       return attempt;
     };
     while (true) {
@@ -215,36 +238,51 @@ class ProgramSolver {
   bool is_doubtful(const ProgramAttempt& attempt, const std::vector<LocalRequirement>& requirements) const {
     if (!SecondOpinion::is_finer_than(scalar_)) return false;
     if (is_ray(attempt)) return true;
-    for (std::size_t k = 0; k < requirements.size() && attempt.progress.error() <= options_.accepted_error();
-         ++k) {
+    if (!(attempt.progress.error() <= options_.accepted_error())) return false;
+    if (std::ranges::any_of(attempt.unknowns, [](const Rational& u) { return abs(u) > kRunaway; }))
+      return true;
+    for (std::size_t k = 0; k < requirements.size(); ++k) {
       if (!is_proven(requirements[k].box) && flat_directions(attempt.representations[k]) > 1) return true;
     }
     return false;
   }
 
-  /// Puts a second opinion in the place of a result that it contradicts.
-  void check(const ProgramScaling& scaling, ProgramAttempt& first) {
-    const std::optional<ScaledProgram> fine =
-        SecondOpinion::program(scaling.program, options_, is_ray(first));
-    if (!fine) return;
+  bool hides_terms(const ProgramAttempt& attempt) const {
+    return !is_ray(attempt) && SecondOpinion::is_finer_than(scalar_) &&
+           attempt.progress.error() <= options_.accepted_error() &&
+           spread_ * std::max(attempt.progress.primal_residual, DBL_EPSILON) > kHiddenShare;
+  }
+
+  /// Puts a second opinion in the place of a result that it contradicts. False if none could be had.
+  bool check(const ProgramScaling& scaling, ProgramAttempt& first) {
+    const std::optional<ScaledProgram> fine = fine_program(scaling.program, options_, is_ray(first));
+    if (!fine) return false;
     run_.note("checking the result in 256 bits");
     ProgramAttempt second = SecondOpinion::kScalar.run(
         [&]<class T>(T) { return attempt_program<T>(scaling, *fine, run_, true); });
-    if (second.outcome == Outcome::stopped) return;
-    if (!is_ray(first) && !is_ray(second)) {
+    if (second.outcome == Outcome::stopped) return false;
+    const double error = second.progress.error();
+    const bool gains =
+        error <= kFineError || (!is_ray(first) && error <= kLeastGain * first.progress.error());
+    second.stuck = !is_ray(second) && second.outcome != Outcome::optimal &&
+                   !(gains && error * spread_ <= options_.accepted_error());
+    if (!is_ray(first) && !is_ray(second) && !second.stuck) {
       const double before = first.progress.primal_objective, after = second.progress.primal_objective;
-      if (second.progress.error() <= options_.accepted_error() &&
+      if (error <= options_.accepted_error() &&
           abs(after - before) <= options_.accepted_error() * std::max(1.0, abs(before)))
-        return;
+        return true;
     }
-    if (second.outcome == first.outcome && is_ray(first)) return;
+    if (second.outcome == first.outcome && is_ray(first)) return true;
     first = std::move(second);
     scalar_ = SecondOpinion::kScalar;
+    return true;
   }
 
   void keep(const ProgramAttempt& attempt, const ProgramScaling& scaling,
             const std::vector<LocalRequirement>& requirements, Scalar scalar) {
     error_ = attempt.progress.error();
+    unchecked_ = attempt.unchecked;
+    stuck_ = attempt.stuck;
     Rational objective = 0;
     for (std::size_t j = 0; j < attempt.unknowns.size(); ++j)
       objective += scaling.program.cost[j] * attempt.unknowns[j];
@@ -277,7 +315,10 @@ class ProgramSolver {
   ProgramResult result_;
   /// Of the last attempt.
   Scalar scalar_;
+  double spread_ = 1;
   Outcome outcome_ = Outcome::stopped;
+  bool unchecked_ = false;
+  bool stuck_ = false;
   double error_ = std::numeric_limits<double>::infinity();
 };
 

@@ -14,6 +14,7 @@ constexpr Real kEndless = std::numeric_limits<Real>::infinity();
 constexpr int kPropagationPasses = 8;
 // Above this degree, monomial coefficients say little of a polynomial's size.
 constexpr int kHighestPropagatedDegree = 40;
+constexpr Real kAstronomical = 1e100L;
 constexpr std::size_t kLargestEllipsoid = 500;
 // Covers the rounding of a sum of bounds.
 constexpr Real kSumSlack = 1e-17L;
@@ -174,6 +175,13 @@ void narrow_by_ellipsoid(const Polynomial& g, std::vector<Interval>& x) {
   }
 }
 
+/// Constraints that contradict each other can push a half-line further out with every pass.
+bool runs_away(Interval before, Interval after) {
+  return after.high == kEndless && before.low > 0 && !(after.low < std::min(2 * before.low, kAstronomical));
+}
+
+Interval mirrored(Interval x) { return {-x.high, -x.low}; }
+
 }  // namespace
 
 std::vector<Interval> implied_intervals(const std::vector<Constraint>& constraints, int coordinates) {
@@ -192,8 +200,16 @@ std::vector<Interval> implied_intervals(const std::vector<Constraint>& constrain
       }
     }
   }
+  std::vector<Interval> first;
+  std::vector<Interval> previous;
   for (int pass = 0; pass < kPropagationPasses; ++pass) {
+    previous = intervals;
     for (const SplitInequality& inequality : inequalities) inequality.narrow(intervals);
+    if (pass == 0) first = intervals;
+  }
+  for (int i = 0; i < coordinates; ++i) {
+    if (runs_away(previous[i], intervals[i]) || runs_away(mirrored(previous[i]), mirrored(intervals[i])))
+      intervals[i] = first[i];
   }
   return intervals;
 }

@@ -7,7 +7,10 @@
 namespace lissos::test {
 
 TEMPLATE_TEST_CASE("squared Gram matrices sum as their definition says", "[interp]", double, float) {
-  if (!has_squared_grams()) return WARN("skipped: the processor has no AVX2");
+  if (!has_squared_grams()) {
+    WARN("skipped: the processor has no AVX2");
+    return;
+  }
   const Index order = GENERATE(1, 23, 96, 203);
   const bool keep = GENERATE(false, true);
   Random random(order);

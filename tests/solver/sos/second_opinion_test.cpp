@@ -39,4 +39,58 @@ TEST_CASE("a program whose unknowns must be huge is not infeasible", "[program][
         "optimal");
 }
 
+TEST_CASE("a slowly unstable system has no Lyapunov function", "[program][slow]") {
+  const std::string fast = GENERATE("1", "1e3", "1e6", "1e9");
+  const std::string slow = GENERATE("1e-3", "1e-5", "1e-9");
+  CAPTURE(fast, slow);
+  const auto status = [&](const std::string& sign) {
+    return solve_pop(
+        "variables x y\npolynomial v degree 2\nsubject to\nv - x^2 - y^2 is sos\n"
+        "subs(subs(v, x, 0), y, 0) = 0\ndiff(v, x)*(" +
+        fast + "*x - y) " + sign + " diff(v, y)*" + slow + "*y is sos")["status"];
+  };
+  CHECK(status("-") != "optimal");
+  CHECK(status("+") == "optimal");
+}
+
+TEST_CASE("a program's smallest terms are not lost in its residual", "[program][slow]") {
+  const std::string constraint =
+      GENERATE("[1e8, g; g, 1e-8] >= 0", "[1e-9, g; g, 1e9] >= 0", "1e8*x^2 + 2*g*x + 1e-8 is sos",
+               "1e8*x^2 + 2*g*x + 1e-8 is sos on -1 <= x <= 1");
+  CAPTURE(constraint);
+  const std::string text = "variables x\nunknowns g\nmaximize g\nsubject to\ng <= 10\n" + constraint;
+  CHECK(solve_pop(text)["objective"].get<double>() == Approx(1).epsilon(1e-6));
+  CHECK(solve_pop(text + "\ng >= 2")["status"] == "infeasible");
+}
+
+TEST_CASE("nearly parallel equations are told from contradictory ones", "[minimize][slow]") {
+  const std::string head = "variables x y\nminimize x\nsubject to\nx + y = 1\n";
+  CHECK(solve_pop(head + "x + y = 2")["status"] == "infeasible");
+  const auto [slope, optimum] = GENERATE(table<std::string, double>({{"1e-5", 1 - 1e5}, {"1e-7", 1 - 1e7}}));
+  const Result result = solve_pop(head + "x + (1 + " + slope + ")*y = 2");
+  check_optimum(result, optimum);
+}
+
+TEST_CASE("constraints that push each other outward are infeasible", "[minimize]") {
+  const std::string constraints =
+      GENERATE("y >= x^2 + 1\nx >= y^2 + 1", "y = x^2 + 1\nx = y^2 + 1", "y >= 2*x + 1\nx >= 2*y + 1\nx >= 0",
+               "y <= -2*x^2 - 1\nx <= -y^2");
+  CAPTURE(constraints);
+  CHECK(solve_pop("variables x y\nminimize x\nsubject to\n" + constraints)["status"] == "infeasible");
+}
+
+TEST_CASE("a large entry or slope does not make a point feasible", "[minimize][slow]") {
+  const Result corner = solve_pop("variables x y\nminimize x\nsubject to\n[0, x; x, y] >= 0");
+  CHECK(corner["best_value"] == 0);
+  const Result steep =
+      solve_pop("variables x y\nminimize -y^2\nsubject to\nx >= 1\ny >= 0\n(x - 1)*y + 5 <= 0");
+  CHECK(steep["best_value"].is_null());
+}
+
+TEST_CASE("one minimizer on a curved constraint is listed once", "[minimize][slow]") {
+  const std::string text = GENERATE("minimize x\nsubject to\nx^2 + y^2 <= 1\n(x - 2)^2 + y^2 <= 1",
+                                    "minimize x*(x + y)\nsubject to\nx^2*y = 0.0001\nx >= 0\ny >= 0");
+  CHECK(solve_pop("variables x y\n" + text)["minimizers"].size() == 1);
+}
+
 }  // namespace lissos::test

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from cvxpy import settings
 from cvxpy.constraints import SOC, ExpCone, PowCone3D, SvecPSD
 from cvxpy.reductions.solution import Solution, failure_solution
@@ -48,6 +49,11 @@ class CvxpySolver(ConicSolver):
         cones += [Cone.power([share, 1 - share], 3) for share in sizes.p3d]
         options = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
         zeros = sizes.zero
+        # An infinite bound becomes 0 <= 1.
+        void = np.isposinf(side)
+        void[:zeros] = void[zeros + sizes.nonneg :] = False
+        if void.any():
+            matrix, side = matrix.multiply(~void[:, None]).tocsr(), np.where(void, 1.0, side)
         return ConicProgram(
             data[settings.C],
             matrix[zeros:],

@@ -51,6 +51,8 @@ class Writer:
         self.names: dict[Expression, str] = {}
         taken = set(RESERVED)
         for symbol in symbols:
+            if symbol.is_Matrix:
+                raise LissosError(f"{symbol} is a matrix symbol; use a Matrix of plain symbols")
             if symbol.is_rational or symbol.is_real is False:
                 raise LissosError(
                     f"{symbol} is declared integer, rational or not real; variables are real numbers"
@@ -192,9 +194,11 @@ class Program:
         self._constraints.append((constraint, None))
 
     def minimize(self, objective: Expression, **options: Option) -> ProgramResult:
+        """Solves with this objective. The program does not keep it."""
         return self._optimize("minimize", objective, options)
 
     def maximize(self, objective: Expression, **options: Option) -> ProgramResult:
+        """Solves with this objective. The program does not keep it."""
         return self._optimize("maximize", objective, options)
 
     def solve(self, **options: Option) -> ProgramResult:

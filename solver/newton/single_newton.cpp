@@ -45,6 +45,7 @@ void SingleNewton::restart() {
   system_.reset();
   system_ = std::make_unique<SingleSystem>(problem_.c.size());
   directions_.clear();
+  last_allowance_ = HUGE_VAL;
 }
 
 double SingleNewton::factor_flops() const { return pow(problem_.c.size(), 3) / 3 + assembly_.flops(); }
@@ -102,9 +103,12 @@ void SingleNewton::solve(VectorOut<double> x, VectorOut<double> y, double allowa
   Vector<double> residual(x.size() + y.size());
   residual << x, y;
   const double size = residual.norm();
-  const double goal = allowance > 0 ? std::max(allowance, kFullReduction * size) : kFirstReduction * size;
+  // Near the end, a rough solve misses the soft directions unless it is as good as the last refined one.
+  if (allowance > 0) last_allowance_ = allowance;
+  const double goal = allowance > 0 ? allowance : std::min(kFirstReduction * size, last_allowance_);
+  const double enough = std::max(goal, kFullReduction * size);
   Vector<double> solution = Vector<double>::Zero(residual.size());
-  for (Index k = 0; k < length(directions_) || residual.norm() > goal; ++k) {
+  for (Index k = 0; k < length(directions_) || residual.norm() > enough; ++k) {
     if (k == length(directions_) && (k > kHopelessSteps * affordable_steps_ || !add_direction(residual))) {
       if (switch_to_double()) return exact_->solve(x, y, allowance);
       solution.setConstant(NAN);

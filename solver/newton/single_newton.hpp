@@ -47,6 +47,7 @@ class SingleNewton final : public NewtonBackend<double> {
 
   Barriers<double> barriers_;
   double mu_ = 0;
+  double last_allowance_ = HUGE_VAL;
   std::vector<Direction> directions_;
 };
 

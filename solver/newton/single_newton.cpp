@@ -23,8 +23,10 @@ double product_flops(const ConicProblem<double>& problem) {
 double affordable_steps(const ConicProblem<double>& problem) {
   const double order = problem.c.size();
   const double saving = order * order * (order / 3 + DenseAssembly<double>::root_columns(problem)) / 2;
-  // Triangular solves wait for memory, and products with small matrices run at half speed.
-  return saving / (12 * order * order + 2 * product_flops(problem));
+  // Triangular solves and sparse products wait for memory, and products with small matrices run at half
+  // speed.
+  const double entries = problem.a.nonZeros() + problem.g.nonZeros();
+  return saving / (12 * order * order + 80 * entries + 2 * product_flops(problem));
 }
 
 }  // namespace

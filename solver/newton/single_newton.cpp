@@ -11,6 +11,8 @@ constexpr double kFirstReduction = 1e-5;
 constexpr double kFullReduction = 1e-9;
 // An iteration takes at least about this many steps.
 constexpr double kFewestSteps = 10;
+// A Hessian by transforms costs about as much as one from a root with this many columns, in double.
+constexpr double kTransformDepth = 220;
 // An iteration is given up for double precision at this multiple of the steps that it can afford.
 constexpr double kHopelessSteps = 2;
 
@@ -22,11 +24,16 @@ double product_flops(const ConicProblem<double>& problem) {
 
 double affordable_steps(const ConicProblem<double>& problem) {
   const double order = problem.c.size();
-  const double saving = order * order * (order / 3 + DenseAssembly<double>::root_columns(problem)) / 2;
+  double saved_depth = order / 6;
+  for (const ConeUse<double>& use : problem.cones) {
+    const double side = sqrt(use.cone->partner_dimension());
+    if (use.cone->dimension() == problem.c.size())
+      saved_depth += std::max(0.0, std::min(side, kTransformDepth) - side / 2);
+  }
   // Triangular solves and sparse products wait for memory, and products with small matrices run at half
   // speed.
   const double entries = problem.a.nonZeros() + problem.g.nonZeros();
-  return saving / (12 * order * order + 80 * entries + 2 * product_flops(problem));
+  return saved_depth * order * order / (12 * order * order + 80 * entries + 2 * product_flops(problem));
 }
 
 }  // namespace

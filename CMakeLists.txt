@@ -59,7 +59,7 @@ lissos_layer(lissos_interp interp)
 lissos_layer(lissos_cones cones)
 lissos_layer(lissos_method solver/ipm solver/newton solver/run)
 lissos_layer(lissos_conic solver/conic)
-lissos_layer(lissos_sos solver/sos solver/proof)
+lissos_layer(lissos_sos solver/poly solver/sos solver/proof)
 lissos_layer(lissos_formats solver/formats)
 lissos_layer(lissos_api solver/api)
 

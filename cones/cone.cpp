@@ -1,6 +1,6 @@
 #include "cones/cone.hpp"
 
-#include "interp/blas.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 

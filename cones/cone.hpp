@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "interp/types.hpp"
+#include "interp/base/types.hpp"
 
 namespace lissos {
 

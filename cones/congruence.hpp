@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cones/cone.hpp"
-#include "interp/sparse.hpp"
+#include "interp/base/sparse.hpp"
 
 namespace lissos {
 

@@ -1,7 +1,7 @@
 #include "cones/dual_sos.hpp"
 
 #include "cones/matrix_scaling.hpp"
-#include "interp/blas.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cones/cone.hpp"
-#include "interp/moment_map.hpp"
+#include "interp/maps/moment_map.hpp"
 
 namespace lissos {
 

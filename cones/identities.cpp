@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "interp/blas.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {

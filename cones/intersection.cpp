@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "interp/blas.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {

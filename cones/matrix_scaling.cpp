@@ -1,8 +1,8 @@
 #include "cones/matrix_scaling.hpp"
 
-#include "interp/blas.hpp"
-#include "interp/lanczos.hpp"
-#include "interp/lapack.hpp"
+#include "interp/linalg/blas.hpp"
+#include "interp/linalg/lanczos.hpp"
+#include "interp/linalg/lapack.hpp"
 
 namespace lissos {
 namespace {

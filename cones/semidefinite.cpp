@@ -5,8 +5,8 @@
 
 #include "cones/congruence.hpp"
 #include "cones/matrix_scaling.hpp"
-#include "interp/blas.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {

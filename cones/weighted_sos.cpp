@@ -1,7 +1,7 @@
 #include "cones/weighted_sos.hpp"
 
 #include "cones/dual_sos.hpp"
-#include "interp/matrix_map.hpp"
+#include "interp/maps/matrix_map.hpp"
 
 namespace lissos {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "interp/error.hpp"
+#include "interp/base/error.hpp"
 #include "solver/formats/cbf.hpp"
 #include "solver/formats/poema.hpp"
 #include "solver/formats/pop_reader.hpp"

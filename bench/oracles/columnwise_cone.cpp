@@ -2,10 +2,10 @@
 
 #include <lapacke.h>
 
-#include "interp/blas.hpp"
-#include "interp/lapack.hpp"
-#include "interp/lattice_transform.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/blas.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "interp/points/lattice_transform.hpp"
 
 namespace lissos::bench {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cones/cone.hpp"
-#include "interp/lattice.hpp"
+#include "interp/points/lattice.hpp"
 
 namespace lissos::bench {
 

@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "bench/oracles/sos_cones.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
 
 /// Takes Google Benchmark's options, and last --threads=T, which is 1 by default.
 int main(int argc, char** argv) {

@@ -5,12 +5,12 @@
 #include "bench/oracles/columnwise_cone.hpp"
 #include "bench/oracles/cone_benchmark.hpp"
 #include "cones/dual_sos.hpp"
-#include "interp/blas.hpp"
-#include "interp/coefficient_map.hpp"
-#include "interp/dct_map.hpp"
-#include "interp/dense_map.hpp"
-#include "interp/lattice_search.hpp"
-#include "interp/oracle_choice.hpp"
+#include "interp/linalg/blas.hpp"
+#include "interp/maps/coefficient_map.hpp"
+#include "interp/maps/dct_map.hpp"
+#include "interp/maps/dense_map.hpp"
+#include "interp/maps/oracle_choice.hpp"
+#include "interp/points/lattice_search.hpp"
 
 namespace lissos::bench {
 namespace {

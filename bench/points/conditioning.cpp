@@ -8,8 +8,8 @@
 #include <numbers>
 #include <random>
 
-#include "interp/lapack.hpp"
-#include "interp/lattice_search.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "interp/points/lattice_search.hpp"
 
 namespace lissos::bench {
 namespace {

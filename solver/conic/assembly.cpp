@@ -9,7 +9,7 @@
 #include "cones/power.hpp"
 #include "cones/second_order.hpp"
 #include "cones/semidefinite.hpp"
-#include "interp/error.hpp"
+#include "interp/base/error.hpp"
 #include "solver/conic/sos_cones.hpp"
 
 namespace lissos {

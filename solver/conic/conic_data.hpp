@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "cones/cone.hpp"
-#include "interp/lattice.hpp"
-#include "interp/sparse.hpp"
+#include "interp/base/sparse.hpp"
+#include "interp/points/lattice.hpp"
 
 namespace lissos {
 

@@ -9,8 +9,8 @@
 #include "cones/orthant.hpp"
 #include "cones/second_order.hpp"
 #include "cones/semidefinite.hpp"
-#include "interp/error.hpp"
-#include "interp/lapack.hpp"
+#include "interp/base/error.hpp"
+#include "interp/linalg/lapack.hpp"
 
 namespace lissos {
 namespace {

@@ -6,11 +6,11 @@
 
 #include "cones/dual_sos.hpp"
 #include "cones/weighted_sos.hpp"
-#include "interp/dct_map.hpp"
-#include "interp/dense_map.hpp"
-#include "interp/hermitian_map.hpp"
-#include "interp/lapack.hpp"
-#include "interp/matrix_map.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "interp/maps/dct_map.hpp"
+#include "interp/maps/dense_map.hpp"
+#include "interp/maps/hermitian_map.hpp"
+#include "interp/maps/matrix_map.hpp"
 #include "solver/ipm/ipm.hpp"
 #include "solver/newton/backends.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interp/observer.hpp"
+#include "interp/linalg/observer.hpp"
 #include "solver/conic/conic_data.hpp"
 
 namespace lissos {

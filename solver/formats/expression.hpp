@@ -4,7 +4,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "solver/sos/problem.hpp"
+#include "solver/poly/problem.hpp"
 
 namespace lissos {
 

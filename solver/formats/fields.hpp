@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "interp/sparse.hpp"
+#include "interp/base/sparse.hpp"
 #include "solver/formats/text.hpp"
 
 namespace lissos {

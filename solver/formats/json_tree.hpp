@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "solver/formats/text.hpp"
-#include "solver/sos/rational.hpp"
+#include "solver/poly/rational.hpp"
 
 namespace lissos {
 

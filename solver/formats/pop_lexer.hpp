@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "solver/formats/text.hpp"
-#include "solver/sos/rational.hpp"
+#include "solver/poly/rational.hpp"
 
 namespace lissos {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "solver/sos/symmetry.hpp"
+#include "solver/sos/relaxation/symmetry.hpp"
 
 namespace lissos {
 namespace {

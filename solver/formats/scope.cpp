@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "interp/multi_index.hpp"
+#include "interp/base/multi_index.hpp"
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_lexer.hpp"
 

@@ -9,7 +9,7 @@
 #include <memory>
 #include <system_error>
 
-#include "interp/error.hpp"
+#include "interp/base/error.hpp"
 
 namespace lissos {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "interp/phases.hpp"
+#include "interp/base/phases.hpp"
 
 namespace lissos {
 namespace {

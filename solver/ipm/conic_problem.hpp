@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cones/cone.hpp"
-#include "interp/sparse.hpp"
+#include "interp/base/sparse.hpp"
 
 namespace lissos {
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "interp/phases.hpp"
+#include "interp/base/phases.hpp"
 
 namespace lissos {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/ipm/embedding.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/ipm/newton.hpp"
 
 namespace lissos {
 

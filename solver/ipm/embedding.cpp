@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "interp/error.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/error.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cfloat>
 
-#include "interp/error.hpp"
-#include "interp/phases.hpp"
+#include "interp/base/error.hpp"
+#include "interp/base/phases.hpp"
 #include "solver/ipm/combined_stepper.hpp"
 #include "solver/ipm/scaled_stepper.hpp"
 #include "solver/ipm/termination.hpp"

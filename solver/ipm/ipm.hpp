@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "solver/ipm/embedding.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/ipm/newton.hpp"
 
 namespace lissos {
 

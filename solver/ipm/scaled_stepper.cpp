@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "interp/phases.hpp"
+#include "interp/base/phases.hpp"
 
 namespace lissos {
 namespace {

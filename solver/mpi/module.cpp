@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "interp/transport.hpp"
+#include "interp/linalg/transport.hpp"
 
 // ScaLAPACK ships no header.
 // NOLINTBEGIN(readability-identifier-naming)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/ipm/newton.hpp"
 
 namespace lissos {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "interp/blas.hpp"
-#include "interp/lapack.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/blas.hpp"
+#include "interp/linalg/lapack.hpp"
 
 namespace lissos {
 namespace {

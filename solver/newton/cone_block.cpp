@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "cones/congruence.hpp"
-#include "interp/blas.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {

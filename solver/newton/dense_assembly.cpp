@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "interp/phases.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/phases.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "interp/squared_grams.hpp"
+#include "interp/linalg/squared_grams.hpp"
+#include "solver/ipm/newton.hpp"
 #include "solver/newton/cone_block.hpp"
-#include "solver/newton/newton.hpp"
 
 namespace lissos {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "interp/error.hpp"
-#include "interp/phases.hpp"
-#include "interp/threads.hpp"
-#include "interp/transport.hpp"
+#include "interp/base/error.hpp"
+#include "interp/base/phases.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/transport.hpp"
 #include "solver/newton/cone_block.hpp"
 #include "solver/newton/saddle_system.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "interp/team.hpp"
+#include "interp/linalg/team.hpp"
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/ipm/newton.hpp"
 
 namespace lissos {
 

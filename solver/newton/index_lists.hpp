@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "interp/types.hpp"
+#include "interp/base/types.hpp"
 
 namespace lissos {
 

@@ -1,10 +1,10 @@
 #include "solver/newton/iterative_newton.hpp"
 
 #include "cones/dual_sos.hpp"
-#include "interp/coefficient_map.hpp"
-#include "interp/lapack.hpp"
-#include "interp/phases.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/phases.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "interp/maps/coefficient_map.hpp"
 #include "solver/newton/backends.hpp"
 #include "solver/newton/coarse_space.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "interp/observer.hpp"
+#include "interp/linalg/observer.hpp"
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/newton/newton.hpp"
+#include "solver/ipm/newton.hpp"
 #include "solver/newton/saddle_system.hpp"
 #include "solver/newton/single_congruence.hpp"
 

@@ -1,6 +1,6 @@
 #include "solver/newton/saddle_system.hpp"
 
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 namespace {

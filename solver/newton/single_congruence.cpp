@@ -2,7 +2,7 @@
 
 #include <cblas.h>
 
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 

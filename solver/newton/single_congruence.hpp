@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interp/products.hpp"
+#include "interp/maps/products.hpp"
 
 namespace lissos {
 

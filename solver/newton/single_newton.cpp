@@ -1,7 +1,7 @@
 #include "solver/newton/single_newton.hpp"
 
-#include "interp/phases.hpp"
-#include "interp/threads.hpp"
+#include "interp/base/phases.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 namespace {

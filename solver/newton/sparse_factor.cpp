@@ -11,7 +11,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "interp/error.hpp"
+#include "interp/base/error.hpp"
 
 namespace lissos {
 namespace {

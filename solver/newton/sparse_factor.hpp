@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "interp/types.hpp"
+#include "interp/base/types.hpp"
 
 namespace lissos {
 

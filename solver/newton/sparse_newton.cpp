@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "interp/threads.hpp"
+#include "interp/base/threads.hpp"
 
 namespace lissos {
 namespace {

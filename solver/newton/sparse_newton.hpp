@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "solver/ipm/newton.hpp"
 #include "solver/newton/cone_block.hpp"
 #include "solver/newton/core_system.hpp"
-#include "solver/newton/newton.hpp"
 #include "solver/newton/partition.hpp"
 
 namespace lissos {

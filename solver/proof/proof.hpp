@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "solver/sos/box.hpp"
-#include "solver/sos/problem.hpp"
+#include "solver/poly/box.hpp"
+#include "solver/poly/problem.hpp"
 
 namespace lissos {
 

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "interp/multi_index.hpp"
+#include "interp/base/multi_index.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/proof/rounding.hpp"
 #include "solver/sos/compact.hpp"
-#include "solver/sos/diagonal_filter.hpp"
-#include "solver/sos/domain.hpp"
-#include "solver/sos/program_scaling.hpp"
+#include "solver/sos/scaling/diagonal_filter.hpp"
+#include "solver/sos/scaling/program_scaling.hpp"
 
 namespace lissos {
 namespace {

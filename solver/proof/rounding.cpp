@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "interp/multi_index.hpp"
+#include "interp/base/multi_index.hpp"
 #include "solver/newton/backends.hpp"
-#include "solver/sos/domain.hpp"
+#include "solver/poly/domain.hpp"
 
 namespace lissos {
 namespace {

@@ -3,7 +3,7 @@
 #include "solver/proof/proof.hpp"
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
-#include "solver/sos/relaxation.hpp"
+#include "solver/sos/relaxation/relaxation.hpp"
 
 namespace lissos {
 

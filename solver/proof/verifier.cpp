@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "interp/error.hpp"
+#include "interp/base/error.hpp"
 
 namespace lissos {
 namespace {

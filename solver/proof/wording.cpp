@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "interp/wide.hpp"
-#include "solver/sos/domain.hpp"
-#include "solver/sos/printing.hpp"
+#include "interp/base/wide.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/poly/printing.hpp"
 
 namespace lissos {
 namespace {

@@ -8,7 +8,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "interp/files.hpp"
+#include "interp/base/files.hpp"
 
 namespace lissos {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "interp/observer.hpp"
+#include "interp/linalg/observer.hpp"
 #include "solver/ipm/ipm.hpp"
 
 namespace lissos {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "interp/family.hpp"
+#include "interp/base/family.hpp"
 
 namespace lissos {
 

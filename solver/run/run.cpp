@@ -7,7 +7,7 @@
 #include <array>
 #include <fstream>
 
-#include "interp/transport.hpp"
+#include "interp/linalg/transport.hpp"
 
 namespace lissos {
 namespace {

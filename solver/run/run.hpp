@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "interp/observer.hpp"
-#include "interp/phases.hpp"
+#include "interp/base/phases.hpp"
+#include "interp/linalg/observer.hpp"
 #include "solver/ipm/ipm.hpp"
 #include "solver/run/checkpoint.hpp"
 #include "solver/run/options.hpp"

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "interp/threads.hpp"
-#include "interp/types.hpp"
+#include "interp/base/threads.hpp"
+#include "interp/base/types.hpp"
 #include "solver/run/options.hpp"
 
 namespace lissos {

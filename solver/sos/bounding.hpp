@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/sos/plan.hpp"
-#include "solver/sos/scaling.hpp"
+#include "solver/sos/scaling/scaling.hpp"
 
 namespace lissos {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "solver/sos/domain.hpp"
-#include "solver/sos/printing.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/poly/printing.hpp"
 
 namespace lissos {
 

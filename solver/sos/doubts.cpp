@@ -1,8 +1,8 @@
 #include "solver/sos/doubts.hpp"
 
-#include "interp/lapack.hpp"
-#include "solver/sos/domain.hpp"
-#include "solver/sos/structure.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/sos/structure/structure.hpp"
 
 namespace lissos {
 namespace {

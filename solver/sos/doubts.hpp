@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "solver/run/second_opinion.hpp"
-#include "solver/sos/program_scaling.hpp"
+#include "solver/sos/scaling/program_scaling.hpp"
 
 namespace lissos {
 

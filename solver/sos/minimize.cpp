@@ -6,11 +6,11 @@
 #include <cmath>
 
 #include "solver/sos/compact.hpp"
-#include "solver/sos/descent.hpp"
 #include "solver/sos/doubts.hpp"
-#include "solver/sos/minimizers.hpp"
-#include "solver/sos/obstruction.hpp"
+#include "solver/sos/minimizers/descent.hpp"
+#include "solver/sos/minimizers/minimizers.hpp"
 #include "solver/sos/retry.hpp"
+#include "solver/sos/structure/obstruction.hpp"
 
 namespace lissos {
 namespace {

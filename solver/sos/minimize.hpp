@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "solver/sos/bounding.hpp"
-#include "solver/sos/certificate.hpp"
-#include "solver/sos/point_check.hpp"
+#include "solver/sos/minimizers/point_check.hpp"
+#include "solver/sos/relaxation/certificate.hpp"
 
 namespace lissos {
 

@@ -1,9 +1,9 @@
 #include "solver/sos/moment_problem.hpp"
 
+#include "solver/poly/domain.hpp"
 #include "solver/sos/compact.hpp"
-#include "solver/sos/diagonal_filter.hpp"
-#include "solver/sos/domain.hpp"
-#include "solver/sos/program_scaling.hpp"
+#include "solver/sos/scaling/diagonal_filter.hpp"
+#include "solver/sos/scaling/program_scaling.hpp"
 
 namespace lissos {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "interp/lattice_search.hpp"
+#include "interp/points/lattice_search.hpp"
 #include "solver/newton/iterative_newton.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/run/direct.hpp"
 #include "solver/sos/bounding.hpp"
-#include "solver/sos/domain.hpp"
-#include "solver/sos/inner_cones.hpp"
+#include "solver/sos/relaxation/inner_cones.hpp"
 
 namespace lissos {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
-#include "solver/sos/structure.hpp"
+#include "solver/sos/structure/structure.hpp"
 
 namespace lissos {
 

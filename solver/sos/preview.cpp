@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "solver/sos/compact.hpp"
-#include "solver/sos/diagonal_filter.hpp"
-#include "solver/sos/program_scaling.hpp"
+#include "solver/sos/scaling/diagonal_filter.hpp"
+#include "solver/sos/scaling/program_scaling.hpp"
 
 namespace lissos {
 

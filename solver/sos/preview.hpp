@@ -1,7 +1,7 @@
 #pragma once
 
+#include "solver/poly/problem.hpp"
 #include "solver/run/run.hpp"
-#include "solver/sos/problem.hpp"
 
 namespace lissos {
 

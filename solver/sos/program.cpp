@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cfloat>
 
-#include "solver/sos/diagonal_filter.hpp"
-#include "solver/sos/domain.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/sos/doubts.hpp"
 #include "solver/sos/plan.hpp"
 #include "solver/sos/retry.hpp"
+#include "solver/sos/scaling/diagonal_filter.hpp"
 
 namespace lissos {
 namespace {

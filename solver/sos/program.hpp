@@ -4,8 +4,8 @@
 
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
-#include "solver/sos/certificate.hpp"
-#include "solver/sos/program_scaling.hpp"
+#include "solver/sos/relaxation/certificate.hpp"
+#include "solver/sos/scaling/program_scaling.hpp"
 
 namespace lissos {
 

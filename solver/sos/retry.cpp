@@ -1,8 +1,8 @@
 #include "solver/sos/retry.hpp"
 
-#include "solver/sos/certificate.hpp"
-#include "solver/sos/extraction.hpp"
-#include "solver/sos/scaling.hpp"
+#include "solver/sos/minimizers/extraction.hpp"
+#include "solver/sos/relaxation/certificate.hpp"
+#include "solver/sos/scaling/scaling.hpp"
 
 namespace lissos {
 namespace {

@@ -3,10 +3,10 @@
 #include <functional>
 #include <optional>
 
+#include "solver/poly/box.hpp"
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
-#include "solver/sos/box.hpp"
-#include "solver/sos/relaxation.hpp"
+#include "solver/sos/relaxation/relaxation.hpp"
 
 namespace lissos {
 

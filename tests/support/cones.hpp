@@ -6,8 +6,8 @@
 #include "cones/second_order.hpp"
 #include "cones/semidefinite.hpp"
 #include "cones/weighted_sos.hpp"
-#include "interp/dense_map.hpp"
-#include "interp/matrix_map.hpp"
+#include "interp/maps/dense_map.hpp"
+#include "interp/maps/matrix_map.hpp"
 #include "solver/ipm/conic_problem.hpp"
 
 namespace lissos::test {

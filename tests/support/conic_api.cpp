@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
-#include "solver/api/conic_model.hpp"
-#include "solver/api/handle.hpp"
+#include "solver/api/calls/handle.hpp"
+#include "solver/api/models/conic_model.hpp"
 #include "solver/conic/assembly.hpp"
 #include "tests/support/scratch_cache.hpp"
 

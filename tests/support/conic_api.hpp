@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interp/types.hpp"
+#include "interp/base/types.hpp"
 #include "tests/support/solving.hpp"
 
 namespace lissos::test {

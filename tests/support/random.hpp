@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <random>
 
-#include "interp/blas.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos::test {
 

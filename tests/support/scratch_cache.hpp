@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/observer.hpp"
+#include "interp/linalg/observer.hpp"
 
 namespace lissos::test {
 

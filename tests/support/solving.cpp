@@ -6,9 +6,9 @@
 #include <numeric>
 #include <sstream>
 
-#include "interp/lapack.hpp"
+#include "interp/linalg/lapack.hpp"
 #include "solver/formats/pop_reader.hpp"
-#include "solver/sos/printing.hpp"
+#include "solver/poly/printing.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

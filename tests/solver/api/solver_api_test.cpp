@@ -2,7 +2,7 @@
 #include <cmath>
 #include <thread>
 
-#include "solver/api/options.hpp"
+#include "solver/api/models/options.hpp"
 #include "tests/support/solving.hpp"
 
 namespace lissos::test {

@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "solver/sos/printing.hpp"
+#include "solver/poly/printing.hpp"
 #include "tests/support/solving.hpp"
 
 namespace lissos::test {

@@ -2,9 +2,9 @@
 
 #include "cones/dual_sos.hpp"
 #include "cones/orthant.hpp"
-#include "interp/dct_map.hpp"
-#include "interp/lapack.hpp"
-#include "interp/lattice_search.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "interp/maps/dct_map.hpp"
+#include "interp/points/lattice_search.hpp"
 #include "solver/newton/dense_newton.hpp"
 #include "tests/support/conic.hpp"
 

@@ -3,9 +3,9 @@
 #include <catch2/catch.hpp>
 
 #include "cones/dual_sos.hpp"
-#include "interp/dct_map.hpp"
-#include "interp/dense_map.hpp"
-#include "interp/lattice_search.hpp"
+#include "interp/maps/dct_map.hpp"
+#include "interp/maps/dense_map.hpp"
+#include "interp/points/lattice_search.hpp"
 #include "tests/support/conic.hpp"
 
 namespace lissos::test {

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 
-#include "interp/multi_index.hpp"
+#include "interp/base/multi_index.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
 

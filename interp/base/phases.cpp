@@ -1,0 +1,35 @@
+#include "interp/base/phases.hpp"
+
+#include <utility>
+
+namespace lissos {
+namespace {
+
+thread_local PhaseClock* running_clock = nullptr;
+
+}  // namespace
+
+PhaseClock::PhaseClock() : outer_(std::exchange(running_clock, this)) {}
+PhaseClock::~PhaseClock() { running_clock = outer_; }
+
+PhaseSeconds PhaseClock::seconds() const {
+  PhaseSeconds all = seconds_;
+  all[static_cast<int>(phase_)] +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - since_).count();
+  return all;
+}
+
+Phase PhaseClock::enter(Phase phase) {
+  seconds_ = seconds();
+  since_ = std::chrono::steady_clock::now();
+  return std::exchange(phase_, phase);
+}
+
+InPhase::InPhase(Phase phase)
+    : clock_(running_clock), outer_(clock_ != nullptr ? clock_->enter(phase) : phase) {}
+
+InPhase::~InPhase() {
+  if (clock_ != nullptr) clock_->enter(outer_);
+}
+
+}  // namespace lissos

@@ -1,0 +1,69 @@
+#include "interp/base/threads.hpp"
+
+#include <cblas.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+
+namespace lissos {
+namespace {
+
+// About 50 microseconds of BLAS, which is what handing work to a sleeping thread costs.
+constexpr double kParallelFlops = 2e6;
+
+/// OpenBLAS has one thread count for the process, so concurrent solves share one hold on it.
+class SerialBlas {
+ public:
+  SerialBlas() {
+    const std::lock_guard lock(mutex_);
+    if (holders_++ > 0) return;
+    saved_ = openblas_get_num_threads();
+    openblas_set_num_threads(1);
+  }
+  ~SerialBlas() {
+    const std::lock_guard lock(mutex_);
+    if (--holders_ == 0) openblas_set_num_threads(saved_);
+  }
+  SerialBlas(const SerialBlas&) = delete;
+  SerialBlas& operator=(const SerialBlas&) = delete;
+
+ private:
+  static inline std::mutex mutex_;
+  static inline int holders_ = 0;
+  static inline int saved_ = 1;
+};
+
+}  // namespace
+
+void run_with_threads(int threads, const std::function<void()>& work) {
+  const SerialBlas serial;
+  const int cores = tbb::info::default_concurrency();
+  tbb::task_arena(threads > 0 ? std::min(threads, cores) : cores).execute(work);
+}
+
+void run_with_threaded_blas(const std::function<void()>& work) {
+  openblas_set_num_threads(thread_budget());
+  work();
+  openblas_set_num_threads(1);
+}
+
+int thread_budget() { return tbb::this_task_arena::max_concurrency(); }
+
+void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
+                const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body) {
+  // Ranges are handed out in order, so a triangular loop starts with its longest ones.
+  std::atomic<std::ptrdiff_t> next = 0;
+  const auto drain = [&](int /*worker*/) {
+    for (auto first = next.fetch_add(grain); first < count; first = next.fetch_add(grain)) {
+      body(first, std::min(first + grain, count));
+    }
+  };
+  if (count <= grain || flops < kParallelFlops || thread_budget() == 1) return drain(0);
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, thread_budget(), drain); });
+}
+
+}  // namespace lissos

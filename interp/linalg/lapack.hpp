@@ -1,0 +1,34 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "interp/base/types.hpp"
+
+namespace lissos {
+
+struct Spectrum {
+  Vector<double> values;   ///< ascending
+  Matrix<double> vectors;  ///< one a column
+};
+
+/// The eigendecomposition of a symmetric matrix given by its lower triangle.
+Spectrum symmetric_spectrum(Matrix<double> a);
+/// The same in single precision.
+Spectrum rough_symmetric_spectrum(const Matrix<double>& a);
+
+/// Up to this order, a decomposition takes less time than LAPACK's queries and locks.
+inline constexpr int kSmallSpectrum = 12;
+/// The least and the greatest eigenvalue of Diag(scale) a Diag(scale), whose order is at most that.
+std::pair<double, double> small_extreme_eigenvalues(const Matrix<double>& a, const Vector<double>& scale);
+
+/// A largest set of independent columns, in the order in which a pivoted QR takes them. A column is
+/// dependent when its distance from the span of those before it is at most `tolerance`.
+std::vector<Index> independent_columns(Matrix<double> a, double tolerance);
+/// The same from the matrix of their inner products, by pivoted Cholesky.
+std::vector<Index> independent_by_products(Matrix<double> products, double tolerance);
+
+/// The x of least norm that minimizes |a x - b|, taking a's condition number to be at most 1 / `tolerance`.
+Matrix<double> least_squares(Matrix<double> a, const Matrix<double>& b, double tolerance);
+
+}  // namespace lissos

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "interp/maps/moment_map.hpp"
+#include "interp/maps/products.hpp"
+
+namespace lissos {
+
+/// The map on Chebyshev or monomial moments, where Lambda is a sparse table. It needs no points.
+template <class T>
+class CoefficientMap final : public MomentMap<T> {
+ public:
+  /// A table without terms needs its `interior` point given.
+  explicit CoefficientMap(std::shared_ptr<const ProductTable> table, Vector<T> interior = {});
+  /// The mean of x^k or T_k(x) under the arcsine law on [-1, 1].
+  static T arcsine_moment(Family family, int k);
+
+  const ProductTable& table() const { return *table_; }
+  Index dimension() const override { return table_->moments(); }
+  Index side() const override { return table_->side(); }
+  Vector<T> interior_point() const override;
+  bool is_rearrangement() const override {
+    return table_->entries() == dimension() && 2 * dimension() == side() * (side() + 1);
+  }
+  void apply(VectorIn<T> p, MatrixOut<T> matrix) const override;
+  void adjoint(MatrixIn<T> s, VectorOut<T> out) const override;
+  void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const override;
+  Columns<T> hessian_columns(const Matrix<T>& s) const override;
+
+  /// Column `moment` of the bilinear form <Lambda(e_a), left Lambda(e_moment) right^T>, from row `first` on.
+  void bilinear_column(MatrixIn<T> left, MatrixIn<T> right, Index moment, Index first,
+                       VectorOut<T> out) const;
+
+ private:
+  /// Lambda(e_moment) is the sum over its cells of weight (E_ij + E_ji).
+  struct Cell {
+    int i;
+    int j;
+    T weight;
+  };
+
+  void add_hessian_by_cells(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const;
+
+  std::shared_ptr<const ProductTable> table_;
+  Vector<T> interior_;
+  std::vector<Index> starts_;
+  std::vector<Cell> cells_;
+};
+
+}  // namespace lissos

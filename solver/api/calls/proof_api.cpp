@@ -1,0 +1,81 @@
+#include <fmt/core.h>
+
+#include "interp/base/files.hpp"
+#include "interp/base/threads.hpp"
+#include "solver/api/calls/handle.hpp"
+#include "solver/api/models/answers.hpp"
+#include "solver/api/models/statement_model.hpp"
+#include "solver/formats/proof_file.hpp"
+#include "solver/proof/proving.hpp"
+#include "solver/proof/verifier.hpp"
+#include "solver/proof/wording.hpp"
+
+namespace lissos {
+namespace {
+
+const Statement& provable_statement(lissos_solver* solver) {
+  const auto& model = model_of<StatementModel>(
+      solver, "polynomial problem or SOS program, which is what certificates are for");
+  model.validate();
+  return model.scope.statement;
+}
+
+/// Nothing, with the reason, if there is none to be had.
+std::optional<Proof> find_proof(const Statement& statement, const Answer& answer, Run& run,
+                                std::string& reason) {
+  const ProofCheck check = [&](const Proof& proof) {
+    const std::optional<std::string> fault = proof_fault(statement, proof);
+    if (fault) run.note("certificate: " + *fault);
+    return !fault;
+  };
+  const auto* polynomial = dynamic_cast<const PolynomialAnswer*>(&answer);
+  const auto* program = dynamic_cast<const ProgramAnswer*>(&answer);
+  if (polynomial != nullptr ? !polynomial->result.bound : !program->result.objective) {
+    reason = fmt::format("the result, {}, has no value to certify", status_name(answer.verdict().status));
+    return std::nullopt;
+  }
+  reason = polynomial != nullptr
+               ? "the relaxation has no interior, or needs more precision than --budget allows; bounds on "
+                 "the variables help"
+               : "the program has no interior, or needs more precision than --budget allows";
+  return polynomial != nullptr ? prove(statement.polynomial_problem(), polynomial->result, run, check)
+                               : prove(statement, program->result, run, check);
+}
+
+}  // namespace
+}  // namespace lissos
+
+using namespace lissos;
+
+int lissos_write_certificate(lissos_solver* solver, const char* path, int* written, const char** report) {
+  return guarded(solver, nullptr, [&] {
+    required(path, "the path");
+    required(written, "written");
+    const Statement& statement = provable_statement(solver);
+    const Answer& answer = answer_of<Answer>(solver, "any problem");
+    Run run(solver->options, solver->observer());
+    std::optional<Proof> proof;
+    std::string reason;
+    run_with_threads(solver->options.threads, [&] { proof = find_proof(statement, answer, run, reason); });
+    if (proof) write_file(path, proof_text(*proof));
+    solver->report = proof ? summary_line("certified", proof_claim(statement, *proof)) +
+                                 readable_squares(statement, *proof)
+                           : fmt::format("no certificate was written: {}\n", reason);
+    *written = proof ? 1 : 0;
+    if (report != nullptr) *report = solver->report.c_str();
+  });
+}
+
+int lissos_verify_certificate(lissos_solver* solver, const char* path, int* holds, const char** report) {
+  return guarded(solver, nullptr, [&] {
+    required(holds, "holds");
+    const Statement& statement = provable_statement(solver);
+    const Proof proof = read_proof(read_source(required(path, "the path")));
+    const std::optional<std::string> fault = proof_fault(statement, proof);
+    solver->report = fault ? fmt::format("the certificate does not hold: {}\n", *fault)
+                           : fmt::format("the certificate holds: {}\n{}", proof_claim(statement, proof),
+                                         readable_squares(statement, proof));
+    *holds = fault ? 0 : 1;
+    if (report != nullptr) *report = solver->report.c_str();
+  });
+}

@@ -1,0 +1,199 @@
+#include <fmt/core.h>
+
+#include <new>
+#include <nlohmann/json.hpp>
+
+#include "interp/base/files.hpp"
+#include "interp/base/threads.hpp"
+#include "solver/api/calls/handle.hpp"
+#include "solver/api/models/options.hpp"
+#include "solver/api/models/readers.hpp"
+#include "solver/formats/sdpa.hpp"
+
+namespace lissos {
+namespace {
+
+const char* option_field(std::size_t index, const char* OptionEntry::*field) {
+  return index < option_table().size() ? option_table()[index].*field : nullptr;
+}
+
+/// The body of a C call that returns a string about the result, or null.
+const char* result_text(lissos_solver* solver, const char* function,
+                        const std::function<const char*(const Answer&)>& make) {
+  const char* text = nullptr;
+  guarded(solver, function, [&] { text = make(answer_of<Answer>(solver, "any problem")); });
+  return text;
+}
+
+void load_source(lissos_solver& solver, const Source& source) {
+  solver.load(read_model(source));
+  solver.checksum = checksum_of(source.text);
+}
+
+bool pass_progress(const lissos_solver& solver, const Progress& p, double seconds) {
+  const lissos_progress progress{p.iteration,
+                                 p.primal_objective,
+                                 p.dual_objective,
+                                 p.primal_residual,
+                                 p.dual_residual,
+                                 p.gap,
+                                 p.mu,
+                                 p.step,
+                                 seconds};
+  return solver.progress == nullptr || solver.progress(&progress, solver.progress_data) == 0;
+}
+
+void solve_in_team(lissos_solver& solver, Team team) {
+  auto& model = model_of<Model>(&solver, "problem; read or build one before lissos_solve");
+  team.meet(solver.checksum);
+  Run run(solver.options, solver.observer(team), [&solver](const Progress& progress, double seconds) {
+    return pass_progress(solver, progress, seconds);
+  });
+  run.keep_checkpoints(solver.checksum);
+  run_with_threads(solver.threads(), [&] { solver.answer = model.solve(run); });
+  const Status status = solver.answer->verdict().status;
+  if (status != Status::limit && status != Status::interrupted) run.checkpoints().finish();
+  solver.interrupted = false;
+}
+
+}  // namespace
+}  // namespace lissos
+
+using namespace lissos;
+
+const char* lissos_version(void) { return LISSOS_VERSION; }
+
+lissos_solver* lissos_create(void) { return new (std::nothrow) lissos_solver; }
+
+void lissos_destroy(lissos_solver* solver) { delete solver; }
+
+const char* lissos_last_error(const lissos_solver* solver) {
+  return solver == nullptr ? "the solver is NULL" : solver->error.c_str();
+}
+
+int lissos_set_option(lissos_solver* solver, const char* name, const char* value) {
+  return guarded(solver, nullptr, [&] {
+    set_option(solver->options, required(name, "the option's name"), required(value, "the option's value"));
+  });
+}
+
+const char* lissos_option_name(size_t index) { return option_field(index, &OptionEntry::name); }
+const char* lissos_option_values(size_t index) { return option_field(index, &OptionEntry::values); }
+const char* lissos_option_default(size_t index) { return option_field(index, &OptionEntry::default_value); }
+const char* lissos_option_help(size_t index) { return option_field(index, &OptionEntry::help); }
+
+int lissos_read_file(lissos_solver* solver, const char* path) {
+  return guarded(solver, __func__, [&] {
+    solver->team().run([&] {
+      Source source = solver->team().leads() ? read_source(required(path, "path")) : Source();
+      for (std::string* part : {&source.name, &source.text})
+        *part = solver->team().from(0, [part] { return std::move(*part); });
+      load_source(*solver, source);
+    });
+  });
+}
+
+int lissos_read_string(lissos_solver* solver, const char* pop_text) {
+  return guarded(solver, __func__,
+                 [&] { load_source(*solver, decode_source("<string>", required(pop_text, "pop_text"))); });
+}
+
+int lissos_set_log_callback(lissos_solver* solver, lissos_log_callback callback, void* data) {
+  return guarded(solver, __func__, [&] {
+    solver->log = callback;
+    solver->log_data = data;
+  });
+}
+
+int lissos_set_progress_callback(lissos_solver* solver, lissos_progress_callback callback, void* data) {
+  return guarded(solver, __func__, [&] {
+    solver->progress = callback;
+    solver->progress_data = data;
+  });
+}
+
+void lissos_interrupt(lissos_solver* solver) {
+  static_assert(std::atomic<bool>::is_always_lock_free, "a signal handler may store to it");
+  if (solver != nullptr) solver->interrupted = true;
+}
+
+int lissos_solve(lissos_solver* solver) {
+  return guarded(solver, nullptr, [&] {
+    const bool distributed = solver->options.newton == NewtonKind::distributed;
+    if (distributed && !solver->transport)
+      throw Error(Fault::state,
+                  "a distributed solve needs lissos_use_world or lissos_use_communicator first");
+    const Team team = distributed ? solver->team() : Team();
+    team.run([&] { solve_in_team(*solver, team); });
+  });
+}
+
+int lissos_export_sdpa(lissos_solver* solver, const char* path) {
+  return guarded(solver, nullptr, [&] {
+    const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_export_sdpa");
+    required(path, "the path");
+    Run run(solver->options, solver->observer());
+    run_with_threads(solver->options.threads, [&] {
+      const auto [problem, negated] = model.exported(run);
+      const std::string meaning =
+          fmt::format("this program's optimum is {}the problem's value", negated ? "minus " : "");
+      write_file(path, sdpa_text(semidefinite_form(problem), "Lissos: " + meaning));
+      run.note(meaning);
+    });
+  });
+}
+
+const char* lissos_preview(lissos_solver* solver) {
+  const int code = guarded(solver, nullptr, [&] {
+    Run run(solver->options, solver->observer());
+    const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_preview");
+    run_with_threads(solver->options.threads, [&] { solver->report = model.preview(run); });
+  });
+  return code == LISSOS_OK ? solver->report.c_str() : nullptr;
+}
+
+int lissos_get_objective(lissos_solver* solver, double* objective) {
+  return guarded(solver, __func__, [&] {
+    *required(objective, "objective") = answer_of<Answer>(solver, "any problem").objective().value_or(NAN);
+  });
+}
+
+int lissos_get_iterations(lissos_solver* solver, int* iterations) {
+  return guarded(solver, __func__, [&] {
+    *required(iterations, "iterations") = answer_of<Answer>(solver, "any problem").verdict().iterations;
+  });
+}
+
+const char* lissos_status(lissos_solver* solver) {
+  return result_text(solver, __func__,
+                     [](const Answer& answer) { return status_name(answer.verdict().status); });
+}
+
+const char* lissos_result_json(lissos_solver* solver) {
+  return result_text(solver, __func__, [solver](const Answer& answer) {
+    const Verdict& verdict = answer.verdict();
+    Json object = {{"status", status_name(verdict.status)}};
+    if (!verdict.reason.empty()) object["reason"] = verdict.reason;
+    object["iterations"] = verdict.iterations;
+    object["seconds"] = verdict.seconds;
+    for (std::size_t k = 0; k < kPhaseNames.size(); ++k) object["phases"][kPhaseNames[k]] = verdict.phases[k];
+    answer.describe(object, solver->options.details);
+    // An equal text keeps its storage, so that a pointer from an earlier call stays valid.
+    if (std::string text = object.dump(-1, ' ', false, Json::error_handler_t::replace);
+        text != solver->json) {
+      solver->json = std::move(text);
+    }
+    return solver->json.c_str();
+  });
+}
+
+const char* lissos_result_summary(lissos_solver* solver) {
+  return result_text(solver, __func__, [solver](const Answer& answer) {
+    const Verdict& verdict = answer.verdict();
+    std::string text = fmt::format("status      {}{}{}\n{}iterations  {} in {:.3f} s\n",
+                                   status_name(verdict.status), verdict.reason.empty() ? "" : ": ",
+                                   verdict.reason, answer.summary(), verdict.iterations, verdict.seconds);
+    if (text != solver->summary) solver->summary = std::move(text);
+    return solver->summary.c_str();
+  });
+}

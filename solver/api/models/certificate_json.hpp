@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "solver/api/models/model.hpp"
+#include "solver/sos/relaxation/certificate.hpp"
+
+namespace lissos {
+
+/// {"variables", "center", "radius"}
+Json scaling_json(const Box& box, std::span<const std::string> names);
+/// {"exponents", "coefficients"}
+Json terms_json(const Polynomial& p, std::size_t coordinates);
+/// `names` are those of all the problem's coordinates.
+Json certificate_json(const Certificate& certificate, const std::vector<std::string>& names);
+/// The weight of a square as exact .pop text: a polynomial, or a matrix in brackets.
+std::string weight_text(const Certificate& certificate, const GramBlock& square,
+                        const std::vector<std::string>& names);
+
+}  // namespace lissos

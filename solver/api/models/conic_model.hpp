@@ -1,0 +1,37 @@
+#pragma once
+
+#include <mutex>
+
+#include "solver/api/models/model.hpp"
+#include "solver/conic/conic_solver.hpp"
+
+namespace lissos {
+
+class ConicModel final : public Model {
+ public:
+  explicit ConicModel(ConicData stated) : data(std::move(stated)) {}
+  std::unique_ptr<Answer> solve(Run& run) override;
+  Exported exported(Run& run) const override;
+  std::string preview(Run& run) const override;
+
+  ConicData data;
+  ConicSolver solver;
+  /// Held during each call of a user's cone.
+  std::shared_ptr<std::mutex> callbacks = std::make_shared<std::mutex>();
+};
+
+class ConicAnswer final : public Answer {
+ public:
+  explicit ConicAnswer(ConicResult solved) : result(std::move(solved)) {}
+
+  const Verdict& verdict() const override { return result.verdict; }
+  std::optional<double> objective() const override;
+  void describe(Json& object, bool details) const override;
+  std::string summary() const override;
+  /// The vector 'x', 'y', 's' or 'z'; null if it is the side of a ray that means nothing.
+  const Vector<double>* vector(char name) const;
+
+  const ConicResult result;
+};
+
+}  // namespace lissos

@@ -1,0 +1,38 @@
+#include "solver/api/models/readers.hpp"
+
+#include "solver/api/models/conic_model.hpp"
+#include "solver/api/models/statement_model.hpp"
+#include "solver/formats/cbf.hpp"
+#include "solver/formats/fields.hpp"
+#include "solver/formats/poema.hpp"
+#include "solver/formats/pop_reader.hpp"
+#include "solver/formats/sdpa.hpp"
+
+namespace lissos {
+namespace {
+
+enum class Format { pop, poema, sdpa, cbf };
+
+Format format_of(const Source& source) {
+  const std::string name = upper_case(source.name);
+  if (name.ends_with(".POP")) return Format::pop;
+  if (name.ends_with(".JSON")) return Format::poema;
+  if (name.ends_with(".DAT-S")) return Format::sdpa;
+  if (name.ends_with(".CBF")) return Format::cbf;
+  Fields fields(source, "", "#");
+  if (!fields.next_line()) return Format::pop;
+  if (fields.peek().starts_with('{')) return Format::poema;
+  if (upper_case(fields.peek()) == "VER") return Format::cbf;
+  return fields.peek().find_first_of("\"*0123456789") == 0 ? Format::sdpa : Format::pop;
+}
+
+}  // namespace
+
+std::unique_ptr<Model> read_model(const Source& source) {
+  const Format format = format_of(source);
+  if (format == Format::pop) return std::make_unique<StatementModel>(read_pop(source));
+  if (format == Format::poema) return std::make_unique<StatementModel>(read_poema(source));
+  return std::make_unique<ConicModel>(format == Format::sdpa ? read_sdpa(source) : read_cbf(source));
+}
+
+}  // namespace lissos

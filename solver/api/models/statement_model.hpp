@@ -1,0 +1,22 @@
+#pragma once
+
+#include "solver/api/models/model.hpp"
+#include "solver/formats/scope.hpp"
+
+namespace lissos {
+
+/// A polynomial problem or an SOS program.
+class StatementModel final : public Model {
+ public:
+  explicit StatementModel(Scope stated) : scope(std::move(stated)) {}
+  std::unique_ptr<Answer> solve(Run& run) override;
+  Exported exported(Run& run) const override;
+  std::string preview(Run& run) const override;
+
+  /// Throws unless the statement, which C calls may have built in any order, makes sense as a whole.
+  void validate() const;
+
+  Scope scope;
+};
+
+}  // namespace lissos

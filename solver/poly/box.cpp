@@ -1,0 +1,55 @@
+#include "solver/poly/box.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace lissos {
+
+bool is_proven(const Box& box) { return std::ranges::all_of(box, &Range::proven); }
+
+Box centred_box(Box box) {
+  for (Range& range : box) range = {0, abs(range.center) + range.radius, range.proven};
+  return box;
+}
+
+Box inverse_box(const Box& box) {
+  Box inverse;
+  for (const Range& range : box) inverse.push_back({-range.center / range.radius, 1 / range.radius});
+  return inverse;
+}
+
+Polynomial Rescaler::operator()(const Polynomial& p) {
+  if (std::ranges::all_of(p.variables(), [this](int i) { return box_[i].is_unit(); }))
+    return in_family(p, family_);
+  return replace_factors(p, family_, [&](Factor factor) { return image(p.family(), factor); });
+}
+
+Univariate Rescaler::image(Family source, Factor factor) {
+  const Range& range = box_[factor.variable];
+  if (source == family_ && range.is_unit()) return {{factor.power, 1}};
+  auto& known = images_.try_emplace({source, factor.variable}, 1, std::vector<Rational>{1}).first->second;
+  while (std::ssize(known) <= factor.power) {
+    // The next power is x times the last, and T_{k+1} = 2 x T_k - T_{k-1}.
+    const int k = static_cast<int>(known.size()) - 1;
+    const bool three_terms = source == Family::chebyshev && k > 0;
+    const Rational center = three_terms ? 2 * range.center : range.center;
+    const Rational step = range.radius * (three_terms ? 2 : 1) / (family_ == Family::chebyshev ? 2 : 1);
+    std::vector<Rational> next(k + 2);
+    for (int j = 0; j <= k; ++j) {
+      if (three_terms && j < k) next[j] -= known[k - 1][j];
+      if (known[k][j].is_zero()) continue;
+      const Rational moved = step * known[k][j];
+      next[j] += center * known[k][j];
+      next[j + 1] += moved;
+      if (family_ == Family::chebyshev) next[std::abs(j - 1)] += moved;
+    }
+    known.push_back(std::move(next));
+  }
+  Univariate result;
+  for (int j = 0; j <= factor.power; ++j) {
+    if (!known[factor.power][j].is_zero()) result.emplace_back(j, known[factor.power][j]);
+  }
+  return result;
+}
+
+}  // namespace lissos

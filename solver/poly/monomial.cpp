@@ -1,0 +1,98 @@
+#include "solver/poly/monomial.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "interp/base/multi_index.hpp"
+
+namespace lissos {
+
+int degree_of(const Monomial& monomial) {
+  int degree = 0;
+  for (const Factor factor : monomial) degree += factor.power;
+  return degree;
+}
+
+Monomial monomial_from(std::span<const int> exponents) {
+  Monomial monomial;
+  for (std::size_t i = 0; i < exponents.size(); ++i) {
+    if (exponents[i] > 0) monomial.push_back({static_cast<int>(i), exponents[i]});
+  }
+  return monomial;
+}
+
+std::vector<Monomial> graded_monomials(std::span<const int> variables, int degree) {
+  const MultiIndexSet indices(static_cast<int>(variables.size()), degree);
+  std::vector<Monomial> monomials;
+  for (std::ptrdiff_t k = 0; k < indices.size(); ++k) {
+    monomials.push_back(monomial_from(indices[k]));
+    for (Factor& factor : monomials.back()) factor.variable = variables[factor.variable];
+  }
+  return monomials;
+}
+
+std::ptrdiff_t graded_rank(const Monomial& monomial, int variables) {
+  // As in MultiIndexSet, without listing the whole set.
+  double rank = 0;
+  for (int i = 0, rest = degree_of(monomial), f = 0; rest > 0; ++i) {
+    rank += count_multi_indices(variables - i, rest - 1);
+    if (monomial[f].variable == i) rest -= monomial[f++].power;
+  }
+  return static_cast<std::ptrdiff_t>(rank);
+}
+
+Monomial renumber(Monomial monomial, std::span<const int> variables) {
+  for (Factor& factor : monomial)
+    factor.variable =
+        static_cast<int>(std::ranges::lower_bound(variables, factor.variable) - variables.begin());
+  return monomial;
+}
+
+Monomial embedded(Monomial monomial, std::span<const int> variables) {
+  for (Factor& factor : monomial) factor.variable = variables[factor.variable];
+  return monomial;
+}
+
+Monomial operator*(const Monomial& a, const Monomial& b) {
+  Monomial merged;
+  merged.reserve(a.size() + b.size());
+  auto j = b.begin();
+  for (Factor factor : a) {
+    while (j != b.end() && j->variable < factor.variable) merged.push_back(*j++);
+    if (j != b.end() && j->variable == factor.variable) factor.power += j++->power;
+    merged.push_back(factor);
+  }
+  merged.insert(merged.end(), j, b.end());
+  return merged;
+}
+
+std::vector<Monomial> product_terms(Family family, const Monomial& a, const Monomial& b) {
+  std::vector<Monomial> terms(1);
+  terms[0] = a * b;
+  if (family == Family::monomial) return terms;
+  // T_j T_k = (T_{j+k} + T_{|j-k|}) / 2
+  for (const auto [variable, j] : a) {
+    const auto other = std::ranges::lower_bound(b, variable, {}, &Factor::variable);
+    if (other == b.end() || other->variable != variable) continue;
+    for (std::size_t k = 0, count = terms.size(); k < count; ++k) {
+      Monomial lower = terms[k];
+      const auto place = std::ranges::lower_bound(lower, variable, {}, &Factor::variable);
+      place->power = std::abs(j - other->power);
+      if (place->power == 0) lower.erase(place);
+      terms.push_back(std::move(lower));
+    }
+  }
+  return terms;
+}
+
+std::set<Monomial> basis_products(Family family, std::span<const Monomial> basis) {
+  std::set<Monomial> products;
+  for (std::size_t i = 0; i < basis.size(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      for (Monomial& term : product_terms(family, basis[i], basis[j])) products.insert(std::move(term));
+    }
+  }
+  return products;
+}
+
+}  // namespace lissos

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <compare>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "interp/base/family.hpp"
+
+namespace lissos {
+
+struct Factor {
+  int variable;
+  int power;
+  auto operator<=>(const Factor&) const = default;
+};
+
+/// A multi-index by its positive powers, in the order of the variables.
+using Monomial = std::vector<Factor>;
+
+int degree_of(const Monomial& monomial);
+Monomial monomial_from(std::span<const int> exponents);
+/// All monomials of these variables up to a degree, in graded order.
+std::vector<Monomial> graded_monomials(std::span<const int> variables, int degree);
+
+/// Its position among those of this many variables.
+std::ptrdiff_t graded_rank(const Monomial& monomial, int variables);
+/// Gives each variable its position in `variables`, which is ascending and holds all that occur.
+Monomial renumber(Monomial monomial, std::span<const int> variables);
+/// The inverse of that.
+Monomial embedded(Monomial monomial, std::span<const int> variables);
+/// Adds the powers.
+Monomial operator*(const Monomial& a, const Monomial& b);
+/// The terms whose mean is the product of two members of the family. The first is a * b.
+std::vector<Monomial> product_terms(Family family, const Monomial& a, const Monomial& b);
+/// The terms of all products of two members of the basis.
+std::set<Monomial> basis_products(Family family, std::span<const Monomial> basis);
+
+}  // namespace lissos

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "solver/sos/relaxation/spaces.hpp"
+
+namespace lissos {
+
+using ScaledPoint = std::vector<double>;
+
+struct Atoms {
+  std::vector<ScaledPoint> points;
+  /// Whether the moment matrix was flat, so that these are all the points of the functional.
+  bool flat = false;
+};
+
+/// The points of which the functional is a mean, by flat truncation. If it is not flat they are only guesses.
+Atoms extract_atoms(const ChebyshevMoments& moments);
+
+/// The functional's mean and covariance.
+class Spread {
+ public:
+  explicit Spread(const ChebyshevMoments& moments);
+
+  const ScaledPoint& mean() const { return mean_; }
+  const std::vector<double>& deviation() const { return deviation_; }
+  /// One deviation from the mean along the widest axis, to the side of 1 or -1.
+  ScaledPoint extreme(int side) const;
+  /// A point from the normal distribution with that mean and covariance.
+  ScaledPoint sample(std::uint64_t seed) const;
+
+ private:
+  ScaledPoint mean_;
+  std::vector<double> deviation_;
+  Matrix<double> covariance_root_;
+};
+
+}  // namespace lissos

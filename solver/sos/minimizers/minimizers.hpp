@@ -1,0 +1,43 @@
+#pragma once
+
+#include "solver/sos/bounding.hpp"
+#include "solver/sos/minimizers/extraction.hpp"
+#include "solver/sos/minimizers/local_search.hpp"
+#include "solver/sos/minimizers/point_check.hpp"
+
+namespace lissos {
+
+/// Collects the feasible points of one problem, from all of its relaxations.
+class PointSearch {
+ public:
+  /// Both must outlive the search.
+  PointSearch(const Polynomial& objective, const std::vector<Constraint>& constraints, int coordinates)
+      : constraints_(constraints), check_(objective, constraints, coordinates) {}
+
+  /// Polishes the functional's atoms. Unless they are all there is and have values up to `target`, also
+  /// polishes random points around them. The cliques' points are stitched together first.
+  void from_moments(const ScaledProblem& problem, const Functional& functional, long double target, Run& run);
+  /// Starts inside the box and far outside it, where a relaxation that was solved for the box can be blind.
+  void from_afar(const ScaledProblem& problem, Run& run);
+
+  /// Null if none was found.
+  const FeasiblePoint* best() const;
+  /// The points with values up to `level`, one for each basin, in lexicographic order.
+  std::vector<FeasiblePoint> distinct(long double level, const Box& box) const;
+  /// Where searches ended, feasible or not, that had left the box far behind.
+  const std::vector<std::vector<double>>& far_points() const { return far_points_; }
+
+ private:
+  /// Descends from the starts, side by side. Returns the worst value reached: infinity if some search finds
+  /// no feasible point, or the run stops first.
+  long double polish(const LocalSearch& search, const std::vector<ScaledPoint>& starts, const Box& box,
+                     Run& run);
+
+  const std::vector<Constraint>& constraints_;
+  PointCheck check_;
+  std::vector<FeasiblePoint> points_;
+  std::vector<std::vector<double>> far_points_;
+  bool searched_afar_ = false;
+};
+
+}  // namespace lissos

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/poly/box.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/poly/evaluator.hpp"
+
+namespace lissos {
+
+struct FeasiblePoint {
+  std::vector<double> x;
+  long double value = 0;
+};
+
+/// Judges points in the user's own problem, exactly wherever floating point could mislead.
+class PointCheck {
+ public:
+  /// The objective, which is minimized, must outlive the check.
+  PointCheck(const Polynomial& objective, const std::vector<Constraint>& constraints, int coordinates);
+
+  /// The point of the box with these scaled coordinates, if it is feasible. Coordinates are rounded to short
+  /// decimals if that does no harm.
+  ///
+  /// Stated bounds hold to the nearest double. Another constraint may be violated by no more than a change of
+  /// the coordinates in their twelfth digit explains, or the rounding of its own terms.
+  std::optional<FeasiblePoint> operator()(std::span<const double> scaled, const Box& box) const;
+
+ private:
+  struct Condition {
+    Symmetric<Polynomial> g;
+    std::vector<Evaluator> entries;
+    bool equality;
+  };
+
+  std::optional<FeasiblePoint> judge(std::vector<double> x, std::span<const double> radii) const;
+  bool holds(const Condition& condition, std::span<const double> x, std::span<const double> radii) const;
+  /// Whether the stated bounds let coordinate i leave x in a direction of this sign.
+  bool can_move(int i, double x, double direction) const;
+
+  const Polynomial& objective_;
+  Evaluator evaluate_;
+  std::vector<Condition> conditions_;
+  std::vector<Bounds> bounds_;
+};
+
+}  // namespace lissos

@@ -1,0 +1,216 @@
+#include "solver/sos/relaxation/layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "interp/base/multi_index.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/sos/relaxation/hermitian_basis.hpp"
+
+namespace lissos {
+namespace {
+
+// Polynomials of unit size are dependent below this. Taking a nearly dependent one for dependent only weakens
+// the relaxation, so the error is on the safe side.
+constexpr double kDependence = 1e-9;
+constexpr double kRoughDependence = 1e-5;
+constexpr std::size_t kManyMultiples = 300;
+// How closely the equalities must combine to 1 before that is checked exactly.
+constexpr double kContradiction = 1e-13;
+// A contradiction that takes more is left for the method to find.
+constexpr std::size_t kMostExactMultiples = 80;
+
+/// The polynomials that multiply an equality to give at most the degree 2 `order`.
+std::vector<Polynomial> equality_factors(const Polynomial& h, std::span<const Part> parts, int order,
+                                         Family family) {
+  std::vector<Polynomial> factors;
+  if (has_complex(parts)) {
+    for (const HermitianTerm& term : hermitian_terms(parts, order - half_degree(h, parts)))
+      factors.push_back(term.expanded(parts));
+    return factors;
+  }
+  for (Monomial& monomial : graded_monomials(first_ranks(length(parts)), 2 * order - h.degree())) {
+    factors.emplace_back(family, std::move(monomial));
+  }
+  return factors;
+}
+
+/// Polynomials as columns of unit length, with a row for each term that occurs. The constant's is row 0.
+struct CoefficientColumns {
+  std::map<Monomial, Index> rows = {{{}, 0}};
+  Matrix<double> matrix;
+
+  explicit CoefficientColumns(const std::vector<const Polynomial*>& polynomials) {
+    for (const Polynomial* p : polynomials) {
+      for (const auto& term : p->terms()) rows.try_emplace(term.first, length(rows));
+    }
+    matrix.setZero(length(rows), length(polynomials));
+    for (Index j = 0; j < matrix.cols(); ++j) {
+      for (const auto& [monomial, coefficient] : polynomials[j]->terms()) {
+        matrix(rows[monomial], j) = static_cast<double>(approximate(coefficient));
+      }
+      matrix.col(j).normalize();
+    }
+  }
+};
+
+std::vector<const Polynomial*> products_up_to(const std::vector<Layout::Multiple>& multiples, int degree) {
+  std::vector<const Polynomial*> products;
+  for (const Layout::Multiple& multiple : multiples) {
+    if (multiple.product.degree() <= degree) products.push_back(&multiple.product);
+  }
+  return products;
+}
+
+/// The basis up to `degree`, less one member for each independent multiple of that degree.
+std::vector<int> reduced_basis(const std::vector<Layout::Multiple>& multiples, std::span<const Part> parts,
+                               int degree) {
+  std::vector<int> basis = first_ranks(static_cast<Index>(count_holomorphic_basis(parts, degree)));
+  if (multiples.empty() || has_complex(parts)) return basis;
+  const CoefficientColumns ideal(products_up_to(multiples, degree));
+  std::vector<bool> redundant(ideal.rows.size());
+  for (const Index row : independent_columns(ideal.matrix.transpose(), kDependence)) redundant[row] = true;
+  const std::vector<Monomial> monomials = holomorphic_basis(parts, degree);
+  std::erase_if(basis, [&](int rank) {
+    const auto found = ideal.rows.find(monomials[rank]);
+    return found != ideal.rows.end() && redundant[found->second];
+  });
+  return basis;
+}
+
+/// Through the multiples' inner products, which is quicker by far but tells only half the digits apart. A
+/// contradiction is left for the method to find.
+void keep_independent_of_many(const std::vector<Layout::Multiple>& all, Layout& layout) {
+  std::map<Monomial, std::vector<std::pair<Index, double>>> rows;
+  for (Index j = 0; j < length(all); ++j) {
+    const Rational largest = all[j].product.largest_coefficient();
+    for (const auto& [term, coefficient] : all[j].product.terms())
+      rows[term].emplace_back(j, approximate(coefficient) / approximate(largest));
+  }
+  Matrix<double> products = Matrix<double>::Zero(length(all), length(all));
+  for (const auto& row : rows) {
+    for (const auto& [j, right] : row.second) {
+      for (const auto& [i, left] : row.second) products(i, j) += left * right;
+    }
+  }
+  std::vector<Index> kept = independent_by_products(std::move(products), kRoughDependence);
+  std::ranges::sort(kept);
+  for (const Index k : kept) layout.multiples.push_back(all[k]);
+}
+
+/// Whether some combination of these is exactly 1.
+bool combine_to_one(const std::vector<const Polynomial*>& polynomials) {
+  std::map<Monomial, Polynomial> echelon;
+  for (const Polynomial* source : polynomials) {
+    Polynomial p = *source;
+    while (!p.is_zero()) {
+      const auto [lead, coefficient] = *p.terms().rbegin();
+      if (lead.empty()) return true;
+      const auto pivot = echelon.find(lead);
+      if (pivot == echelon.end()) {
+        echelon.emplace(lead, (1 / coefficient) * std::move(p));
+        break;
+      }
+      p.add(-coefficient, pivot->second);
+    }
+  }
+  return false;
+}
+
+void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) {
+  // The multiples of one polynomial are independent, and none is a constant.
+  if (all.empty() ||
+      (all.front().constraint == all.back().constraint && !all.front().product.is_constant())) {
+    layout.multiples = all;
+    return;
+  }
+  if (all.size() > kManyMultiples) return keep_independent_of_many(all, layout);
+  const CoefficientColumns columns(products_up_to(all, 2 * layout.order));
+  std::vector<Index> kept = independent_columns(columns.matrix, kDependence);
+  std::ranges::sort(kept);
+  for (const Index k : kept) layout.multiples.push_back(all[k]);
+
+  const Matrix<double> independent = columns.matrix(Eigen::all, kept);
+  Vector<double> miss = Vector<double>::Unit(independent.rows(), 0);
+  const Vector<double> weights = least_squares(independent, miss, kContradiction);
+  for (Index j = 0; j < weights.size(); ++j) miss -= weights[j] * independent.col(j);
+  if (!(miss.norm() < kContradiction * std::min(weights.norm() + 1, 1e4))) return;
+  // Equalities whose solution is far away look the same in floating point.
+  std::vector<const Polynomial*> needed;
+  for (Index j = 0; j < weights.size(); ++j) {
+    if (abs(weights[j]) > kContradiction) needed.push_back(&all[kept[j]].product);
+  }
+  layout.inconsistent = needed.size() <= kMostExactMultiples && combine_to_one(needed);
+}
+
+}  // namespace
+
+int lowest_order(const std::vector<Constraint>& domain, std::span<const Part> parts) {
+  int order = 0;
+  for (const Constraint& constraint : domain) order = std::max(order, half_degree(constraint.g, parts));
+  return order;
+}
+
+Layout make_layout(const std::vector<Constraint>& domain, std::vector<Part> parts, int order, Family family) {
+  Layout layout{std::move(parts), order, family, {}, {}, false};
+  std::vector<Layout::Multiple> multiples;
+  for (int k = 0; k < length(domain); ++k) {
+    if (!domain[k].equality) continue;
+    const Polynomial& h = domain[k].g.entries[0];
+    for (const Polynomial& factor : equality_factors(h, layout.parts, order, family))
+      multiples.push_back({k, factor, h * factor});
+  }
+
+  std::map<int, std::vector<int>> bases;
+  for (int k = Layout::kUnweighted; k < length(domain); ++k) {
+    if (k >= 0 && domain[k].equality) continue;
+    const int degree = order - (k < 0 ? 0 : half_degree(domain[k].g, layout.parts));
+    if (!bases.contains(degree)) bases[degree] = reduced_basis(multiples, layout.parts, degree);
+    if (!bases[degree].empty()) layout.squares.push_back({k, degree, bases[degree]});
+  }
+  layout.multiples = std::move(multiples);
+  return layout;
+}
+
+void drop_dependent_multiples(Layout& layout) {
+  keep_independent(std::exchange(layout.multiples, {}), layout);
+}
+
+LayoutSize layout_size(const std::vector<Constraint>& domain, std::span<const Part> parts, int order,
+                       int matrix_size, bool hermitian_matrix) {
+  LayoutSize size;
+  size.hermitian = has_complex(parts);
+  size.variables = static_cast<int>(parts.size());
+  size.order = order;
+  size.terms = count_hermitian_terms(parts, order);
+  size.basis = count_holomorphic_basis(parts, order);
+  const auto entries_of = [&](int m, bool hermitian) {
+    return hermitian && size.hermitian ? m * m : hermitian ? m * (2 * m + 1) : m * (m + 1) / 2;
+  };
+  size.entries = entries_of(matrix_size, hermitian_matrix);
+  const auto add_square = [&](int degree, int m, bool hermitian) {
+    const double side = count_holomorphic_basis(parts, degree) * m * (hermitian || size.hermitian ? 2 : 1);
+    size.gram_entries += side * side;
+    size.cubed_sides += side * side * side;
+    if (degree > 0) ++(degree == order ? size.full_squares : size.lower_squares);
+  };
+  add_square(order, matrix_size, hermitian_matrix);
+  for (const Constraint& constraint : domain) {
+    const Symmetric<Polynomial>& g = constraint.g;
+    const int degree = order - half_degree(g, parts);
+    if (constraint.equality) {
+      size.multiples +=
+          size.entries * (size.hermitian
+                              ? count_hermitian_terms(parts, degree)
+                              : count_multi_indices(size.variables, 2 * order - g.entries[0].degree()));
+      continue;
+    }
+    add_square(degree, g.size * matrix_size, g.hermitian || hermitian_matrix);
+    if (g.size > 1 && degree > 0)
+      size.largest_cone = std::max(size.largest_cone, entries_of(g.size, g.hermitian) * size.terms);
+  }
+  return size;
+}
+
+}  // namespace lissos

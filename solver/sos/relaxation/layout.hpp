@@ -1,0 +1,85 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/poly/problem.hpp"
+
+namespace lissos {
+
+/// A permutation of the variables, and the place that it gives each constraint of a domain.
+struct Symmetry {
+  Permutation variables;
+  std::vector<int> constraints;
+};
+
+/// The shape of Putinar's certificate that p is nonnegative on a domain, at one order d:
+///
+///     p = s_0 + sum of g_k s_k + sum of h_j q_j
+///
+/// with each s a sum of squares and each term of degree at most 2d.
+struct Layout {
+  static constexpr int kUnweighted = -1;
+
+  struct Square {
+    /// The inequality that weights it, by its place in the domain.
+    int constraint = kUnweighted;
+    int degree = 0;
+    /// Ranks in holomorphic_basis(parts, degree). What the equalities make redundant is left out, since it
+    /// would leave the moment matrix singular on the whole feasible set.
+    std::vector<int> basis;
+  };
+
+  /// A term of one q_j.
+  struct Multiple {
+    int constraint;
+    Polynomial factor;
+    Polynomial product;
+  };
+
+  std::vector<Part> parts;
+  int order = 0;
+  Family family = Family::chebyshev;
+  std::vector<Square> squares;
+  std::vector<Multiple> multiples;
+  /// Whether a combination of the multiples is the constant 1, so that the equalities have no solution.
+  bool inconsistent = false;
+  /// Whether the bases were reduced or split. The moments are then only those of the `support`.
+  bool is_reduced = false;
+  std::set<Monomial> support{};
+  /// Whether each moment outside the support is 0 by symmetry.
+  bool has_all_moments = true;
+  /// Moments that these take to each other are one. Only for a reduced layout.
+  std::vector<Symmetry> symmetries{};
+  /// Whether there are only those moments that a common phase of the complex variables leaves alone.
+  bool has_phase_symmetry = false;
+};
+
+/// The domain's polynomials are of `family`, and of moderate size on the unit box.
+Layout make_layout(const std::vector<Constraint>& domain, std::vector<Part> parts, int order,
+                   Family family = Family::chebyshev);
+/// Leaves products that are linearly independent, and sets `inconsistent`. The time is cubic in their number.
+void drop_dependent_multiples(Layout& layout);
+
+/// The sizes of a layout, from above, found without making it.
+struct LayoutSize {
+  double terms = 0;         ///< U
+  double basis = 0;         ///< L
+  double multiples = 0;     ///< rows of A
+  double gram_entries = 0;  ///< of all squares
+  double cubed_sides = 0;   ///< summed over the squares
+  double largest_cone = 0;  ///< its dimension, if its Hessian is formed apart from the Newton matrix
+  int full_squares = 0;     ///< of degree d
+  int lower_squares = 0;    ///< of a degree between 0 and d
+  int variables = 0;
+  int order = 0;
+  int entries = 1;  ///< of the matrix p
+  bool hermitian = false;
+};
+
+LayoutSize layout_size(const std::vector<Constraint>& domain, std::span<const Part> parts, int order,
+                       int matrix_size = 1, bool hermitian_matrix = false);
+
+/// The least order at which every constraint takes part.
+int lowest_order(const std::vector<Constraint>& domain, std::span<const Part> parts);
+
+}  // namespace lissos

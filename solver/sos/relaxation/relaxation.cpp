@@ -1,0 +1,335 @@
+#include "solver/sos/relaxation/relaxation.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "cones/dual_sos.hpp"
+#include "cones/orthant.hpp"
+#include "interp/maps/coefficient_map.hpp"
+#include "interp/maps/matrix_map.hpp"
+#include "interp/points/lattice_search.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/sos/relaxation/hermitian_basis.hpp"
+#include "solver/sos/relaxation/symmetry.hpp"
+
+namespace lissos {
+namespace {
+
+/// The factors that make the dot product of two lists of entries the trace of their matrices' product.
+template <class T, class Entry>
+std::vector<T> entry_weights(const Symmetric<Entry>& matrix) {
+  std::vector<T> weights;
+  for (const Position position : entry_positions(matrix.size, matrix.hermitian)) {
+    weights.push_back(position.row == position.column ? 1 : sqrt(T(2)));
+  }
+  return weights;
+}
+
+/// A nonnegative number times a scalar weight needs no SOS cone.
+bool is_plain_number(const ScaledSos& sos, const Layout::Square& square) {
+  return square.degree == 0 && matrix_size_of(sos, square) == 1;
+}
+
+/// The squares in the order of their cones: the plain numbers last, as one orthant.
+std::vector<const Layout::Square*> squares_in_cone_order(const ScaledSos& sos) {
+  std::vector<const Layout::Square*> squares;
+  for (const Layout::Square& square : sos.layout.squares) squares.push_back(&square);
+  std::stable_partition(squares.begin(), squares.end(),
+                        [&](const Layout::Square* square) { return !is_plain_number(sos, *square); });
+  return squares;
+}
+
+}  // namespace
+
+int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
+  return sos.p.size * (square.constraint < 0 ? 1 : sos.domain[square.constraint].g.size);
+}
+
+/// Writes c + A^T y + G^T z = 0 as: p's known part, plus the unknowns' parts, minus the certificate, is 0.
+template <class T>
+class Relaxation<T>::Assembler {
+ public:
+  Assembler(const ScaledProgram& program, const std::vector<std::shared_ptr<Space<T>>>& spaces)
+      : rows_(length(program.cost)) {
+    for (std::size_t k = 0; k < spaces.size(); ++k) add_constraint(program.constraints[k], *spaces[k]);
+    for (const Affine& zero : program.zeros) {
+      add_affine(zero, 1, [](const Polynomial& p) { return Row{{0, nearest<T>(p.coefficient({}))}}; });
+      ++columns_;
+    }
+    problem.c = Vector<T>::Zero(columns_);
+    for (const auto& [column, value] : c_) problem.c[column] += value;
+    problem.a = sparse_from(rows_, columns_, a_);
+    problem.b = Vector<T>::Zero(rows_);
+    for (Index j = 0; j < length(program.cost); ++j) problem.b[j] = nearest<T>(program.cost[j]);
+    problem.g = sparse_from(cone_rows_, columns_, g_);
+    problem.h = Vector<T>::Zero(cone_rows_);
+  }
+
+  ConicProblem<T> problem;
+  std::vector<Place> places;
+
+ private:
+  using Row = typename Space<T>::Row;
+
+  template <class Coordinates>
+  void add_affine(const Affine& entry, T weight, Coordinates coordinates) {
+    for (const auto& [unknown, p] : entry) {
+      for (const auto& [i, value] : coordinates(p)) {
+        if (unknown == kNoUnknown) {
+          c_.emplace_back(columns_ + i, weight * value);
+        } else {
+          a_.emplace_back(unknown, columns_ + i, weight * value);
+        }
+      }
+    }
+  }
+
+  void add_constraint(const ScaledSos& sos, Space<T>& space) {
+    Place place{columns_, rows_, partners_, 0};
+    const std::vector<T> weights = entry_weights<T>(sos.p);
+    for (std::size_t e = 0; e < weights.size(); ++e) {
+      add_affine(sos.p.entries[e], weights[e], [&](const Polynomial& p) { return space.coordinates(p); });
+      for (const Layout::Multiple& multiple : sos.layout.multiples) {
+        for (const auto& [i, value] : space.coordinates(multiple.product))
+          a_.emplace_back(rows_, columns_ + i, -weights[e] * value);
+        ++rows_;
+      }
+      columns_ += space.dimension();
+    }
+
+    Index numbers = 0;
+    for (const Layout::Square* square : squares_in_cone_order(sos)) {
+      if (is_plain_number(sos, *square)) {
+        add_square_rows(sos, *square, space, place.column, 1);
+        ++numbers;
+        continue;
+      }
+      const int m = matrix_size_of(sos, *square);
+      const MapPointer<T> map =
+          square->degree == 0 && !has_complex(sos.layout.parts) ? constant_map(m) : space.map(*square, m);
+      const Index entries = length(entry_positions(m, has_complex(sos.layout.parts)));
+      add_square_rows(sos, *square, space, place.column, map->dimension() / entries);
+      add_cone(std::make_shared<DualSosCone<T>>(map));
+    }
+    if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
+    place.partners = partners_ - place.partner;
+    places.push_back(place);
+  }
+
+  static MapPointer<T> constant_map(int m) {
+    return std::make_shared<MatrixMap<T>>(std::make_shared<CoefficientMap<T>>(ProductTable::complete(0, 0)),
+                                          m);
+  }
+
+  /// The rows of G for one square: `rows` for each pair of an entry of p and an entry of the weight.
+  void add_square_rows(const ScaledSos& sos, const Layout::Square& square, const Space<T>& space,
+                       Index column, Index rows) {
+    const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
+    const Symmetric<Polynomial>& g = square.constraint < 0 ? one : sos.domain[square.constraint].g;
+    const std::vector<T> weights = entry_weights<T>(g);
+    for (std::size_t w = 0; w < weights.size(); ++w) {
+      Triplets<T> localizer;
+      if (square.degree > 0 || rows > 1) {
+        localizer = space.localizer(g.entries[w], square, rows);
+      } else {
+        for (const auto& [i, value] : space.coordinates(g.entries[w])) localizer.emplace_back(0, i, value);
+      }
+      for (Index e = 0; e < length(sos.p.entries); ++e, cone_rows_ += rows) {
+        for (const auto& entry : localizer) {
+          g_.emplace_back(cone_rows_ + entry.row(), column + e * space.dimension() + entry.col(),
+                          -weights[w] * entry.value());
+        }
+      }
+    }
+  }
+
+  void add_cone(ConePointer<T> cone) {
+    partners_ += cone->partner_dimension();
+    problem.cones.push_back({std::move(cone), false});
+  }
+
+  Index rows_;
+  Index columns_ = 0;
+  Index cone_rows_ = 0;
+  Index partners_ = 0;
+  Row c_;
+  Triplets<T> a_;
+  Triplets<T> g_;
+};
+
+template <class T>
+Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer) : program_(program) {
+  // Constraints of one shape share their points, tables and plans.
+  std::map<std::tuple<std::vector<Part>, int, OracleKind, Family, bool>,
+           std::pair<std::shared_ptr<Space<T>>, std::shared_ptr<Space<T>>>>
+      known;
+  std::vector<std::shared_ptr<Space<T>>> checking;
+  for (const ScaledSos& sos : program.constraints) {
+    observer.throw_if_stopped();
+    auto& [space, checker] = known[{sos.layout.parts, sos.layout.is_reduced ? -1 : sos.layout.order,
+                                    sos.oracle, sos.layout.family, sos.layout.has_phase_symmetry}];
+    if (!space || sos.layout.is_reduced) {
+      space = Spaces<T>::make(sos.layout, sos.oracle, observer);
+      checker = space->checking_space();
+    }
+    spaces_.push_back(space);
+    checking.push_back(checker);
+  }
+  if (checking != spaces_) check_ = std::move(Assembler(program, checking).problem);
+  Assembler assembled(program, spaces_);
+  conic_ = std::move(assembled.problem);
+  places_ = std::move(assembled.places);
+}
+
+template <class T>
+std::vector<typename Relaxation<T>::Miss> Relaxation<T>::misses(const Solution<T>& solution) const {
+  const ConicProblem<T>& check = check_ ? *check_ : conic_;
+  const bool ray = solution.outcome == Outcome::primal_infeasible;
+  const std::vector<ConeSpan> spans = cone_spans(check.cones);
+  Vector<T> z(check.h.size());
+  for (std::size_t k = 0; k < spans.size(); ++k) {
+    check.cones[k].cone->project(solution.partner.segment(spans[k].partner, spans[k].partners),
+                                 z.segment(spans[k].row, spans[k].rows));
+  }
+  const Vector<T> certificate = check.g.transpose() * z;
+  Vector<T> residual = certificate + (ray ? 0 : 1) * check.c;
+  residual.noalias() += check.a.transpose() * solution.y;
+
+  std::vector<Miss> misses;
+  for (std::size_t k = 0; k < places_.size(); ++k) {
+    const Space<T>& space = *spaces_[k];
+    const Symmetric<Affine>& p = program_.constraints[k].p;
+    const Index size = space.dimension();
+    const auto part = [&](const Vector<T>& whole, Index e) {
+      return whole.segment(places_[k].column + e * size, size);
+    };
+    const std::vector<Position> positions = entry_positions(p.size, p.hermitian);
+    Vector<T> trace = Vector<T>::Zero(size);
+    for (Index e = 0; e < length(positions) && !ray; ++e) {
+      if (positions[e].row == positions[e].column) trace += part(solution.x, e);
+    }
+    const Vector<T> none = Vector<T>::Zero(size);
+    Miss miss{0, 0, space.mass(trace)};
+    const auto bound = [&](Index e, const Vector<T>& functional) -> T {
+      // The second term is for the rounding of the data and of this very sum.
+      return space.residual_bound(part(residual, e), functional) +
+             std::numeric_limits<T>::epsilon() * space.residual_bound(part(certificate, e), functional);
+    };
+    for (Index e = 0; e < length(positions); ++e) {
+      miss.on_box += bound(e, none);
+      miss.residual += bound(e, trace);
+    }
+    misses.push_back(miss);
+  }
+  return misses;
+}
+
+template <class T>
+Representation Relaxation<T>::piece(const Solution<T>& solution, std::size_t k) const {
+  const ScaledSos& sos = program_.constraints[k];
+  const Place& place = places_[k];
+  const std::vector<Monomial> members = holomorphic_basis(sos.layout.parts, sos.layout.order);
+  Representation result;
+  Index partner = place.partner;
+  for (const Layout::Square* square : squares_in_cone_order(sos)) {
+    GramBlock block{square->constraint, picked(members, square->basis), matrix_size_of(sos, *square), {}, {}};
+    const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
+    const Index n = block.size * length(block.basis);
+    const Index side = hermitian ? 2 * n : n;
+    block.gram = Eigen::Map<const Matrix<T>>(solution.partner.data() + partner, side, side)
+                     .template cast<long double>();
+    partner += side * side;
+    if (hermitian) {
+      block.imaginary = block.gram.bottomLeftCorner(n, n) - block.gram.topRightCorner(n, n);
+      block.gram = (block.gram.topLeftCorner(n, n) + block.gram.bottomRightCorner(n, n)).eval();
+    }
+    result.squares.push_back(std::move(block));
+  }
+
+  Index row = place.row;
+  for (std::size_t e = 0; e < sos.p.entries.size(); ++e) {
+    for (const Layout::Multiple& multiple : sos.layout.multiples) {
+      result.multipliers.try_emplace(multiple.constraint, sos.p.entries.size())
+          .first->second[e]
+          .add(exactly(solution.y[row++]), multiple.factor);
+    }
+  }
+  return result;
+}
+
+template <class T>
+ChebyshevMoments Relaxation<T>::moments(const Vector<T>& x, std::size_t k, Index entry) const {
+  const ScaledSos& sos = program_.constraints[k];
+  const Index size = spaces_[k]->dimension();
+  ChebyshevMoments moments =
+      spaces_[k]->moments(x.segment(places_[k].column + entry * size, size) / entry_weights<T>(sos.p)[entry]);
+  if (sos.layout.family == Family::monomial) convert_from_monomials(moments);
+  return moments;
+}
+
+template <class T>
+std::vector<Representation> Relaxation<T>::representations(const Solution<T>& solution) const {
+  const std::vector<ScaledSos>& pieces = program_.constraints;
+  std::vector<Representation> all(pieces.empty() ? 0 : pieces.back().owner + 1);
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    const ScaledSos& sos = pieces[k];
+    Representation own = piece(solution, k);
+    if (sos.layout.family == Family::monomial) convert_from_monomials(own);
+    average_over_group(own, sos.layout.symmetries);
+    merge_piece(all[sos.owner], std::move(own), sos.coordinates, sos.domain_places);
+    const bool alone = (k == 0 || pieces[k - 1].owner != sos.owner) &&
+                       (k + 1 == pieces.size() || pieces[k + 1].owner != sos.owner);
+    for (Index e = 0; alone && e < length(sos.p.entries); ++e)
+      all[sos.owner].moments.push_back(moments(solution.x, k, e));
+  }
+  return all;
+}
+
+template <class T>
+std::vector<Functional> Relaxation<T>::functionals(const Vector<T>& x) const {
+  const std::vector<ScaledSos>& pieces = program_.constraints;
+  std::vector<Functional> all(pieces.empty() ? 0 : pieces.back().owner + 1);
+  for (std::size_t k = 0; k < pieces.size(); ++k)
+    all[pieces[k].owner].push_back({pieces[k].coordinates, moments(x, k, 0)});
+  return all;
+}
+
+Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
+                     std::size_t scalar_bytes) {
+  // The stepper holds about this many vectors of partners at once, and a sparse entry is stored about this
+  // often.
+  constexpr double kPartnerCopies = 20;
+  constexpr double kSparseCopies = 5;
+  const auto scalar = static_cast<double>(scalar_bytes);
+  Cost cost;
+  double search = 0;
+  double rows = unknowns;
+  for (const LayoutSize& size : sizes) {
+    const OracleKind oracle = resolve_oracle(wanted, size);
+    const double order = size.entries * size.terms;
+    const double own_rows = size.multiples + std::min(unknowns, order);
+    const double squares = size.full_squares + size.lower_squares;
+    const double table =
+        size.basis * size.basis * std::min(std::exp2(std::min(size.variables, size.order)), 8.0) / 2;
+    rows += size.multiples;
+    cost.bytes +=
+        scalar * (order * order + size.largest_cone * size.largest_cone + kPartnerCopies * size.gram_entries +
+                  (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
+        48 * table;
+    if (oracle != OracleKind::coefficient) {
+      cost.bytes += scalar * size.terms * size.basis * (oracle == OracleKind::dct ? 1 : 4) * size.entries;
+      search = std::max(search, size.hermitian ? 48 * size.terms * size.terms
+                                               : lattice_search_bytes(size.variables, size.order));
+    }
+    cost.flops += order * order * (order / 3 + 2 * own_rows + 200 * squares) + 60 * size.cubed_sides;
+  }
+  cost.bytes = std::max(cost.bytes + scalar * rows * rows, search);
+  cost.flops += rows * rows * rows / 3;
+  // Counts past the range of double give infinity times 0.
+  if (std::isnan(cost.bytes)) cost.bytes = std::numeric_limits<double>::infinity();
+  return cost;
+}
+
+LISSOS_INSTANTIATE(Relaxation);
+
+}  // namespace lissos

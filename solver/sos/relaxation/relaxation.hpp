@@ -1,0 +1,98 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "solver/ipm/ipm.hpp"
+#include "solver/sos/relaxation/representation.hpp"
+
+namespace lissos {
+
+/// "p is SOS on the domain", in scaled coordinates, with all polynomials of moderate size and of one family.
+struct ScaledSos {
+  Symmetric<Affine> p;
+  std::vector<Constraint> domain;
+  Layout layout;
+  OracleKind oracle = OracleKind::dct;
+  /// The constraint that this is a piece of, and the places of its coordinates and its domain in that one's.
+  int owner = 0;
+  std::vector<int> coordinates;
+  std::vector<int> domain_places;
+};
+
+/// The order of the matrix whose entries the square's polynomials are.
+int matrix_size_of(const ScaledSos& sos, const Layout::Square& square);
+
+/// Minimize cost^T u over the unknowns u.
+struct ScaledProgram {
+  std::vector<Rational> cost;
+  std::vector<ScaledSos> constraints;
+  /// Expressions without variables that must be 0.
+  std::vector<Affine> zeros;
+  /// The names of the reductions that were applied.
+  std::set<std::string> structure;
+};
+
+/// The conic form of a scaled program. Its dual is the program: y begins with the unknowns, each cone's
+/// partner is a Gram matrix, and the dual objective is -cost^T u. Its x holds one functional for each
+/// constraint.
+template <class T>
+class Relaxation {
+ public:
+  /// The program must outlive the relaxation.
+  Relaxation(const ScaledProgram& program, const Observer& observer);
+
+  const ConicProblem<T>& conic() const { return conic_; }
+
+  struct Miss {
+    /// Bounds |p - certificate| on the unit box.
+    T on_box;
+    /// Bounds it there and also under the solution's functional, taken to have the mass 1.
+    T residual;
+    /// The functional's value at 1, summed over p's diagonal.
+    T mass;
+  };
+  /// For each piece, how far the Gram matrices are from representing it. The residual is formed again
+  /// from them in coefficients, so it trusts neither the points nor the transforms. For a ray, p's known part
+  /// is 0.
+  std::vector<Miss> misses(const Solution<T>& solution) const;
+
+  /// In the piece's own coordinates and family, without moments.
+  Representation piece(const Solution<T>& solution, std::size_t k) const;
+  /// For each owner, its pieces together, in Chebyshev polynomials.
+  std::vector<Representation> representations(const Solution<T>& solution) const;
+  /// For each owner, the functional of its first entry that x stands for.
+  std::vector<Functional> functionals(const Vector<T>& x) const;
+
+ private:
+  /// Where one constraint lies in the conic problem.
+  struct Place {
+    Index column = 0;
+    Index row = 0;
+    Index partner = 0;
+    Index partners = 0;
+  };
+  class Assembler;
+  ChebyshevMoments moments(const Vector<T>& x, std::size_t k, Index entry) const;
+
+  const ScaledProgram& program_;
+  std::vector<std::shared_ptr<Space<T>>> spaces_;
+  std::vector<Place> places_;
+  ConicProblem<T> conic_;
+  /// The same in the checking spaces, if they differ.
+  std::optional<ConicProblem<T>> check_;
+};
+
+/// What solving with constraints of these sizes and this many unknowns takes, in bytes and in the flops of
+/// one iteration.
+struct Cost {
+  double bytes = 0;
+  double flops = 0;
+  /// The part of the flops that stands for the overhead of calls.
+  double call_flops = 0;
+};
+
+Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
+                     std::size_t scalar_bytes);
+
+}  // namespace lissos

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "solver/sos/relaxation/representation.hpp"
+
+namespace lissos {
+
+Monomial permuted(Monomial monomial, const Permutation& permutation);
+Polynomial permuted(const Polynomial& p, const Permutation& permutation);
+
+/// For each constraint, the place of the one that the permutation makes of it; -1 if there is none.
+std::vector<int> constraint_images(const std::vector<Constraint>& constraints,
+                                   const Permutation& permutation);
+
+/// Numbers the orbits of the terms under the group that the symmetries generate, in the order of their first
+/// terms.
+std::map<Monomial, int> number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries);
+
+/// Replaces a certificate, of a scalar polynomial, by its mean over that group.
+void average_over_group(Representation& representation, std::span<const Symmetry> symmetries);
+
+/// Whether turning all complex variables by one angle leaves p as it is.
+bool is_phase_invariant(const Polynomial& p, std::span<const Part> parts);
+/// The degree in the complex variables, of a member of the holomorphic basis.
+int complex_degree(const Monomial& monomial, std::span<const Part> parts);
+
+}  // namespace lissos

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <set>
+
+#include "solver/sos/relaxation/relaxation.hpp"
+
+namespace lissos {
+
+/// Turns the bases of one constraint's pieces into smaller bases. The pieces share their terms, so all steps
+/// work in the coordinates of the whole constraint.
+class BlockReducer {
+ public:
+  /// The pieces, which have real variables and no coupling yet, must outlive the reducer.
+  explicit BlockReducer(std::span<ScaledSos> pieces);
+
+  /// Drops each monomial whose square, times its weight, gives a term that p lacks and that only diagonal
+  /// entries of one sign can make. What is left lies in half of the Newton polytope. True if any was dropped.
+  bool filter();
+  /// Splits the bases by their behaviour under the changes of sign that leave the constraint as it is.
+  bool split_by_signs();
+  /// Splits them by the term sparsity of Wang, Magron and Lasserre. Unlike the steps above, this can lose.
+  void split_by_terms(int steps, TermExtension extension);
+  /// Adds unweighted squares of two monomials, until such squares can make every term.
+  void cover_terms();
+  /// Lists the terms of each piece that was changed, and returns those of all pieces.
+  std::set<Monomial> finish();
+
+ private:
+  /// A piece's bases and polynomials, in the constraint's coordinates.
+  struct View {
+    ScaledSos& sos;
+    std::vector<Monomial> members;
+    /// The terms of 1, and then of each constraint.
+    std::vector<std::vector<Monomial>> weights;
+    std::vector<std::vector<Monomial>> multiples;
+    bool changed = false;
+  };
+
+  /// Calls visit(term) on each term that the view's squares and multiples can make.
+  template <class Visit>
+  static void for_each_made(const View& view, Visit visit);
+  /// Drops the multiples with a term that nothing else can cancel.
+  void drop_idle_multiples();
+  template <class Keep>
+  static void keep_multiples(View& view, Keep keep);
+
+  std::vector<View> views_;
+  /// The terms of p.
+  std::set<Monomial> target_;
+};
+
+}  // namespace lissos

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "solver/sos/relaxation/relaxation.hpp"
+
+namespace lissos {
+
+/// Which structure of a constraint to use.
+struct Reduction {
+  /// The basis filter and symmetries.
+  bool lossless = false;
+  bool cliques = false;
+  /// Rounds of term sparsity; 0 for none.
+  int term_steps = 0;
+  TermExtension extension = TermExtension::block;
+  /// Lets the unweighted squares make every term, so that they can take up a residual.
+  bool for_proof = false;
+  /// Leaves out the slow steps that change the sizes little. The result cannot be solved.
+  bool for_sizes = false;
+
+  /// What the options ask for outright; for auto, what loses nothing.
+  static Reduction stated(const Options& options);
+  bool can_lose() const { return cliques || term_steps > 0; }
+};
+
+/// "p is SOS on the domain", before it has a layout. The polynomials are scaled, and of the family.
+struct SosRequest {
+  Symmetric<Affine> p;
+  std::vector<Constraint> domain;
+  std::vector<Part> parts;
+  int order = 0;
+  OracleKind oracle = OracleKind::automatic;
+  Family family = Family::chebyshev;
+  /// Whether the filter has nothing to find, as on a bounded domain.
+  bool filtered = false;
+  /// If not empty, the ranks of the monomials in the unweighted square, and then in each inequality's.
+  std::vector<std::vector<int>> bases{};
+  /// Used as far as they leave a scalar p and the domain as they are.
+  std::vector<Permutation> symmetries{};
+};
+
+/// Appends the constraint to the program, as one piece or as one for each clique of variables. Unknowns of no
+/// cost carry the shared terms from each clique to its parent.
+void add_request(ScaledProgram& program, SosRequest request, const Reduction& reduction);
+
+/// The sizes of the pieces that the constraint would have, before their bases are reduced.
+std::vector<LayoutSize> piece_sizes(const SosRequest& request, bool cliques);
+
+/// The structure that a program uses, and the sizes of its blocks.
+struct StructureReport {
+  explicit StructureReport(const ScaledProgram& program);
+  StructureReport() = default;
+
+  std::vector<std::string> used;
+  /// How many Gram matrices have each order.
+  std::map<int, int, std::greater<>> blocks;
+  double moments = 0;
+
+  std::string text() const;
+};
+
+/// From the layouts themselves.
+Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes);
+
+}  // namespace lissos

@@ -35,7 +35,7 @@ def fit_cost_model(rows: Rows) -> None:
         sizes = np.maximum(terms.max(axis=0), 1e-300)
         weights = nnls(terms / sizes, np.ones(len(own)))[0] / sizes
         lines.append("{" + ", ".join(f"{weight:.3g}" for weight in weights) + "},  // " + " ".join(key))
-    (ROOT / "interp" / "cost_weights.inc").write_text("\n".join(lines) + "\n")
+    (ROOT / "interp" / "maps" / "cost_weights.inc").write_text("\n".join(lines) + "\n")
 
 
 def sizes_of(rows: Rows, variables: int | None = None) -> list[str]:

@@ -90,9 +90,9 @@ class ConicSetUp {
 
   Solution<T> optimize(Settings<T> settings, Run& run, bool& warm) {
     const Embedding<T> embedding(problem_);
-    settings.visit = [&](const Iterate<T>& iterate) { trail_.record(embedding, iterate); };
+    settings.visit = [&](const Iterate<T>& iterate) { warm_starts_.record(embedding, iterate); };
     backend_->restart();
-    if (auto start = run.options().warm_start ? trail_.start(embedding) : std::nullopt) {
+    if (auto start = run.options().warm_start ? warm_starts_.start(embedding) : std::nullopt) {
       run.note("starting from an iterate of the last solve");
       Solution<T> solution = InteriorPoint<T>::solve_from(embedding, *std::move(start), *backend_, settings);
       warm = solution.outcome != Outcome::stalled ||
@@ -101,7 +101,7 @@ class ConicSetUp {
       run.note("starting afresh");
       backend_->restart();
     }
-    trail_.clear();
+    warm_starts_.clear();
     return run.checkpoints().solve(problem_, *backend_, settings);
   }
 
@@ -126,7 +126,7 @@ class ConicSetUp {
   ConicProblem<T> problem_;
   Equilibration<T> scaling_;
   std::unique_ptr<NewtonBackend<T>> backend_;
-  Trail<T> trail_;
+  WarmStarts<T> warm_starts_;
 };
 
 namespace {

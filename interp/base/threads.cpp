@@ -9,6 +9,8 @@
 #include <atomic>
 #include <mutex>
 
+#include "interp/base/limits.hpp"
+
 namespace lissos {
 namespace {
 
@@ -57,13 +59,16 @@ void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
                 const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body) {
   // Ranges are handed out in order, so a triangular loop starts with its longest ones.
   std::atomic<std::ptrdiff_t> next = 0;
-  const auto drain = [&](int /*worker*/) {
+  const auto drain = [&] {
     for (auto first = next.fetch_add(grain); first < count; first = next.fetch_add(grain)) {
+      poll_limits();
       body(first, std::min(first + grain, count));
     }
   };
-  if (count <= grain || flops < kParallelFlops || thread_budget() == 1) return drain(0);
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, thread_budget(), drain); });
+  if (count <= grain || flops < kParallelFlops || thread_budget() == 1) return drain();
+  const ParallelLimits limits;
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(0, thread_budget(), [&](int) { limits.run(drain); }); });
 }
 
 }  // namespace lissos

@@ -22,8 +22,9 @@ struct Disbanded {
 /// Throws Disbanded if a process has failed, or if they are not at the same step.
 void call_roll(Transport& transport, double step, const Disbanded* failure) {
   if (std::isnan(step)) step = 0;
-  std::array<double, 4> roll = {1.0 * (failure != nullptr ? transport.rank : transport.size), step, -step,
-                                failure != nullptr ? 0.0 : -1.0};
+  if (transport.halted > 0 && step != kLastStep) throw Error(Fault::interrupted, "interrupted");
+  std::array<double, 5> roll = {1.0 * (failure != nullptr ? transport.rank : transport.size), step, -step,
+                                failure != nullptr ? 0.0 : -1.0, -1.0 * transport.halted};
   transport.least(roll);
   if (const int failed = static_cast<int>(roll[0]); failed < transport.size) {
     std::string text = failure != nullptr ? static_cast<char>(failure->fault) + failure->message : "";
@@ -32,7 +33,11 @@ void call_roll(Transport& transport, double step, const Disbanded* failure) {
     throw Disbanded{static_cast<Fault>(text[0]),
                     (alone ? "rank " + std::to_string(failed) + ": " : "") + text.substr(1)};
   }
-  if (roll[1] != -roll[2]) {
+  if (roll[4] < 0) {
+    // After a halt, each process finishes with what it has, and they meet again only at the last step.
+    transport.halted = static_cast<int>(-roll[4]);
+    if (step != kLastStep || roll[1] != -roll[2]) call_roll(transport, step, failure);
+  } else if (roll[1] != -roll[2]) {
     throw Disbanded{Fault::state,
                     "the ranks have come to different numbers; all need the same problem, options, build and "
                     "kind of processor"};
@@ -60,6 +65,7 @@ std::string Team::from(int root, const std::function<std::string()>& make) const
 
 void Team::run(const std::function<void()>& work) const {
   if (transport_ == nullptr) return work();
+  transport_->halted = 0;
   try {
     Disbanded failure{};
     try {

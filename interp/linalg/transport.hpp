@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -33,6 +34,9 @@ class Transport {
   int size = 1;
   /// The processes on this machine.
   int neighbours = 1;
+  /// Positive once a limit has cut work short on this process, or a meeting has told it that one did
+  /// elsewhere. The processes are then out of step. The number is the caller's, and names the limit.
+  std::atomic<int> halted = 0;
 
   /// Replaces each value by the least that any process has there.
   virtual void least(std::span<double> values) = 0;

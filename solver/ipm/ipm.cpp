@@ -157,7 +157,13 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
       return stall(iterate.point);
     }
 
-    std::optional<Step<T>> step = excess ? stepper->absorb(iterate, excess) : stepper->step(iterate);
+    std::optional<Step<T>> step;
+    try {
+      step = excess ? stepper->absorb(iterate, excess) : stepper->step(iterate);
+    } catch (const Error& error) {
+      if (error.fault() != Fault::interrupted) throw;
+      return finish(best, Outcome::stopped);
+    }
     if (!step) return stall(iterate.point);
     iterate = std::move(step->iterate);
     step_length = step->length;

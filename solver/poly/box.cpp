@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "interp/base/limits.hpp"
+
 namespace lissos {
 
 bool is_proven(const Box& box) { return std::ranges::all_of(box, &Range::proven); }
@@ -36,6 +38,7 @@ Univariate Rescaler::image(Family source, Factor factor) {
     const Rational step = range.radius * (three_terms ? 2 : 1) / (family_ == Family::chebyshev ? 2 : 1);
     std::vector<Rational> next(k + 2);
     for (int j = 0; j <= k; ++j) {
+      poll_limits();
       if (three_terms && j < k) next[j] -= known[k - 1][j];
       if (known[k][j].is_zero()) continue;
       const Rational moved = step * known[k][j];

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "interp/base/limits.hpp"
+
 namespace lissos {
 namespace {
 
@@ -130,6 +132,7 @@ Rational Polynomial::largest_coefficient() const {
 }
 
 void Polynomial::add_term(const Monomial& monomial, const Rational& coefficient) {
+  poll_limits();
   if (coefficient.is_zero()) return;
   const auto [term, is_new] = terms_.try_emplace(monomial, coefficient);
   if (!is_new && (term->second += coefficient).is_zero()) terms_.erase(term);

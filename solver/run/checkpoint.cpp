@@ -112,19 +112,25 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
 
   using Clock = std::chrono::steady_clock;
   Clock::time_point last = Clock::now();
-  const Point<T>* current = nullptr;
+  // A limit can end a run in the middle of a step, so the last iterate is kept at hand.
+  std::string current;
   settings.visit = [&current, visit = settings.visit](const Iterate<T>& iterate) {
-    current = &iterate.point;
+    current = bytes_of(iterate.point);
     if (visit) visit(iterate);
   };
   settings.proceed = [&, proceed = settings.proceed](const Progress& progress) {
     const bool going = proceed(progress);
-    if (!saved_ || !going || progress.iteration >= settings.max_iterations ||
+    if (!saved_ || progress.iteration >= settings.max_iterations ||
         std::chrono::duration<double>(Clock::now() - last).count() >= interval_) {
-      save(fingerprint, bytes_of(*current));
+      save(fingerprint, current);
       last = Clock::now();
     }
     return going;
+  };
+
+  const auto saved_if_stopped = [&](Solution<T> solution) {
+    if (solution.outcome == Outcome::stopped) save(fingerprint, current);
+    return solution;
   };
 
   const Embedding<T> embedding(problem);
@@ -136,10 +142,10 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
     });
     observer_.note("resuming from " + path_);
     Solution<T> solution = InteriorPoint<T>::solve_from(embedding, {std::move(point), {}}, backend, settings);
-    if (current != nullptr) return solution;
+    if (!current.empty()) return saved_if_stopped(std::move(solution));
   }
   if (runs_ == stored_run_) observer_.warn(path_ + " was written with other options; starting afresh");
-  return InteriorPoint<T>::solve(problem, backend, settings);
+  return saved_if_stopped(InteriorPoint<T>::solve(problem, backend, settings));
 }
 
 template Solution<double> Checkpoints::solve(const ConicProblem<double>&, NewtonBackend<double>&,

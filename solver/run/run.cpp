@@ -1,30 +1,16 @@
 #include "solver/run/run.hpp"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <array>
-#include <fstream>
 
 #include "interp/linalg/transport.hpp"
 
 namespace lissos {
 namespace {
 
-constexpr double kGibibyte = 1024.0 * 1024 * 1024;
-
-/// The least of the physical memory, the container's limit and the limit on the address space.
-double machine_memory() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  }
-  return bytes;
-}
+// Measuring memory takes some 20 microseconds, and exact arithmetic takes at most 20 MB in this time.
+constexpr double kSecondsBetweenMemoryChecks = 0.01;
 
 }  // namespace
 
@@ -34,8 +20,13 @@ const char* status_name(Status status) {
   return kNames[static_cast<int>(status)];
 }
 
-Run::Run(const Options& options, Observer caller, std::function<bool(const Progress&, double)> watch)
-    : options_(options), caller_(std::move(caller)), observer_(caller_), watch_(std::move(watch)) {
+Run::Run(const Options& options, Observer caller, std::function<bool(const Progress&, double)> watch,
+         double seconds_used)
+    : options_(options),
+      caller_(std::move(caller)),
+      observer_(caller_),
+      watch_(std::move(watch)),
+      seconds_used_(seconds_used) {
   observer_.stop_requested = [this] { return stopping(); };
   if (const Transport* transport = observer_.team.transport()) {
     team_memory_ =
@@ -51,15 +42,59 @@ double Run::seconds() const {
 
 double Run::spent() const { return observer_.team.transport() != nullptr ? team_seconds_ : seconds(); }
 
-bool Run::wishes_to_stop() {
-  if (!wish_ && caller_.stop_requested()) wish_ = Status::interrupted;
-  if (!wish_ && seconds() > options_.time_limit) wish_ = Status::limit;
-  return wish_.has_value();
+Run::Stop Run::limit_reached() {
+  const std::lock_guard lock(mutex_);
+  if (reached_ != Stop::none) return reached_;
+  const double now = seconds();
+  if (caller_.stop_requested()) return reached_ = Stop::request;
+  if (seconds_used_ + now > options_.time_limit) return reached_ = Stop::time;
+  if (now < memory_seen_at_ + kSecondsBetweenMemoryChecks) return Stop::none;
+  memory_seen_at_ = now;
+  passed_memory_limit_ = memory_.passed_limit(
+      options_.memory_limit ? std::optional(*options_.memory_limit * kGibibyte) : std::nullopt);
+  return reached_ = passed_memory_limit_ ? Stop::memory : Stop::none;
 }
 
+LimitScope::State Run::limit_state() {
+  const Stop reached = limit_reached();
+  if (reached == Stop::memory) return LimitScope::State::urgent;
+  return reached != Stop::none || decided_stop() != Stop::none ? LimitScope::State::reached
+                                                               : LimitScope::State::within;
+}
+
+void Run::stop_at_once() {
+  stop_ = decided_stop() != Stop::none ? decided_stop() : limit_reached();
+  // The rest of a team hears of it at the next meeting.
+  if (Transport* transport = observer_.team.transport()) transport->halted = static_cast<int>(stop_.load());
+}
+
+Run::Stop Run::decided_stop() const {
+  const Transport* transport = observer_.team.transport();
+  return transport != nullptr && transport->halted > 0 ? static_cast<Stop>(transport->halted.load())
+                                                       : stop_.load();
+}
+
+bool Run::wishes_to_stop() { return limit_reached() != Stop::none; }
+
 bool Run::stopping() {
-  if (observer_.team.transport() == nullptr && wishes_to_stop()) stop_ = wish_;
-  return stop_.has_value();
+  if (observer_.team.transport() == nullptr) stop_ = limit_reached();
+  if (decided_stop() == Stop::none) return false;
+  limits_.begin_finishing();
+  return true;
+}
+
+std::string Run::stop_reason() const {
+  const Stop stop = decided_stop();
+  if (stop == Stop::time) return fmt::format("the time limit of {:g} s was reached", options_.time_limit);
+  if (stop != Stop::memory) return "stopped on request";
+  return passed_memory_limit_
+             ? fmt::format("the memory limit of {:.3g} GiB was reached", *passed_memory_limit_ / kGibibyte)
+             : "another rank reached its memory limit";
+}
+
+Error Run::stop_error(const std::string& activity) const {
+  return {decided_stop() == Stop::memory ? Fault::too_large : Fault::interrupted,
+          stop_reason() + (activity.empty() ? "" : " while ") + activity};
 }
 
 bool Run::report(const Progress& p) {
@@ -72,12 +107,20 @@ bool Run::report(const Progress& p) {
   note(fmt::format("{:4} {:16.8e} {:16.8e} {:8.1e} {:8.1e} {:8.1e} {:8.1e} {:6.4f} {:6.2f}s", p.iteration,
                    p.primal_objective, p.dual_objective, p.primal_residual, p.dual_residual, p.gap, p.mu,
                    p.step, seconds()));
-  if (watch_ && !watch_(p, seconds())) wish_ = Status::interrupted;
+  if (watch_ && !watch_(p, seconds())) {
+    const std::lock_guard lock(mutex_);
+    reached_ = Stop::request;
+  }
   if (observer_.team.transport() != nullptr) {
-    std::array<double, 2> state = {-seconds(), wishes_to_stop() ? -static_cast<int>(*wish_) : 0.0};
-    observer_.team.meet(p.mu, state);
+    // A meeting gives the least of each value, so the greatest comes from negating.
+    std::array<double, 2> state = {-seconds(), -1.0 * static_cast<int>(limit_reached())};
+    try {
+      observer_.team.meet(p.mu, state);
+    } catch (const Error& error) {
+      if (error.fault() != Fault::interrupted) throw;
+    }
     team_seconds_ = -state[0];
-    if (state[1] < 0) stop_ = static_cast<Status>(static_cast<int>(-state[1]));
+    if (state[1] < 0) stop_ = static_cast<Stop>(static_cast<int>(-state[1]));
   }
   return !stopping();
 }
@@ -104,9 +147,8 @@ Verdict Run::verdict(Status status, std::string reason) const {
 }
 
 Verdict Run::unfinished(Outcome outcome, double error) const {
-  if (stop_ == Status::interrupted) return verdict(Status::interrupted, "stopped on request");
-  if (stop_)
-    return verdict(Status::limit, fmt::format("the time limit of {:g} s was reached", options_.time_limit));
+  if (const Stop stop = decided_stop(); stop != Stop::none)
+    return verdict(stop == Stop::request ? Status::interrupted : Status::limit, stop_reason());
   if (outcome == Outcome::iteration_limit) {
     return verdict(Status::limit,
                    fmt::format("the limit of {} iterations was reached", options_.max_iterations));

@@ -2,13 +2,16 @@
 
 #include <chrono>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/phases.hpp"
 #include "interp/linalg/observer.hpp"
 #include "solver/ipm/ipm.hpp"
 #include "solver/run/checkpoint.hpp"
+#include "solver/run/memory.hpp"
 #include "solver/run/options.hpp"
 
 namespace lissos {
@@ -31,13 +34,14 @@ struct Verdict {
   PhaseSeconds phases{};
 };
 
-/// One call of the solver: its options, its clock, its log, and its caller's wish to stop.
-/// It may span several runs of the interior-point method.
+/// One call of the solver: its options, its clock, its log and its limits. It may span several runs of the
+/// interior-point method. While it lives, poll_limits() on its thread answers to these limits.
 class Run {
  public:
-  /// `watch` sees each iterate and the seconds so far; false stops the run.
+  /// `watch` sees each iterate and the seconds so far; false stops the run. `seconds_used` have already gone
+  /// from the time limit.
   explicit Run(const Options& options, Observer caller = {},
-               std::function<bool(const Progress&, double)> watch = nullptr);
+               std::function<bool(const Progress&, double)> watch = nullptr, double seconds_used = 0);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 
@@ -48,10 +52,13 @@ class Run {
   double seconds() const;
   /// The same for decisions: in a team, as of its last iterate.
   double spent() const;
-  /// A team decides this together, at each iterate.
+  /// Whether the run is to end with the best result so far. A team decides this together, at each iterate.
   bool stopping();
-  /// Whether this process has been asked to stop, or is past the time limit.
+  /// Whether this process has been asked to stop, or is past a limit.
   bool wishes_to_stop();
+  /// The error that ends a call without a result once it is stopping: Fault::too_large at the memory limit,
+  /// and else Fault::interrupted. `activity`, such as "reading p.pop", ends the message.
+  Error stop_error(const std::string& activity = "") const;
 
   /// Settings that log each iterate and stop when the run should.
   template <class T>
@@ -80,7 +87,17 @@ class Run {
   Verdict unfinished(Outcome outcome, double error) const;
 
  private:
+  /// Why a run stops early. Where the processes of a team differ, the last of these is reported.
+  enum class Stop { none, time, memory, request };
+
   bool report(const Progress& progress);
+  /// Looks at the interrupt and the clock, and returns the first limit that this process has reached.
+  Stop limit_reached();
+  LimitScope::State limit_state();
+  void stop_at_once();
+  /// The stop that has been decided on, by this process or its team.
+  Stop decided_stop() const;
+  std::string stop_reason() const;
 
   Options options_;
   Observer caller_;
@@ -89,11 +106,18 @@ class Run {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::optional<Checkpoints> checkpoints_{std::in_place, "", 0.0, 0U, observer_};
   PhaseClock clock_;
-  std::optional<Status> wish_;
-  std::optional<Status> stop_;
+  double seconds_used_;
+  /// Guards the caller's `stop_requested` and `reached_`, since any thread of a parallel loop may poll.
+  std::mutex mutex_;
+  Stop reached_ = Stop::none;
+  std::atomic<Stop> stop_ = Stop::none;
+  MemoryWatch memory_;
+  double memory_seen_at_ = 0;
+  std::optional<double> passed_memory_limit_;
   double team_seconds_ = 0;
   double team_memory_ = 0;
   int iterations_ = 0;
+  LimitScope limits_{[this] { return limit_state(); }, [this] { stop_at_once(); }};
 };
 
 }  // namespace lissos

@@ -7,6 +7,9 @@
 #include <new>
 #include <thread>
 
+#include "interp/base/limits.hpp"
+#include "interp/base/threads.hpp"
+
 void lissos_solver::load(std::unique_ptr<lissos::Model> replacement) {
   answer.reset();
   checksum = 0;
@@ -21,6 +24,11 @@ lissos::Observer lissos_solver::observer(lissos::Team team) {
   };
   return {[this] { return interrupted.exchange(false); }, logger(LISSOS_LOG_PROGRESS),
           logger(LISSOS_LOG_WARNING), team};
+}
+
+double lissos_solver::seconds_used() const {
+  if (!clock_start) return 0;
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - *clock_start).count();
 }
 
 int lissos_solver::threads() const {
@@ -45,6 +53,8 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
   solver->busy = true;
   int code = LISSOS_OK;
   try {
+    // A callback of one solver may call another, whose call has limits of its own.
+    const WithoutLimits independent;
     body();
   } catch (const Error& error) {
     code = fail(error.fault(), error.what());
@@ -59,6 +69,32 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
   }
   solver->busy = false;
   return code;
+}
+
+void run_limited(lissos_solver& solver, const std::string& activity, const std::function<void(Run&)>& work,
+                 Team team) {
+  Run run(solver.options, solver.observer(team), nullptr, solver.seconds_used());
+  try {
+    run_with_threads(solver.threads(), [&] { work(run); });
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted || !run.stopping()) throw;
+    throw run.stop_error(activity);
+  }
+}
+
+void read_limited(lissos_solver& solver, const std::string& name, const std::function<void()>& read) {
+  // An interrupt that comes before the reading, or too late to stop it, is kept for the next computation.
+  const bool pending = solver.interrupted;
+  Observer observer;
+  observer.stop_requested = [&] { return !pending && solver.interrupted; };
+  const Run run(solver.options, observer, nullptr, solver.seconds_used());
+  try {
+    read();
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted) throw;
+    solver.interrupted = pending;
+    throw run.stop_error("reading " + name);
+  }
 }
 
 std::span<const double> finite_array(const double* pointer, std::size_t count, const char* name) {

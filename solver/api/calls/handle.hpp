@@ -24,6 +24,8 @@ struct lissos_solver {
   lissos_progress_callback progress = nullptr;
   void* progress_data = nullptr;
   std::atomic<bool> interrupted = false;
+  /// When lissos_start_clock was last called.
+  std::optional<std::chrono::steady_clock::time_point> clock_start;
   /// Set during a call, so that a callback cannot pull the problem away from under it.
   bool busy = false;
 
@@ -35,6 +37,8 @@ struct lissos_solver {
   /// Reports to the log callback and takes a pending interrupt as a request to stop.
   lissos::Observer observer(lissos::Team team = {});
   lissos::Team team() const { return lissos::Team(transport.get()); }
+  /// How much of the time limit earlier calls have used.
+  double seconds_used() const;
   /// The option, or else this rank's share of its machine.
   int threads() const;
 };
@@ -44,6 +48,13 @@ namespace lissos {
 /// The body of a C call: turns any exception into an error code and a message. Messages about arguments and
 /// the order of calls begin with `function`.
 int guarded(lissos_solver* solver, const char* function, const std::function<void()>& body) noexcept;
+
+/// Runs `work` with the solver's threads and limits. If a limit ends it, the error names the limit and the
+/// `activity`.
+void run_limited(lissos_solver& solver, const std::string& activity, const std::function<void(Run&)>& work,
+                 Team team = {});
+/// The same for reading the text of this name, which takes one thread.
+void read_limited(lissos_solver& solver, const std::string& name, const std::function<void()>& read);
 
 /// Throws Fault::argument if the pointer is null.
 template <class T>

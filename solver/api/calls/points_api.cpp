@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "interp/base/threads.hpp"
+#include "interp/base/limits.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "interp/points/node_selection.hpp"
 #include "interp/points/table_export.hpp"
@@ -44,17 +44,6 @@ lissos_points* new_points(const Table& table, TableKind kind) {
   return points.release();
 }
 
-/// Runs `work` with the solver's threads and limits.
-void run_on_points(lissos_solver* solver, const std::function<void(Run&)>& work, Team team = {}) {
-  Run run(solver->options, solver->observer(team));
-  try {
-    run_with_threads(solver->threads(), [&] { work(run); });
-  } catch (const Error& error) {
-    if (error.fault() != Fault::interrupted || !run.stopping()) throw;
-    throw Error(Fault::interrupted, run.unfinished(Outcome::iteration_limit, 0).reason);
-  }
-}
-
 /// U, for a size that can have a table.
 double require_table_size(int n, int d) {
   if (n < 1 || d < 1)
@@ -84,6 +73,9 @@ Table provide_table(Run& run, const TableKey& key, bool recompute) {
   Observer observer = run.observer();
   if (observer.team.transport() != nullptr) observer.stop_requested = [&run] { return run.wishes_to_stop(); };
   observer.throw_if_stopped();
+  // The search for a minimal table watches the limits itself, since it saves its position before it stops.
+  std::optional<WithoutLimits> unforced;
+  if (key.kind == TableKind::minimal) unforced.emplace();
   auto table = recompute || !observer.team.leads() ? std::nullopt : stored_table(cache, key, observer);
   if (observer.team.size() > 1) {
     const std::string record =
@@ -104,7 +96,7 @@ Table provide_table(Run& run, const TableKey& key, bool recompute) {
 
 void factor_points(lissos_solver* solver, lissos_points& points) {
   if (points.weights.size() > 0) return;
-  run_on_points(solver, [&](const Run& run) {
+  run_limited(*solver, "", [&](const Run& run) {
     const auto count = static_cast<double>(points.info.count);
     require_table_memory(run, VandermondeLu::bytes(count, count), points.info.n, points.info.d);
     const VandermondeLu lu(points.lattice, run.observer());
@@ -167,7 +159,7 @@ int lissos_points_get(lissos_solver* solver, int n, int d, int flags, lissos_poi
     const auto provide = [&](Run& run) {
       table = provide_table(run, {n, d, kind}, (flags & LISSOS_POINTS_RECOMPUTE) != 0);
     };
-    team.run([&] { run_on_points(solver, provide, team); });
+    team.run([&] { run_limited(*solver, "", provide, team); });
     *points = new_points(table, kind);
   });
 }
@@ -187,7 +179,7 @@ int lissos_points_on_curve(lissos_solver* solver, int n, int d, int size, const 
       throw Error(Fault::input,
                   fmt::format("a frequency must be from 1 to N - 1 = {}, not {}", size - 1, frequency));
     }
-    run_on_points(solver, [&](const Run& run) {
+    run_limited(*solver, "", [&](const Run& run) {
       require_table_memory(run, node_selection_bytes(count, size), n, d);
       *points =
           new_points({lattice_on_curve(d, size, {frequencies.begin(), frequencies.end()}, run.observer())},
@@ -206,7 +198,7 @@ int lissos_points_coordinates(lissos_solver* solver, const lissos_points* points
                               size_t length) {
   return guarded(solver, __func__, [&] {
     const Lattice& lattice = required(points, "points")->lattice;
-    run_on_points(solver, [&](const Run&) {
+    run_limited(*solver, "", [&](const Run&) {
       const Matrix<double> values = LatticeValues<double>::points(lattice);
       copy_out({values.data(), static_cast<std::size_t>(values.size())}, coordinates, length);
     });
@@ -240,7 +232,7 @@ int lissos_points_export(lissos_solver* solver, lissos_points* points, const cha
       throw Error(Fault::argument, fmt::format("the format is csv or svg, not '{}'", name));
     }
     if (name == "csv") weights_of(solver, *points);
-    run_on_points(solver, [&](const Run&) {
+    run_limited(*solver, "", [&](const Run&) {
       points->text = name == "csv" ? lattice_csv(lattice, points->weights) : lattice_svg(lattice);
     });
     *text = points->text.c_str();

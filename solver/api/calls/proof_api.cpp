@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "interp/base/files.hpp"
-#include "interp/base/threads.hpp"
 #include "solver/api/calls/handle.hpp"
 #include "solver/api/models/answers.hpp"
 #include "solver/api/models/statement_model.hpp"
@@ -53,10 +52,10 @@ int lissos_write_certificate(lissos_solver* solver, const char* path, int* writt
     required(written, "written");
     const Statement& statement = provable_statement(solver);
     const Answer& answer = answer_of<Answer>(solver, "any problem");
-    Run run(solver->options, solver->observer());
     std::optional<Proof> proof;
     std::string reason;
-    run_with_threads(solver->options.threads, [&] { proof = find_proof(statement, answer, run, reason); });
+    run_limited(*solver, "looking for a certificate",
+                [&](Run& run) { proof = find_proof(statement, answer, run, reason); });
     if (proof) write_file(path, proof_text(*proof));
     solver->report = proof ? summary_line("certified", proof_claim(statement, *proof)) +
                                  readable_squares(statement, *proof)

@@ -43,14 +43,33 @@ bool pass_progress(const lissos_solver& solver, const Progress& p, double second
   return solver.progress == nullptr || solver.progress(&progress, solver.progress_data) == 0;
 }
 
+/// The answer of a solve that a limit stopped before it had anything to show.
+class EmptyAnswer final : public Answer {
+ public:
+  explicit EmptyAnswer(Verdict verdict) : verdict_(std::move(verdict)) {}
+  const Verdict& verdict() const override { return verdict_; }
+  std::optional<double> objective() const override { return std::nullopt; }
+  void describe(Json& object, bool /*details*/) const override { object["objective"] = nullptr; }
+  std::string summary() const override { return ""; }
+
+ private:
+  Verdict verdict_;
+};
+
 void solve_in_team(lissos_solver& solver, Team team) {
   auto& model = model_of<Model>(&solver, "problem; read or build one before lissos_solve");
   team.meet(solver.checksum);
-  Run run(solver.options, solver.observer(team), [&solver](const Progress& progress, double seconds) {
+  const auto watch = [&solver](const Progress& progress, double seconds) {
     return pass_progress(solver, progress, seconds);
-  });
-  run.keep_checkpoints(solver.checksum);
-  run_with_threads(solver.threads(), [&] { solver.answer = model.solve(run); });
+  };
+  Run run(solver.options, solver.observer(team), watch, solver.seconds_used());
+  try {
+    run.keep_checkpoints(solver.checksum);
+    run_with_threads(solver.threads(), [&] { solver.answer = model.solve(run); });
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted || !run.stopping()) throw;
+    solver.answer = std::make_unique<EmptyAnswer>(run.unfinished(Outcome::stopped, 0));
+  }
   const Status status = solver.answer->verdict().status;
   if (status != Status::limit && status != Status::interrupted) run.checkpoints().finish();
   solver.interrupted = false;
@@ -132,8 +151,7 @@ int lissos_export_sdpa(lissos_solver* solver, const char* path) {
   return guarded(solver, nullptr, [&] {
     const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_export_sdpa");
     required(path, "the path");
-    Run run(solver->options, solver->observer());
-    run_with_threads(solver->options.threads, [&] {
+    run_limited(*solver, "exporting", [&](Run& run) {
       const auto [problem, negated] = model.exported(run);
       const std::string meaning =
           fmt::format("this program's optimum is {}the problem's value", negated ? "minus " : "");
@@ -145,9 +163,8 @@ int lissos_export_sdpa(lissos_solver* solver, const char* path) {
 
 const char* lissos_preview(lissos_solver* solver) {
   const int code = guarded(solver, nullptr, [&] {
-    Run run(solver->options, solver->observer());
     const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_preview");
-    run_with_threads(solver->options.threads, [&] { solver->report = model.preview(run); });
+    run_limited(*solver, "planning", [&](Run& run) { solver->report = model.preview(run); });
   });
   return code == LISSOS_OK ? solver->report.c_str() : nullptr;
 }

@@ -25,10 +25,6 @@ double vector_bytes(const ConicData& data, double scalar_bytes) {
   return scalar_bytes * entries;
 }
 
-bool is_ray(Outcome outcome) {
-  return outcome == Outcome::primal_infeasible || outcome == Outcome::dual_infeasible;
-}
-
 }  // namespace
 
 template <class T>
@@ -55,7 +51,7 @@ class ConicSetUp {
                          Assembly<T>::vector(data.equalities, data.b),
                          Assembly<T>::vector(data.cone_rows, data.h));
     Settings<T> settings = SecondOpinion::settings<T>(run, second);
-    settings.judge = [&](Solution<T>& candidate) {
+    settings.measure = [&](Solution<T>& candidate) {
       scaling_.judge(problem_, candidate);
       if (!data.maximize) return;
       candidate.progress.primal_objective *= -1;
@@ -109,7 +105,7 @@ class ConicSetUp {
   Solution<T> confirm_unbounded(Solution<T> ray, Settings<T> settings, Run& run) {
     run.note("the objective improves along a ray; looking for a feasible point");
     problem_.c.setZero();
-    settings.judge = [this](Solution<T>& candidate) {
+    settings.measure = [this](Solution<T>& candidate) {
       scaling_.judge(problem_, candidate);
       candidate.progress.dual_residual = candidate.progress.gap = 0;
     };

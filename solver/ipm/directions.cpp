@@ -44,6 +44,7 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
   const InPhase phase(Phase::directions);
   const Point<T>& w = iterate.point;
   iterate_ = &iterate;
+  fixed_tau_ = false;
   weight_ = weight;
   slope_ = slope;
   image_ = image;
@@ -55,6 +56,19 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
   difference_ = solve_at_fixed_tau(side, linear_side(side));
   tau_pivot_ = residual_.tau + w.kappa + difference_.gap + slope * w.tau;
   return isfinite(tau_pivot_) && tau_pivot_ != 0;
+}
+
+template <class T>
+bool Directions<T>::factor_at_fixed_tau(const Iterate<T>& iterate, T weight) {
+  fixed_tau_ = factor(iterate, weight, 1, iterate.point.partner);
+  return fixed_tau_;
+}
+
+template <class T>
+Residual<T> Directions<T>::equations(const Point<T>& direction) const {
+  Residual<T> result = embedding_.residual(direction);
+  if (fixed_tau_) result.tau = 0;
+  return result;
 }
 
 template <class T>
@@ -112,7 +126,7 @@ template <class T>
 Point<T> Directions<T>::complete(const Partial& partial, T linear_tau, T kappa_side,
                                  const Vector<T>* partner) const {
   const Point<T>& w = iterate_->point;
-  const T t = (linear_tau + kappa_side - partial.gap) / tau_pivot_;
+  const T t = fixed_tau_ ? T(0) : (linear_tau + kappa_side - partial.gap) / tau_pivot_;
   const Vector<T> small_u = partial.u + t * difference_.u;
   Point<T> d{partial.x + t * (w.x + difference_.x),
              partial.y + t * (w.y + difference_.y),
@@ -146,7 +160,7 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
   const Residual<T> linear = linear_side(side);
   const auto error = [&](const Point<T>& direction) {
     Residual<T> result = linear;
-    result.add(-1, embedding_.residual(direction));
+    result.add(-1, equations(direction));
     return result;
   };
   Point<T> direction = complete(solve_at_fixed_tau(side, linear), linear.tau, side.kappa, &side.partner);
@@ -169,7 +183,7 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
         complete(solve_at_fixed_tau(missing, no_rows, no_rows, allowance / 2), missing.tau, 0, &no_partner);
     // Near the end the factors are wrong in a few directions, where plain refinement would stall. The best
     // combination of the corrections, as in the method of generalized conjugate residuals, does not.
-    Residual<T> effect = embedding_.residual(change);
+    Residual<T> effect = equations(change);
     for (const auto& [earlier, its_effect] : corrections) {
       const T overlap = residual_product(effect, its_effect) / residual_product(its_effect, its_effect);
       change.add(-overlap, earlier);

@@ -26,6 +26,8 @@ class Directions {
   /// H belongs to the iterate's barriers, and `image` is weight H w.u. False if the Newton matrix cannot be
   /// factored. The iterate must outlive the solves.
   bool factor(const Iterate<T>& iterate, T weight, T slope, const Vector<T>& image);
+  /// The same for directions that leave tau as it is, and ignore the last equation of E.
+  bool factor_at_fixed_tau(const Iterate<T>& iterate, T weight);
   /// The norm of E w.
   T residual_norm() const { return norm(residual_); }
 
@@ -51,6 +53,8 @@ class Directions {
   Partial solve_at_fixed_tau(const Residual<T>& linear, const Vector<T>& weighted_z, const Vector<T>& v,
                              T allowance);
   Partial solve_at_fixed_tau(const RightSide<T>& side, const Residual<T>& linear);
+  /// E d, without its last equation if tau is fixed.
+  Residual<T> equations(const Point<T>& direction) const;
   Residual<T> linear_side(const RightSide<T>& side) const;
   /// Adds the multiple of the direction of tau that satisfies the last two equations. A null `partner` leaves
   /// the direction's partner and v empty.
@@ -69,6 +73,7 @@ class Directions {
   /// iterate plus this. Solving for it directly would mean cancelling terms of size 1 / mu.
   Partial difference_;
   T tau_pivot_ = 0;
+  bool fixed_tau_ = false;
 };
 
 }  // namespace lissos

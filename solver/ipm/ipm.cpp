@@ -122,6 +122,8 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
   StallWatch watch;
   Solution<T> best;
   std::optional<Solution<T>> best_ray;
+  const auto accepts = [&](const Solution<T>& found) { return !settings.accept || settings.accept(found); };
+  bool refused = false;
   double step_length = 0;
   for (int iteration = 0;; ++iteration) {
     const auto finish = [&](Solution<T>& solution, Outcome outcome) {
@@ -133,17 +135,21 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
     Solution<T> candidate = termination.candidate(iterate);
     candidate.progress.iteration = iteration;
     candidate.progress.step = step_length;
-    if (settings.judge) settings.judge(candidate);
+    if (settings.measure) settings.measure(candidate);
     const Progress progress = candidate.progress;
-    if (iteration == 0 || (std::is_same_v<T, Wide> && leaves_plateau(best.progress, progress)) ||
-        !(best.progress.error() <= std::min(progress.error(), kUselessError)))
-      best = std::move(candidate);
+    const bool may_be_plateau = std::is_same_v<T, Wide> || refused;
+    const bool improves = iteration == 0 || (may_be_plateau && leaves_plateau(best.progress, progress)) ||
+                          !(best.progress.error() <= std::min(progress.error(), kUselessError));
+    if (improves) best = std::move(candidate);
     if (settings.visit && !excess) settings.visit(iterate);
     const bool proceed = !settings.proceed || settings.proceed(progress);
 
-    if (progress.error() <= settings.tolerance) return finish(best, Outcome::optimal);
+    if (improves && progress.error() <= settings.tolerance) {
+      if (accepts(best)) return finish(best, Outcome::optimal);
+      refused = true;
+    }
     std::optional<Solution<T>> ray = termination.ray(iterate);
-    if (ray && ray->ray_error <= ray_tolerance) return finish(*ray, ray->outcome);
+    if (ray && ray->ray_error <= ray_tolerance && accepts(*ray)) return finish(*ray, ray->outcome);
     if (ray && (!best_ray || ray->ray_error < best_ray->ray_error)) best_ray = ray;
     const auto stall = [&](const Point<T>& last) {
       const bool is_ray = best_ray && best_ray->ray_error <= pow(kStalledRayTolerance, digits) &&

@@ -18,6 +18,10 @@ enum class Outcome {
   stopped,  ///< by Settings::proceed
 };
 
+inline bool is_ray(Outcome outcome) {
+  return outcome == Outcome::primal_infeasible || outcome == Outcome::dual_infeasible;
+}
+
 /// The quality of an iterate. Residuals and the gap are relative, as docs/method.md defines them.
 struct Progress {
   int iteration = 0;
@@ -42,8 +46,10 @@ struct Solution {
   int iterations = 0;
   /// For a ray, the residual of its equations, relative to the size of the data.
   double ray_error = 0;
-  /// The last iterate's x, which shows where a solve that has stalled was heading.
+  /// The last iterate's x, which shows where a solve that has stalled was going.
   Vector<T> last_x{};
+  /// What the iterate was divided by: tau, or for a ray its gain in the objective.
+  T divisor = 1;
 };
 
 template <class T>
@@ -54,7 +60,9 @@ struct Settings {
   bool scaled_steps = true;
   /// May restate a candidate's `progress` in the terms of the problem that this one was made from.
   /// Termination and the choice of the best iterate then go by that.
-  std::function<void(Solution<T>& candidate)> judge;
+  std::function<void(Solution<T>& candidate)> measure;
+  /// Sees each solution and ray that meets the tolerance. False makes the method go on.
+  std::function<bool(const Solution<T>& candidate)> accept;
   /// Sees every iterate; false stops the solve.
   std::function<bool(const Progress&)> proceed;
   std::function<void(const Iterate<T>&)> visit;

@@ -29,6 +29,7 @@ Solution<T> Termination<T>::divided(const Point<T>& point, T divisor) const {
   solution.s = embedding_.slack(point) / divisor;
   solution.z = embedding_.multiplier(point) / divisor;
   solution.partner = point.partner / divisor;
+  solution.divisor = divisor;
   return solution;
 }
 
@@ -78,6 +79,7 @@ std::optional<Solution<T>> Termination<T>::ray(const Iterate<T>& iterate) const 
   const bool no_primal = dual_ray_error <= primal_ray_error;
   Solution<T> solution = divided(point, no_primal ? dual_gain : primal_gain);
   solution.outcome = no_primal ? Outcome::primal_infeasible : Outcome::dual_infeasible;
+  solution.progress.mu = static_cast<double>(iterate.mu);
   solution.ray_error = static_cast<double>(std::min(dual_ray_error, primal_ray_error));
   return solution;
 }

@@ -47,7 +47,7 @@ std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long do
   const double weight = margin_weight(program);
   Settings<T> settings = run.settings<T>();
   settings.tolerance = kMarginShare;
-  settings.judge = [&](Solution<T>& candidate) {
+  settings.measure = [&](Solution<T>& candidate) {
     T residual = 0;
     for (const auto& miss : relaxation.misses(candidate)) residual = std::max(residual, miss.on_box);
     const T gap = conic.b.isZero(0) ? T(0)

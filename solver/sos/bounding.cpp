@@ -76,7 +76,7 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
   bool diverged = false;
   bool is_early = true;
   Settings<T> settings = SecondOpinion::settings<T>(run, second);
-  settings.judge = [&](Solution<T>& candidate) {
+  settings.measure = [&](Solution<T>& candidate) {
     const T upper = relaxation.conic().c.dot(candidate.x);
     const long double primal = offset + size * static_cast<long double>(upper);
     const long double dual = offset - size * static_cast<long double>(candidate.y[0]);

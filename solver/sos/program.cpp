@@ -79,7 +79,7 @@ ProgramAttempt attempt_program(const ProgramScaling& scaling, const ScaledProgra
   const long double offset = approximate(scaling.offset);
 
   Settings<T> settings = SecondOpinion::settings<T>(run, second);
-  settings.judge = [&](Solution<T>& candidate) {
+  settings.measure = [&](Solution<T>& candidate) {
     const auto misses = relaxation.misses(candidate);
     T residual = 0;
     T effect = 0;

@@ -132,7 +132,7 @@ Solution<double> solve_in_inner_cones(const ConicProblem<double>& problem, const
   Settings<double> lifted = settings;
   lifted.judge = [&](Solution<double>& candidate) {
     candidate.partner = inner.grams(candidate.z);
-    settings.judge(candidate);
+    settings.measure(candidate);
   };
   Solution<double> best;
   for (int change = 0; change <= run.options().basis_changes; ++change) {

@@ -130,7 +130,7 @@ Solution<double> solve_in_inner_cones(const ConicProblem<double>& problem, const
   run.require_memory(100 * entries, "the restriction of the Gram matrices");
   InnerProblem inner(problem, run.options().gram_cone);
   Settings<double> lifted = settings;
-  lifted.judge = [&](Solution<double>& candidate) {
+  lifted.measure = [&](Solution<double>& candidate) {
     candidate.partner = inner.grams(candidate.z);
     settings.measure(candidate);
   };

@@ -10,12 +10,15 @@
 #include <mutex>
 
 #include "interp/base/limits.hpp"
+#include "interp/base/wide.hpp"
 
 namespace lissos {
 namespace {
 
 // About 50 microseconds of BLAS, which is what handing work to a sleeping thread costs.
 constexpr double kParallelFlops = 2e6;
+// Callers count flops as if in double. One in Wide takes at least this many times as long.
+constexpr double kLeastWideSlowness = 20;
 
 /// OpenBLAS has one thread count for the process, so concurrent solves share one hold on it.
 class SerialBlas {
@@ -65,10 +68,16 @@ void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
       body(first, std::min(first + grain, count));
     }
   };
-  if (count <= grain || flops < kParallelFlops || thread_budget() == 1) return drain();
+  if (count <= grain) return drain();
+  const bool wide = Wide::Precision::is_set();
+  if ((wide ? kLeastWideSlowness : 1) * flops < kParallelFlops || thread_budget() == 1) return drain();
   const ParallelLimits limits;
-  tbb::this_task_arena::isolate(
-      [&] { tbb::parallel_for(0, thread_budget(), [&](int) { limits.run(drain); }); });
+  const auto help = [&, bits = Wide::bits()](int /*worker*/) {
+    if (!wide) return limits.run(drain);
+    const Wide::Precision precision(bits);
+    limits.run(drain);
+  };
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, thread_budget(), help); });
 }
 
 }  // namespace lissos

@@ -4,6 +4,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <string>
 #include <type_traits>
@@ -20,21 +21,24 @@ class std::numeric_limits<lissos::Wide> : public std::numeric_limits<long double
 
 namespace lissos {
 
-/// A floating-point number whose precision is chosen at run time, with MPFR's arithmetic. It holds its digits
-/// itself, so it is copied as bytes and never allocates. All operations are out of line, which keeps the
-/// numerical core quick to compile for it.
+/// A floating-point number whose precision is chosen at run time, and whose results are MPFR's, rounded to
+/// nearest. It holds its digits itself, so it is copied as bytes and never allocates. All operations are out
+/// of line, which keeps the numerical core quick to compile for it.
 class Wide {
  public:
   static constexpr int kQuadBits = 113;
   static constexpr int kMostBits = 768;
 
   /// Sets the precision of this thread's results while it lives. Outside any, it is kQuadBits.
+  /// parallel_ranges passes it on to the threads that help.
   class Precision {
    public:
     explicit Precision(int bits);
     ~Precision();
     Precision(const Precision&) = delete;
     Precision& operator=(const Precision&) = delete;
+    /// Whether one lives on this thread.
+    static bool is_set();
 
    private:
     int outer_;
@@ -43,16 +47,22 @@ class Wide {
   static Wide epsilon();
   static Wide pi();
 
-  Wide() = default;
+  Wide() {
+    // In two halves, because GCC clears the whole with a string instruction that takes longer than a product.
+    std::memset(limbs_.data(), 0, sizeof limbs_ / 2);
+    std::memset(limbs_.data() + limbs_.size() / 2, 0, sizeof limbs_ / 2);
+  }
   template <class Number>
-  requires std::is_arithmetic_v<Number> Wide(Number value) { assign(static_cast<long double>(value)); }
+  requires std::is_arithmetic_v<Number> Wide(Number value) : Wide() {
+    assign(static_cast<long double>(value));
+  }
   template <class Number>
   requires std::is_floating_point_v<Number>
   explicit operator Number() const { return static_cast<Number>(rounded()); }
 
-  Wide& operator+=(const Wide& other) { return *this = *this + other; }
-  Wide& operator-=(const Wide& other) { return *this = *this - other; }
-  Wide& operator*=(const Wide& other) { return *this = *this * other; }
+  Wide& operator+=(const Wide& other);
+  Wide& operator-=(const Wide& other);
+  Wide& operator*=(const Wide& other);
   Wide& operator/=(const Wide& other) { return *this = *this / other; }
 
   friend Wide operator+(const Wide& a, const Wide& b);
@@ -73,14 +83,17 @@ class Wide {
   /// All its decimal digits; with a `direction` of -1 or 1, rounded down or up.
   friend std::string decimal_text(const Wide& a, int direction);
 
-  /// For interp/base/wide_mpfr.hpp.
+  /// Defined in interp/base/wide_mpfr.hpp.
   class View;
+  /// Defined in interp/base/wide_digits.hpp.
+  class Digits;
 
  private:
   void assign(long double value);
   long double rounded() const;
 
-  std::array<unsigned long, kMostBits / 64> limbs_{};
+  // Checkpoints store these bytes, so the layout is part of their format.
+  std::array<unsigned long, kMostBits / 64> limbs_;
   long exponent_ = 0;
   /// MPFR's signed kind, of which 2 is zero.
   int kind_ = 2;

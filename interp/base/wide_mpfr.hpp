@@ -10,8 +10,10 @@ namespace lissos {
 class Wide::View {
  public:
   explicit View(const Wide& value) {
-    mpfr_custom_init_set(number_, value.kind_, value.exponent_, value.bits_,
+    mpfr_custom_init_set(number_, std::abs(value.kind_), value.exponent_, value.bits_,
                          const_cast<unsigned long*>(value.limbs_.data()));
+    // Set apart from the kind, the sign takes no branch, which would be mispredicted half of the time.
+    MPFR_SIGN(number_) = value.kind_ < 0 ? -1 : 1;
   }
   operator mpfr_srcptr() const { return number_; }
 

@@ -11,15 +11,26 @@ namespace {
 // Wide enough that BLAS spends little on packing the shared operand again for each panel.
 constexpr Index kPanelWidth = 384;
 // Below this order the recursion's own calls cost more than LAPACK's slower small factorization.
-constexpr Index kCholeskyLeaf = 96;
+// Wide's leaves are dot products, which lose to its matrix product from about order 24 on.
+template <class T>
+constexpr Index kCholeskyLeaf = std::is_same_v<T, Wide> ? 24 : 96;
 // A transposed tile of this order stays in the first-level cache.
 constexpr Index kTransposeTile = 32;
 
-/// Cuts `count` into an even number of panels of a width that the vector kernels like.
+/// Cuts `count` into an even number of panels of a width that the vector kernels like. Wide's kernels
+/// share out their own work, and take all at once.
+template <class T>
 Index panel_width(Index count) {
-  if (count < 64) return std::max<Index>(count, 1);
+  if (count < 64 || std::is_same_v<T, Wide>) return std::max<Index>(count, 1);
   const Index panels = 2 * ((count + 2 * kPanelWidth - 1) / (2 * kPanelWidth));
   return ((count + panels - 1) / panels + 7) / 8 * 8;
+}
+
+/// The same for the columns of a triangle, whose panels differ in height and so must be more.
+template <class T>
+Index triangle_panel_width(Index order) {
+  if (std::is_same_v<T, Wide>) return std::max<Index>(order, 1);
+  return std::clamp<Index>(order / 48 * 8, 48, kPanelWidth);
 }
 
 /// The rows [first, last) of op(a), before op is applied.
@@ -35,7 +46,7 @@ Op flipped(Op op) { return op == Op::plain ? Op::transposed : Op::plain; }
 template <class T, class Kernel>
 void on_panels(Kernel kernel, Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   const Index count = side == Side::left ? b.cols() : b.rows();
-  parallel_ranges(count, panel_width(count), 1.0 * l.size() * count, [&](Index first, Index last) {
+  parallel_ranges(count, panel_width<T>(count), 1.0 * l.size() * count, [&](Index first, Index last) {
     if (side == Side::left) return kernel(side, l, op, b.middleCols(first, last - first));
     kernel(side, l, op, b.middleRows(first, last - first));
   });
@@ -45,7 +56,7 @@ void on_panels(Kernel kernel, Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
 template <class T>
 void recursive_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   const Index order = l.rows();
-  if (order <= kCholeskyLeaf || b.size() < 8 * order) return Kernels<T>::triangular_solve(side, l, op, b);
+  if (order <= kCholeskyLeaf<T> || b.size() < 8 * order) return Kernels<T>::triangular_solve(side, l, op, b);
   const Index head = order / 16 * 8;
   const Index tail = order - head;
   const auto part = [&](Index first, Index size) {
@@ -86,12 +97,12 @@ template <class T>
 void Blas<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, T beta, MatrixOut<T> c) {
   const double flops = 2.0 * a.size() * c.cols();
   if (c.cols() >= c.rows()) {
-    parallel_ranges(c.cols(), panel_width(c.cols()), flops, [&](Index first, Index last) {
+    parallel_ranges(c.cols(), panel_width<T>(c.cols()), flops, [&](Index first, Index last) {
       Kernels<T>::multiply(alpha, a, op_a, operand_rows<T>(b, flipped(op_b), first, last), op_b, beta,
                            c.middleCols(first, last - first));
     });
   } else {
-    parallel_ranges(c.rows(), panel_width(c.rows()), flops, [&](Index first, Index last) {
+    parallel_ranges(c.rows(), panel_width<T>(c.rows()), flops, [&](Index first, Index last) {
       Kernels<T>::multiply(alpha, operand_rows<T>(a, op_a, first, last), op_a, b, op_b, beta,
                            c.middleRows(first, last - first));
     });
@@ -101,7 +112,7 @@ void Blas<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, 
 template <class T>
 void Blas<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
   const Index order = c.rows();
-  const Index width = std::clamp<Index>(order / 48 * 8, 48, kPanelWidth);
+  const Index width = triangle_panel_width<T>(order);
   parallel_ranges(order, width, 1.0 * a.size() * order, [&](Index first, Index last) {
     const auto panel = operand_rows<T>(a, op, first, last);
     Kernels<T>::rank_update(alpha, panel, op, c.block(first, first, last - first, last - first));
@@ -114,7 +125,7 @@ void Blas<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
 template <class T>
 void Blas<T>::pair_update(T alpha, MatrixIn<T> a, MatrixIn<T> b, Op op, MatrixOut<T> c) {
   const Index order = c.rows();
-  const Index width = std::clamp<Index>(order / 48 * 8, 48, kPanelWidth);
+  const Index width = triangle_panel_width<T>(order);
   parallel_ranges(order, width, 2.0 * a.size() * order, [&](Index first, Index last) {
     const auto left = operand_rows<T>(a, op, first, last);
     const auto right = operand_rows<T>(b, op, first, last);
@@ -149,7 +160,7 @@ void Blas<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) 
 
 template <class T>
 bool Blas<T>::cholesky(MatrixOut<T> a) {
-  if (a.rows() <= kCholeskyLeaf) return Kernels<T>::cholesky(a);
+  if (a.rows() <= kCholeskyLeaf<T>) return Kernels<T>::cholesky(a);
   const Index head = a.rows() / 16 * 8;
   const Index tail = a.rows() - head;
   if (!cholesky(a.topLeftCorner(head, head))) return false;

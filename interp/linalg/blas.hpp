@@ -7,13 +7,16 @@ namespace lissos {
 enum class Op { plain, transposed };
 enum class Side { left, right };
 
-/// Dense kernels on one thread: OpenBLAS for double, Eigen for other scalars.
+/// Dense kernels: OpenBLAS for double and Eigen for long double, on one thread, and the product of
+/// wide_product.hpp for Wide, on the thread budget.
 /// Triangular and symmetric operands are stored in the lower triangle; the upper one is left alone.
 template <class T>
 class Kernels {
  public:
   /// c = alpha op(a) op(b) + beta c
   static void multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, T beta, MatrixOut<T> c);
+  /// lower(c) = op(a) op(b), for a product that is symmetric. The upper triangle may be overwritten.
+  static void multiply_lower(MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, MatrixOut<T> c);
   /// lower(c) += alpha op(a) op(a)^T
   static void rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c);
   /// lower(c) += alpha (op(a) op(b)^T + op(b) op(a)^T)

@@ -5,7 +5,9 @@
 #include <type_traits>
 #include <utility>
 
+#include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
+#include "interp/linalg/wide_product.hpp"
 
 namespace lissos {
 namespace {
@@ -19,19 +21,19 @@ constexpr auto routine(Double for_double, Single for_float) {
   return std::get < std::is_same_v<T, float> ? 1 : 0 > (std::pair{for_double, for_float});
 }
 
-/// Wide's arithmetic takes all the time, so plain loops are as fast as Eigen's kernels, and compile sooner.
+/// Wide has its own matrix product and dot product, and the loops below are built on them.
 template <class T>
-constexpr bool kPlainLoops = std::is_same_v<T, Wide>;
+constexpr bool kIsWide = std::is_same_v<T, Wide>;
 
 template <class T>
-constexpr bool kUsesEigen = !kHasBlas<T> && !kPlainLoops<T>;
+constexpr bool kUsesEigen = !kHasBlas<T> && !kIsWide<T>;
 
 /// Up to this order, plain loops are done before a library has taken its locks and packed its operands.
 constexpr Index kTinyOrder = 10;
 
 template <class T>
 bool prefers_loops(Index rows, Index columns, Index depth) {
-  return kPlainLoops<T> || rows * columns * depth <= kTinyOrder * kTinyOrder * kTinyOrder;
+  return kIsWide<T> || rows * columns * depth <= kTinyOrder * kTinyOrder * kTinyOrder;
 }
 
 /// op(a), without a copy.
@@ -57,6 +59,12 @@ Index depth_of(MatrixIn<T> a, Op op) {
   return op == Op::plain ? a.cols() : a.rows();
 }
 
+/// The rows of op(a).
+WideRows rows_of(MatrixIn<Wide> a, Op op) {
+  if (op == Op::plain) return {a.data(), a.rows(), a.cols(), 1, a.outerStride()};
+  return {a.data(), a.cols(), a.rows(), a.outerStride(), 1};
+}
+
 /// c += alpha op(a) op(b), or only its lower triangle.
 template <class T>
 void plain_product(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, bool lower, MatrixOut<T> c) {
@@ -65,12 +73,16 @@ void plain_product(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, bool
   for (Index j = 0; j < c.cols(); ++j) {
     for (Index i = lower ? j : 0; i < c.rows(); ++i) {
       T sum = 0;
-      for (Index k = 0; k < depth; ++k) {
-        if (!kPlainLoops<T> || right(k, j) != T()) sum += left(i, k) * right(k, j);
-      }
+      for (Index k = 0; k < depth; ++k) sum += left(i, k) * right(k, j);
       c(i, j) += alpha * sum;
     }
   }
+}
+
+template <>
+void plain_product<Wide>(Wide alpha, MatrixIn<Wide> a, Op op_a, MatrixIn<Wide> b, Op op_b, bool lower,
+                         MatrixOut<Wide> c) {
+  wide_product(alpha, rows_of(a, op_a), rows_of(b, other_op(op_b)), {.add = true, .lower = lower}, c);
 }
 
 /// b = op(l) b or b op(l), in place: each entry is overwritten after its last use.
@@ -117,6 +129,69 @@ bool plain_cholesky(MatrixOut<T> a) {
   return true;
 }
 
+/// Each entry takes one dot product with the columns before it.
+template <>
+bool plain_cholesky<Wide>(MatrixOut<Wide> a) {
+  const Index stride = a.outerStride();
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = j; i < a.rows(); ++i) a(i, j) -= wide_dot(j, &a(i, 0), stride, &a(j, 0), stride);
+    if (!(a(j, j) > 0)) return false;
+    a(j, j) = sqrt(a(j, j));
+    a.col(j).tail(a.rows() - j - 1) *= 1 / a(j, j);
+  }
+  return true;
+}
+
+/// b = op(l)^-1 b or b op(l)^-1, by substitution in each column or row of b.
+void wide_solve(Side side, MatrixIn<Wide> l, Op op, MatrixOut<Wide> b) {
+  const bool left = side == Side::left;
+  const bool forward = left == (op == Op::plain);
+  const WideRows factor = rows_of(l, forward ? Op::plain : Op::transposed);
+  const Index n = l.rows(), stride = left ? 1 : b.outerStride();
+  // A division takes as long as several products.
+  const Vector<Wide> reciprocals = l.diagonal().cwiseInverse();
+  parallel_ranges(left ? b.cols() : b.rows(), 8, 4.0 * n * b.size(), [&](Index first, Index last) {
+    for (Index line = first; line < last; ++line) {
+      Wide* const x = left ? &b(0, line) : &b(line, 0);
+      for (Index known = 0; known < n; ++known) {
+        const Index i = forward ? known : n - 1 - known;
+        const Index from = forward ? 0 : i + 1;
+        if (known > 0)
+          x[i * stride] -= wide_dot(known, &factor(i, from), factor.across, x + from * stride, stride);
+        x[i * stride] *= reciprocals[i];
+      }
+    }
+  });
+}
+
+/// b = op(l) b or b op(l). A large triangle is halved, so that little of the work is on its zeros.
+void wide_triangular_product(Side side, MatrixIn<Wide> l, Op op, MatrixOut<Wide> b) {
+  // Below this order, cutting the operands into slices twice costs more than the zeros do.
+  constexpr Index kLeastHalvedOrder = 100;
+  const auto multiply = [&](MatrixIn<Wide> factor, MatrixIn<Wide> from, const Wide& beta,
+                            MatrixOut<Wide> to) {
+    if (side == Side::left) return Kernels<Wide>::multiply(1, factor, op, from, Op::plain, beta, to);
+    Kernels<Wide>::multiply(1, from, Op::plain, factor, op, beta, to);
+  };
+  const Index order = l.rows();
+  if (order < kLeastHalvedOrder)
+    return multiply(Matrix<Wide>(l.triangularView<Eigen::Lower>()), Matrix<Wide>(b), 0, b);
+  const auto part = [&](Index first, Index size) {
+    return side == Side::left ? b.block(first, 0, size, b.cols()) : b.block(0, first, b.rows(), size);
+  };
+  const Index head = order / 2, tail = order - head;
+  const auto multiply_part = [&](bool is_head) {
+    const Index first = is_head ? 0 : head, size = is_head ? head : tail;
+    wide_triangular_product(side, l.block(first, first, size, size), op, part(first, size));
+  };
+  // One part of the result depends on both parts of b, so it comes first.
+  const bool head_first = (side == Side::left) != (op == Op::plain);
+  multiply_part(head_first);
+  multiply(l.bottomLeftCorner(tail, head), head_first ? part(head, tail) : part(0, head), 1,
+           head_first ? part(0, head) : part(head, tail));
+  multiply_part(!head_first);
+}
+
 CBLAS_TRANSPOSE to_cblas(Op op) { return op == Op::plain ? CblasNoTrans : CblasTrans; }
 CBLAS_SIDE to_cblas(Side side) { return side == Side::left ? CblasLeft : CblasRight; }
 
@@ -138,7 +213,10 @@ Matrix<T> with_op(MatrixIn<T> a, Op op) {
 template <class T>
 void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, T beta, MatrixOut<T> c) {
   if (c.size() == 0) return;
-  if (prefers_loops<T>(c.rows(), c.cols(), depth_of<T>(a, op_a))) {
+  if constexpr (kIsWide<T>) {
+    if (beta != 0 && beta != 1) c *= beta;
+    wide_product(alpha, rows_of(a, op_a), rows_of(b, other_op(op_b)), {.add = beta != 0, .lower = false}, c);
+  } else if (prefers_loops<T>(c.rows(), c.cols(), depth_of<T>(a, op_a))) {
     if (beta == 0) c.setZero();
     c *= beta;
     return plain_product<T>(alpha, a, op_a, b, op_b, false, c);
@@ -162,6 +240,15 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
 }
 
 template <class T>
+void Kernels<T>::multiply_lower(MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, MatrixOut<T> c) {
+  if constexpr (kIsWide<T>) {
+    wide_product(1, rows_of(a, op_a), rows_of(b, other_op(op_b)), {.add = false, .lower = true}, c);
+  } else {
+    multiply(1, a, op_a, b, op_b, 0, c);
+  }
+}
+
+template <class T>
 void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
   if (a.size() == 0) return;
   if (prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
@@ -180,7 +267,7 @@ void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
 template <class T>
 void Kernels<T>::pair_update(T alpha, MatrixIn<T> a, MatrixIn<T> b, Op op, MatrixOut<T> c) {
   if (a.size() == 0) return;
-  if (prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
+  if (!kIsWide<T> && prefers_loops<T>(c.rows(), c.rows(), depth_of<T>(a, op))) {
     plain_product<T>(alpha, a, op, b, other_op(op), true, c);
     plain_product<T>(alpha, b, op, a, other_op(op), true, c);
   } else if constexpr (kHasBlas<T>) {
@@ -213,7 +300,9 @@ void Kernels<T>::symmetric_product(MatrixIn<T> a, VectorIn<T> x, VectorOut<T> y)
 template <class T>
 void Kernels<T>::triangular_multiply(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   if (b.size() == 0) return;
-  if (prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
+  if constexpr (kIsWide<T>) {
+    wide_triangular_product(side, l, op, b);
+  } else if (prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
     plain_triangular_product<T>(side, l, op, b);
   } else if constexpr (kHasBlas<T>) {
     cblas_dtrmm(CblasColMajor, to_cblas(side), CblasLower, to_cblas(op), CblasNonUnit, b.rows(), b.cols(), 1,
@@ -229,7 +318,9 @@ void Kernels<T>::triangular_multiply(Side side, MatrixIn<T> l, Op op, MatrixOut<
 template <class T>
 void Kernels<T>::triangular_solve(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   if (b.size() == 0) return;
-  if (side == Side::left && prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
+  if constexpr (kIsWide<T>) {
+    return wide_solve(side, l, op, b);
+  } else if (side == Side::left && prefers_loops<T>(b.rows(), b.cols(), l.rows())) {
     return plain_solve<T>(l, op, b);
   }
   if constexpr (kHasBlas<T>) {

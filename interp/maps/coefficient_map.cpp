@@ -84,6 +84,16 @@ void CoefficientMap<T>::bilinear_column(MatrixIn<T> left, MatrixIn<T> right, Ind
     mixed.col(position[j]) += weight * right.col(i);
   }
   Matrix<T> product(side(), side());
+  if (std::is_same_v<T, Wide> && left.data() == right.data()) {
+    Kernels<T>::multiply_lower(picked, Op::plain, mixed, Op::transposed, product);
+    for (Index a = first; a < dimension(); ++a) {
+      T sum = 0;
+      for (Index k = starts_[a]; k < starts_[a + 1]; ++k)
+        sum += cells_[k].weight * product(cells_[k].i, cells_[k].j);
+      out[a] = sum + sum;
+    }
+    return;
+  }
   Kernels<T>::multiply(1, picked, Op::plain, mixed, Op::transposed, 0, product);
   for (Index a = first; a < dimension(); ++a) {
     T sum = 0;

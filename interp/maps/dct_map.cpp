@@ -11,10 +11,22 @@ constexpr Index kTransformBatch = 16;
 }  // namespace
 
 template <class T>
-DctMap<T>::DctMap(const Lattice& lattice)
-    : table_(ProductTable::complete(lattice.variables, lattice.half_degree)) {
-  transform_ = std::make_shared<const LatticeTransform<T>>(lattice, table_->terms());
+DctMap<T>::DctMap(std::shared_ptr<const LatticeTransform<T>> transform,
+                  std::shared_ptr<const ProductTable> table)
+    : transform_(std::move(transform)), table_(std::move(table)) {
+  if constexpr (std::is_same_v<T, Wide>) {
+    dense_ = std::make_unique<const DenseMap<T>>(
+        LatticeValues<T>::chebyshev(transform_->lattice(), table_->terms(), table_->basis()));
+  }
 }
+
+template <class T>
+DctMap<T>::DctMap(const Lattice& lattice, const std::shared_ptr<const ProductTable>& table)
+    : DctMap(std::make_shared<const LatticeTransform<T>>(lattice, table->terms()), table) {}
+
+template <class T>
+DctMap<T>::DctMap(const Lattice& lattice)
+    : DctMap(lattice, ProductTable::complete(lattice.variables, lattice.half_degree)) {}
 
 template <class T>
 void DctMap<T>::apply(VectorIn<T> p, MatrixOut<T> matrix) const {
@@ -32,6 +44,7 @@ void DctMap<T>::adjoint(MatrixIn<T> s, VectorOut<T> out) const {
 
 template <class T>
 void DctMap<T>::evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const {
+  if (dense_) return dense_->evaluate(coefficients, values);
   const std::vector<int>& slots = transform_->slots();
   const Index count = coefficients.cols();
   parallel_ranges(count, kTransformBatch, count * transform_->flops(), [&](Index first, Index last) {
@@ -45,6 +58,7 @@ void DctMap<T>::evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const {
 
 template <class T>
 void DctMap<T>::add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const {
+  if (dense_) return dense_->add_hessian(s, scale, sum);
   const Index order = dimension();
   Matrix<T> half(order, side());  // W^T s
   evaluate(s, half);

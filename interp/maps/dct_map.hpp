@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interp/maps/moment_map.hpp"
+#include "interp/maps/dense_map.hpp"
 #include "interp/maps/products.hpp"
 #include "interp/points/lattice_transform.hpp"
 
@@ -8,12 +8,14 @@ namespace lissos {
 
 /// The interpolant map on a lattice, with W = ST never stored. Lambda(p) is a gather from the Chebyshev
 /// moments V p, so Lambda and its adjoint take one DCT each; the explicit Hessian takes L + U.
+///
+/// Wide's transforms have no vector code, and its matrix products do. So in Wide the map does store W, and
+/// forms the Hessian as the dense map does.
 template <class T>
 class DctMap final : public InterpolantMap<T> {
  public:
   /// The table is of Chebyshev polynomials, of any degree up to the lattice's d.
-  DctMap(std::shared_ptr<const LatticeTransform<T>> transform, std::shared_ptr<const ProductTable> table)
-      : transform_(std::move(transform)), table_(std::move(table)) {}
+  DctMap(std::shared_ptr<const LatticeTransform<T>> transform, std::shared_ptr<const ProductTable> table);
   /// The whole basis of the lattice's degree d.
   explicit DctMap(const Lattice& lattice);
 
@@ -25,8 +27,11 @@ class DctMap final : public InterpolantMap<T> {
   void evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const override;
 
  private:
+  DctMap(const Lattice& lattice, const std::shared_ptr<const ProductTable>& table);
+
   std::shared_ptr<const LatticeTransform<T>> transform_;
   std::shared_ptr<const ProductTable> table_;
+  std::unique_ptr<const DenseMap<T>> dense_;
 };
 
 }  // namespace lissos

@@ -11,8 +11,11 @@ namespace lissos {
 /// Products with V = A * DCT-II, the Chebyshev polynomials of degree up to 2d at a lattice's points.
 ///
 /// FFTW's own DCTs have no vector code, so the DCT runs as a real FFT of the same length. With
-/// 2c + 1 = +-(4m + 1) mod 4N, cos(pi k (c + 1/2) / N) is the real part of exp(i pi k / 2N) exp(2 pi i k m /
-/// N). The first factor goes into A and the permutation into the list of points, so neither costs a pass.
+/// 2c + 1 = +-(4m + 1) mod 4N,
+///
+///     cos(pi k (c + 1/2) / N) = Re exp(i pi k / 2N) exp(2 pi i k m / N).
+///
+/// The first factor goes into A and the permutation into the list of points, so neither costs a pass.
 template <class T>
 class LatticeTransform {
  public:
@@ -21,6 +24,7 @@ class LatticeTransform {
   /// `terms` holds the multi-indices of degree up to 2d.
   LatticeTransform(const Lattice& lattice, const MultiIndexSet& terms);
 
+  const Lattice& lattice() const { return lattice_; }
   Index points() const { return length(slots_); }
   /// A rough cost of one transform, in BLAS flops.
   double flops() const;
@@ -43,8 +47,15 @@ class LatticeTransform {
     T imaginary;
   };
 
+  void forward(const Buffer& buffer) const;
+  void backward(const Buffer& buffer) const;
+
+  Lattice lattice_;
   int size_;
   RealFft<T> fft_;
+  /// cos(pi k / 2N) for k < 4N, kept only beyond quad precision. FFTW ends there, and the transforms are
+  /// summed directly.
+  Vector<T> cosines_;
   std::vector<int> slots_;
   std::vector<Index> starts_;
   std::vector<Wave> waves_;

@@ -12,11 +12,12 @@ namespace lissos {
 struct Scalar {
   Precision precision = Precision::standard;
   int bits = Wide::kQuadBits;  ///< if it is wide
+  bool checkpointed = false;
 
   /// What the options ask for first.
   static Scalar of(const Options& options) {
-    return {options.precision == Precision::automatic ? Precision::standard : options.precision,
-            options.bits};
+    return {options.precision == Precision::automatic ? Precision::standard : options.precision, options.bits,
+            !options.checkpoint.empty()};
   }
 
   std::size_t bytes() const {
@@ -30,8 +31,11 @@ struct Scalar {
            : precision == Precision::extended ? 30
                                               : 1;
   }
-  /// FFTW goes no further than quad.
-  bool has_transforms() const { return precision != Precision::wide || bits <= Wide::kQuadBits; }
+  /// Whether the oracles on points may be used. Beyond quad, a checkpoint file holds an iterate of the
+  /// coefficient oracle, so a solve that keeps one stays with that oracle.
+  bool has_transforms() const {
+    return precision != Precision::wide || bits <= Wide::kQuadBits || !checkpointed;
+  }
   std::string name() const {
     if (precision != Precision::wide) return precision == Precision::extended ? "extended" : "double";
     return bits == Wide::kQuadBits ? "quad" : std::to_string(bits);
@@ -42,13 +46,8 @@ struct Scalar {
   auto run(Work work) const {
     if (precision == Precision::extended) return work(Extended());
     if (precision != Precision::wide) return work(double());
-    // The precision belongs to a thread, so the work stays on one.
-    decltype(work(double())) result;
-    run_with_threads(1, [&] {
-      const Wide::Precision scope(bits);
-      result = work(Wide());
-    });
-    return result;
+    const Wide::Precision scope(bits);
+    return work(Wide());
   }
 };
 

@@ -7,7 +7,7 @@
 
 namespace lissos::test {
 
-TEMPLATE_TEST_CASE("a Cholesky factor solves and inverts its matrix", "[interp]", double, Extended) {
+TEMPLATE_TEST_CASE("a Cholesky factor solves and inverts its matrix", "[interp]", double, Extended, Wide) {
   using B = Blas<TestType>;
   const Index order = GENERATE(1, 7, 97, 230);
   Random random(order);

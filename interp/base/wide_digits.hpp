@@ -1,0 +1,83 @@
+#pragma once
+
+#include <bit>
+#include <cstdlib>
+
+#include "interp/base/wide.hpp"
+
+namespace lissos {
+
+using Limb = unsigned long;
+__extension__ using DoubleLimb = unsigned __int128;
+
+inline constexpr int kLimbBits = 64;
+inline constexpr Limb kTopBit = Limb{1} << (kLimbBits - 1);
+/// MPFR's kinds of number, which carry the sign. A regular number is finite and not zero.
+inline constexpr int kZeroKind = 2;
+inline constexpr int kRegularKind = 3;
+
+/// The fields of a Wide, for arithmetic that does not go through MPFR. A regular number is +-m 2^exponent,
+/// with a significand m in [1/2, 1) whose limbs run from the least significant up.
+class Wide::Digits {
+ public:
+  static bool is_zero(const Wide& x) { return std::abs(x.kind_) == kZeroKind; }
+  static bool is_regular(const Wide& x) { return std::abs(x.kind_) == kRegularKind; }
+  static bool is_negative(const Wide& x) { return x.kind_ < 0; }
+  /// Whether x is regular, has this precision, and is so far from the ends of MPFR's range of exponents,
+  /// +-2^30, that sums and products of two such numbers neither overflow nor underflow.
+  static bool is_ordinary(const Wide& x, int bits) {
+    return is_regular(x) && x.bits_ == bits && std::abs(x.exponent_) < 1 << 26;
+  }
+  static long exponent(const Wide& x) { return x.exponent_; }
+  static int limb_count(const Wide& x) { return (x.bits_ + kLimbBits - 1) / kLimbBits; }
+  static const Limb* limbs(const Wide& x) { return x.limbs_.data(); }
+  /// The significand of a number with two limbs.
+  static DoubleLimb quad(const Wide& x) { return DoubleLimb{x.limbs_[1]} << kLimbBits | x.limbs_[0]; }
+
+  static void negate(Wide& x) { x.kind_ = -x.kind_; }
+  static void set_zero(bool negative, int bits, Wide& out) {
+    out.kind_ = negative ? -kZeroKind : kZeroKind;
+    out.bits_ = bits;
+  }
+  static void set_quad(DoubleLimb significand, long exponent, bool negative, Wide& out) {
+    out.limbs_[0] = static_cast<Limb>(significand);
+    out.limbs_[1] = static_cast<Limb>(significand >> kLimbBits);
+    out.exponent_ = exponent;
+    out.kind_ = negative ? -kRegularKind : kRegularKind;
+    out.bits_ = kQuadBits;
+  }
+
+  /// The nearest number of this precision to n 2^scale, for an integer n in two's complement, which is
+  /// overwritten. Ties go away from zero.
+  static Wide nearest(Limb* n, int count, long scale, int bits) {
+    Wide out;
+    out.bits_ = bits;
+    const Limb sign = n[count - 1] >> (kLimbBits - 1);
+    Limb carry = sign;
+    for (int k = 0; k < count; ++k) {
+      n[k] = (n[k] ^ -sign) + carry;
+      carry &= n[k] == 0 ? 1 : 0;
+    }
+    while (count > 0 && n[count - 1] == 0) --count;
+    if (count == 0) return out;
+    const int zeros = std::countl_zero(n[count - 1]);
+    const auto normalized = [&](int k) -> Limb {
+      return (k >= 0 ? n[k] << zeros : 0) | (k >= 1 ? n[k - 1] >> 1 >> (kLimbBits - 1 - zeros) : 0);
+    };
+    const int kept = limb_count(out);
+    const int spare = kept * kLimbBits - bits;
+    // Half a unit in the last place goes in, and what lies below that place is cut off.
+    carry = spare > 0 ? Limb{1} << (spare - 1) : normalized(count - kept - 1) >> (kLimbBits - 1);
+    for (int k = 0; k < kept; ++k) {
+      out.limbs_[k] = normalized(count - kept + k) + carry;
+      carry = out.limbs_[k] < carry ? 1 : 0;
+    }
+    out.limbs_[0] &= ~Limb{0} << spare;
+    out.limbs_[kept - 1] |= kTopBit;
+    out.exponent_ = scale + static_cast<long>(count * kLimbBits - zeros + carry);
+    out.kind_ = sign != 0 ? -kRegularKind : kRegularKind;
+    return out;
+  }
+};
+
+}  // namespace lissos

@@ -5,6 +5,8 @@
 
 #include "interp/base/types.hpp"
 
+/// The dense decompositions that are left to LAPACK, in double precision. Each is one call that no limit can
+/// interrupt. A failure throws Fault::internal, and a size past LAPACK's 32-bit integers Fault::too_large.
 namespace lissos {
 
 struct Spectrum {
@@ -16,6 +18,8 @@ struct Spectrum {
 Spectrum symmetric_spectrum(Matrix<double> a);
 /// The same in single precision.
 Spectrum rough_symmetric_spectrum(const Matrix<double>& a);
+/// The numbers of workspace that either needs, 1 + 6 n + 2 n^2. That fits 32 bits up to order 32766.
+int spectrum_workspace(Index order);
 
 /// Up to this order, a decomposition takes less time than LAPACK's queries and locks.
 inline constexpr int kSmallSpectrum = 12;

@@ -87,7 +87,17 @@ struct Fftw<Wide> {
   static void destroy(Plan plan) { fftwq_destroy_plan(plan.plan); }
 };
 
-/// Of FFTW's calls, only those that execute a plan are thread-safe.
+/// Of FFTW's calls, only those that execute a plan are thread-safe, and the whole process shares one planner
+/// for each precision. FFTW's own lock covers the host program's plans too. It must not be installed while a
+/// plan is being made, so that is done as early as possible, when this library is loaded.
+[[gnu::constructor]] void lock_fftw_planners() {
+  fftw_make_planner_thread_safe();
+  fftwl_make_planner_thread_safe();
+  fftwq_make_planner_thread_safe();
+}
+
+/// In a host that links FFTW's OpenMP library first, those calls do nothing. This mutex then still keeps
+/// Lissos's own threads apart.
 std::mutex fftw_planner_mutex;
 
 // Enough for any of FFTW's vector codelets.

@@ -3,6 +3,8 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 target_link_options(lissos PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
+# FFTW keeps pointers to the planner's lock, so a host's dlclose must not unload the libraries that hold it.
+target_link_options(lissos PRIVATE LINKER:-z,nodelete)
 # A wheel cannot hold the links of a versioned library.
 if(NOT SKBUILD)
   set_target_properties(lissos PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -1,0 +1,46 @@
+#include <fftw3.h>
+
+#include <atomic>
+#include <catch2/catch.hpp>
+#include <thread>
+
+#include "interp/linalg/lapack.hpp"
+#include "interp/linalg/real_fft.hpp"
+#include "tests/support/tolerance.hpp"
+
+namespace lissos::test {
+
+TEST_CASE("the workspace of an eigendecomposition is exact, or refused", "[linalg]") {
+  // As a float this number is 16779420.
+  CHECK(spectrum_workspace(2895) == 16'779'421);
+  CHECK(spectrum_workspace(32766) == 2'147'418'109);
+  CHECK_THROWS_WITH(spectrum_workspace(32767), Catch::Contains("order 32767 is too large"));
+}
+
+// It takes several seconds, so it runs only when it is named.
+TEST_CASE("single precision decomposes a matrix whose workspace no float holds", "[.][large]") {
+  const Matrix<double> a = Vector<double>::LinSpaced(2895, 1, 2895).asDiagonal();
+  CHECK(rough_symmetric_spectrum(a).values[2894] == near(2895, 1e-6, 0));
+}
+
+TEST_CASE("the host program may plan transforms at the same time", "[linalg]") {
+  std::atomic<bool> done = false;
+  std::thread host([&done] {
+    std::vector<double> values(1000);
+    for (int k = 0; !done; ++k) {
+      fftw_destroy_plan(
+          fftw_plan_r2r_1d(100 + k % 900, values.data(), values.data(), FFTW_R2HC, FFTW_ESTIMATE));
+    }
+  });
+  for (int size = 100; size < 120; ++size) {
+    const RealFft<double> transform(size);
+    const RealFft<double>::Buffer buffer(size);
+    std::fill_n(buffer.signal(), size, 1.0);
+    transform.forward(buffer);
+    CHECK(buffer.spectrum()[0].real == near(size, 1e-14, 0));
+  }
+  done = true;
+  host.join();
+}
+
+}  // namespace lissos::test

@@ -4,6 +4,8 @@
 
 #include "solver/poly/polynomial.hpp"
 
+/// Affine changes of the coordinates. Relaxations are built on [-1, 1]^n, where the Chebyshev basis is well
+/// conditioned.
 namespace lissos {
 
 /// The change of one coordinate, x = center + radius t, that brings its range to -1 <= t <= 1.

@@ -4,6 +4,7 @@
 
 #include "solver/poly/problem.hpp"
 
+/// What can be read off a list of constraints without solving: bounds, repeats, contradictions and degrees.
 namespace lissos {
 
 /// What the constraints that are linear in a single coordinate say of it.

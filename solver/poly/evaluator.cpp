@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "interp/base/limits.hpp"
+
 namespace lissos {
 
 Evaluator::Evaluator(const Polynomial& p) : family_(p.family()), starts_{0} {
@@ -17,6 +19,7 @@ Evaluator::Evaluator(const Polynomial& p) : family_(p.family()), starts_{0} {
     table_size_ += highest_.back().power + 1;
   }
   for (const auto& [monomial, coefficient] : p.terms()) {
+    poll_limits();
     coefficients_.push_back(approximate(coefficient));
     for (const auto [variable, k] : monomial) slots_.push_back(first_slot[variable] + k);
     starts_.push_back(slots_.size());

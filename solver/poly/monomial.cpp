@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 
 namespace lissos {
@@ -25,6 +26,7 @@ std::vector<Monomial> graded_monomials(std::span<const int> variables, int degre
   const MultiIndexSet indices(static_cast<int>(variables.size()), degree);
   std::vector<Monomial> monomials;
   for (std::ptrdiff_t k = 0; k < indices.size(); ++k) {
+    poll_limits();
     monomials.push_back(monomial_from(indices[k]));
     for (Factor& factor : monomials.back()) factor.variable = variables[factor.variable];
   }
@@ -32,7 +34,7 @@ std::vector<Monomial> graded_monomials(std::span<const int> variables, int degre
 }
 
 std::ptrdiff_t graded_rank(const Monomial& monomial, int variables) {
-  // As in MultiIndexSet, without listing the whole set.
+  // Counts the monomials that come earlier in MultiIndexSet's order, without listing them.
   double rank = 0;
   for (int i = 0, rest = degree_of(monomial), f = 0; rest > 0; ++i) {
     rank += count_multi_indices(variables - i, rest - 1);
@@ -54,6 +56,7 @@ Monomial embedded(Monomial monomial, std::span<const int> variables) {
 }
 
 Monomial operator*(const Monomial& a, const Monomial& b) {
+  poll_limits();
   Monomial merged;
   merged.reserve(a.size() + b.size());
   auto j = b.begin();
@@ -75,6 +78,7 @@ std::vector<Monomial> product_terms(Family family, const Monomial& a, const Mono
     const auto other = std::ranges::lower_bound(b, variable, {}, &Factor::variable);
     if (other == b.end() || other->variable != variable) continue;
     for (std::size_t k = 0, count = terms.size(); k < count; ++k) {
+      poll_limits();
       Monomial lower = terms[k];
       const auto place = std::ranges::lower_bound(lower, variable, {}, &Factor::variable);
       place->power = std::abs(j - other->power);

@@ -7,6 +7,8 @@
 
 #include "interp/base/family.hpp"
 
+/// Sparse multi-indices. One names a monomial or a product of Chebyshev polynomials, and takes memory only
+/// for the variables in it, so that problems in thousands of variables stay small.
 namespace lissos {
 
 struct Factor {

@@ -13,23 +13,26 @@ Univariate power_in_chebyshev(int k) {
   Univariate image;
   Rational coefficient = power(Rational(1, 2), k - 1);
   for (int j = 0; 2 * j <= k; ++j) {
+    poll_limits();
     image.emplace_back(k - 2 * j, 2 * j == k ? coefficient / 2 : coefficient);
     coefficient *= Rational(k - j, j + 1);
   }
   return image;
 }
 
+/// T_k = 2^(k-1) x^k - ..., where each coefficient follows from the one before by a rational factor.
 Univariate chebyshev_in_powers(int k) {
   Univariate image;
   Rational coefficient = power(2, k - 1);
   for (long j = 0; 2 * j <= k; ++j) {
+    poll_limits();
     image.emplace_back(k - 2 * j, coefficient);
     if (2 * j + 2 <= k) coefficient *= Rational(-(k - 2 * j) * (k - 2 * j - 1), 4 * (j + 1) * (k - j - 1));
   }
   return image;
 }
 
-/// T_k(x) and T_{k+1}(x), by doubling.
+/// T_k(x) and T_{k+1}(x), from T_{2j} = 2 T_j^2 - 1 and T_{2j+1} = 2 T_j T_{j+1} - x.
 std::pair<Rational, Rational> chebyshev_values(int k, const Rational& x) {
   if (k == 0) return {1, x};
   const auto [low, high] = chebyshev_values(k / 2, x);
@@ -153,7 +156,10 @@ void Polynomial::add(const Rational& factor, const Polynomial& other) {
 
 Polynomial& Polynomial::operator*=(const Rational& factor) {
   if (factor.is_zero()) terms_.clear();
-  for (auto& term : terms_) term.second *= factor;
+  for (auto& term : terms_) {
+    poll_limits();
+    term.second *= factor;
+  }
   return *this;
 }
 

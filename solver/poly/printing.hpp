@@ -6,6 +6,7 @@
 #include "solver/poly/box.hpp"
 #include "solver/poly/problem.hpp"
 
+/// Polynomials as text that the .pop reader accepts, so that a result can be pasted into another problem.
 namespace lissos {
 
 /// How each coordinate is written in a .pop expression: x, real(z) or imag(z).

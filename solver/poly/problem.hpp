@@ -6,6 +6,8 @@
 
 #include "solver/poly/polynomial.hpp"
 
+/// Polynomial problems and SOS programs as their users state them, in exact numbers. Readers and C calls
+/// build a Statement, and every result is judged against it.
 namespace lissos {
 
 /// Polynomials are written in real coordinates. A complex variable has two: its real part and, next, its

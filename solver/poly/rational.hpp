@@ -4,6 +4,8 @@
 #include <concepts>
 #include <string>
 
+/// Exact fractions, and their conversions to and from floating point. A problem stays exact until it has been
+/// scaled, so that the shift to the unit box loses nothing to cancellation.
 namespace lissos {
 
 class Wide;

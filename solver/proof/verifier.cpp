@@ -5,11 +5,13 @@
 #include <algorithm>
 
 #include "interp/base/error.hpp"
+#include "interp/base/limits.hpp"
 
 namespace lissos {
 namespace {
 
-// Products of terms, at a few million a second. A short file could otherwise ask for any time and memory.
+// A short file could ask for any time and memory. So a check may form this many products of terms, at a few
+// million a second, and hold this many terms in one polynomial, at about 200 bytes each.
 constexpr double kMostVerifierWork = 2e9;
 constexpr std::size_t kMostExpandedTerms = 5'000'000;
 
@@ -29,18 +31,26 @@ void demand(bool holds, std::string_view reason) {
 /// Symmetric elimination without fractions (Bareiss). A zero pivot must have a zero row.
 bool is_semidefinite(const ExactSquare& square) {
   Integer common = 1;
-  for (const Rational& entry : square.gram) common = lcm(common, Integer(denominator(entry)));
+  for (const Rational& entry : square.gram) {
+    poll_limits();
+    common = lcm(common, Integer(denominator(entry)));
+  }
   std::vector<std::vector<Integer>> a(square.order());
   for (std::size_t i = 0; i < a.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) a[i].emplace_back(numerator(square.at(i, j) * Rational(common)));
+    for (std::size_t j = 0; j <= i; ++j) {
+      poll_limits();
+      a[i].emplace_back(numerator(square.at(i, j) * Rational(common)));
+    }
   }
   Integer previous = 1;
   for (std::size_t k = 0; k < a.size(); ++k) {
     if (a[k][k] < 0) return false;
     for (std::size_t i = k + 1; i < a.size(); ++i) {
       if (a[k][k] == 0 && a[i][k] != 0) return false;
-      for (std::size_t j = k + 1; j <= i && a[k][k] > 0; ++j)
+      for (std::size_t j = k + 1; j <= i && a[k][k] > 0; ++j) {
+        poll_limits();
         a[i][j] = (a[k][k] * a[i][j] - a[i][k] * a[j][k]) / previous;
+      }
     }
     if (a[k][k] > 0) previous = a[k][k];
   }
@@ -84,9 +94,11 @@ class Verifier {
  private:
   static inline const Expanded kOne = {{{}, 1}};
 
+  /// Adds factor times p times the product of the variables in `shift`.
   void add(Expanded& sum, const Rational& factor, const Expanded& p, const std::vector<int>& shift = {}) {
     std::vector<int> term;
     for (const auto& [variables, coefficient] : p) {
+      poll_limits();
       term.resize(variables.size() + shift.size());
       std::merge(variables.begin(), variables.end(), shift.begin(), shift.end(), term.begin());
       const auto found = sum.try_emplace(term).first;
@@ -103,7 +115,7 @@ class Verifier {
     return product;
   }
 
-  /// A member of the family, of (x - center) / radius, or without an identity of x itself.
+  /// A basis polynomial of the family at t = (x - center) / radius, or at x itself if `identity` is null.
   Expanded member(Family family, const Monomial& monomial, const ExactIdentity* identity) {
     Expanded product = kOne;
     for (const auto [i, power] : monomial) {
@@ -131,6 +143,7 @@ class Verifier {
     return sum;
   }
 
+  /// An expression of the problem, with the certificate's values for the unknowns.
   Expanded stated(const Affine& a) {
     Expanded sum;
     for (const auto& [unknown, p] : a)
@@ -144,6 +157,7 @@ class Verifier {
     return domain[k].g.mapped([this](const Polynomial& entry) { return expanded(entry); });
   }
 
+  /// Subtracts weight * b^T Q b from `rest`. If either is a matrix, Q has a block for each of its entries.
   void subtract(const ExactSquare& square, const ExactIdentity& identity,
                 const std::vector<Constraint>& domain, Symmetric<Expanded>& rest) {
     Symmetric<Expanded> weight =
@@ -175,6 +189,8 @@ class Verifier {
     }
   }
 
+  /// Subtracts q h from `rest`, where h vanishes on the domain: it is an equality, or an inequality whose
+  /// negative multiple is one too.
   void subtract(const ExactMultiple& multiple, const ExactIdentity& identity,
                 const std::vector<Constraint>& domain, Symmetric<Expanded>& rest) {
     const Symmetric<Expanded> h = constraint(domain, multiple.constraints.front());
@@ -193,6 +209,8 @@ class Verifier {
       add(rest.entries[e], -1, times(h.entries[0], expanded(multiple.entries[e], &identity)));
   }
 
+  /// Checks that (1 + |t|^2)^multiplier * rest is the sum of the identity's terms, and that they are
+  /// nonnegative.
   void check(const ExactIdentity& identity, Symmetric<Expanded> rest, const std::vector<Constraint>& domain) {
     demand(!rest.hermitian, "certificates cannot hold Hermitian matrices");
     demand(identity.multiplier == 0 || !statement_.is_sos_program(), "an SOS program takes no multiplier");

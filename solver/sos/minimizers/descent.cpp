@@ -4,16 +4,19 @@
 #include <cmath>
 #include <random>
 
+#include "interp/base/limits.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/poly/evaluator.hpp"
 
 namespace lissos {
 namespace {
 
-// Terms evaluated on random curves in all, and the most curves tried however short the polynomials.
+// The search evaluates this many terms in all, which takes a fraction of a second. However short the
+// polynomials are, it tries at most the second number of random curves.
 constexpr double kDescentWork = 2e7;
 constexpr int kMostCurves = 4000;
-// An exact check is dear, and only a curve that looks right in floating point gets one.
+// An exact check is expensive, so only a few curves that look right in floating point get one. Above this
+// degree, a single check would take longer than the relaxation.
 constexpr int kMostExactChecks = 40;
 constexpr int kHighestCheckedDegree = 200;
 
@@ -39,7 +42,10 @@ class DescentSearch {
 
   double terms() const { return terms_; }
 
+  /// The curve as polynomials in s, if the leading coefficients along it show that the objective falls
+  /// without limit and that every constraint holds for large s.
   std::optional<std::vector<Polynomial>> check(const Curve& curve) {
+    poll_limits();
     if (exact_checks_ >= kMostExactChecks || !looks_right(curve)) return std::nullopt;
     ++exact_checks_;
     std::vector<Polynomial> path;
@@ -95,6 +101,8 @@ Curve ray_toward(const std::vector<double>& point, int bits) {
   return curve;
 }
 
+/// A curve with small whole coefficients that stays within the variables' bounds. Lines alternate with curves
+/// of degree up to 3, and the coefficients grow with the number of the trial.
 Curve random_curve(const std::vector<Bounds>& bounds, std::mt19937_64& random, int trial) {
   const auto small = [&](int reach) { return static_cast<int>(random() % (2 * reach + 1)) - reach; };
   const int reach = 1 + trial / 200;

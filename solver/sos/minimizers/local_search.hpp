@@ -10,7 +10,10 @@
 
 namespace lissos {
 
-/// Finds local minimizers of a problem in scaled coordinates, with NLopt.
+/// Finds local minimizers of a problem in scaled coordinates, with NLopt. They polish the points that the
+/// moments suggest, and their values show whether a bound is tight.
+///
+/// At the call's limits a search does not throw, but ends with the point that it has reached.
 class LocalSearch {
  public:
   /// `objective` is already scaled; the constraints are as the user wrote them.
@@ -38,8 +41,15 @@ class LocalSearch {
     Matrix<double> gradients;
   };
   struct Call;
+  struct Lagrangian;
 
   Linearization linearize(std::span<const double> point, bool equalities) const;
+  /// Each moves the point to a local minimizer. The first uses SLSQP, or L-BFGS if there are many variables
+  /// and only bounds. The second minimizes an augmented Lagrangian, and says whether it has converged.
+  void minimize_directly(std::vector<double>& point, std::vector<Index> independent_equalities) const;
+  bool minimize_lagrangian(std::vector<double>& point) const;
+  /// The number of scalar conditions of one kind.
+  Index count_conditions(bool equalities) const;
   void clamp(std::vector<double>& point) const;
 
   Evaluator objective_;

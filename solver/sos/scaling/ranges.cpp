@@ -3,20 +3,25 @@
 #include <algorithm>
 #include <cmath>
 
+#include "interp/base/limits.hpp"
 #include "interp/linalg/blas.hpp"
 
 namespace lissos {
 namespace {
 
 using Real = long double;
-constexpr Real kEndless = std::numeric_limits<Real>::infinity();
+constexpr Real kInfinite = std::numeric_limits<Real>::infinity();
 // Each pass carries intervals one constraint further.
 constexpr int kPropagationPasses = 8;
 // Above this degree, monomial coefficients say little of a polynomial's size.
 constexpr int kHighestPropagatedDegree = 40;
+// No real problem has a bound this large, so one that reaches it comes from a contradiction.
 constexpr Real kAstronomical = 1e100L;
+// An ellipsoid needs a dense factorization in long double, which takes about 0.1 s at this order.
 constexpr std::size_t kLargestEllipsoid = 500;
-// Covers the rounding of a sum of bounds.
+// A pivot that has lost all but this share of its diagonal entry is zero but for rounding.
+constexpr Real kSingularPivot = 1e-12L;
+// This share of the terms' magnitudes, a hundred units in the last place, covers the rounding of their sum.
 constexpr Real kSumSlack = 1e-17L;
 
 Interval interval_product(Interval a, Interval b) {
@@ -35,9 +40,10 @@ Interval interval_power(Interval x, int k) {
 /// An x beyond which the polynomial with these coefficients is negative; infinite if there is none.
 Real last_nonnegative(const std::vector<Real>& a) {
   const int degree = static_cast<int>(a.size()) - 1;
-  if (a[degree] > 0) return kEndless;
+  if (a[degree] > 0) return kInfinite;
   if (degree == 1) return -a[0] / a[1];
-  // Cauchy: it is negative once the leading term outweighs all positive ones, a condition monotone in x.
+  // It is negative once the leading term outweighs all positive ones. By Cauchy's bound that happens between
+  // `low` and twice that, where bisection finds it to the last bit.
   Real low = 0;
   for (int k = 0; k < degree; ++k) {
     if (a[k] > 0) low = std::max(low, std::pow(a[k] / -a[degree], Real{1} / (degree - k)));
@@ -52,12 +58,14 @@ Real last_nonnegative(const std::vector<Real>& a) {
   return high;
 }
 
-/// The terms of a constraint in one variable alone, expanded about the point that removes the second highest.
-struct OwnTerms {
+/// The terms of a constraint in one variable alone, as a polynomial in x - shift. The shift removes the
+/// second highest power, as completing a square does, which makes interval bounds much tighter.
+struct UnivariateTerms {
   int variable;
   Real shift;
   std::vector<Real> coefficients;
 
+  /// An upper bound on these terms, without the constant, over the interval.
   Real largest(Interval x) const {
     const Interval y{x.low - shift, x.high - shift};
     Real sum = 0;
@@ -72,9 +80,10 @@ struct OwnTerms {
                            std::min(x.high, std::max(reach.high, x.low))};
     return std::isfinite(clipped.high - clipped.low) && !std::isfinite(x.high - x.low)
                ? std::max(Real{0}, largest(clipped))
-               : kEndless;
+               : kInfinite;
   }
 
+  /// An interval outside which these terms are below the level.
   Interval where_at_least(Real level) const {
     std::vector<Real> a = coefficients;
     a[0] = -level;
@@ -99,8 +108,11 @@ class SplitInequality {
     for (auto& [variable, a] : own) {
       const int degree = static_cast<int>(a.size()) - 1;
       const Rational shift = -a[degree - 1] / (degree * a[degree]);
-      for (int i = 0; i < degree; ++i) {
-        for (int k = degree - 1; k >= i; --k) a[k] += shift * a[k + 1];
+      for (int i = 0; i < degree && shift != 0; ++i) {
+        for (int k = degree - 1; k >= i; --k) {
+          poll_limits();
+          a[k] += shift * a[k + 1];
+        }
       }
       constant += a[0];
       own_.push_back({variable, approximate(shift), {}});
@@ -109,12 +121,14 @@ class SplitInequality {
     constant_ = approximate(constant);
   }
 
+  /// Each variable's own terms must be at least minus the largest value of all the others, which bounds it.
   void narrow(std::vector<Interval>& x) const {
+    poll_limits();
     Real sum = constant_;
     Real size = std::abs(constant_);
-    int endless = 0;
+    int unbounded = 0;
     const auto count = [&](Real largest) {
-      endless += std::isfinite(largest) ? 0 : 1;
+      unbounded += std::isfinite(largest) ? 0 : 1;
       sum += std::isfinite(largest) ? largest : 0;
       size += std::isfinite(largest) ? std::abs(largest) : 0;
       return largest;
@@ -126,10 +140,10 @@ class SplitInequality {
     }
     std::vector<Real> largest;
     largest.reserve(own_.size());
-    for (const OwnTerms& terms : own_) largest.push_back(count(terms.largest(x[terms.variable])));
+    for (const UnivariateTerms& terms : own_) largest.push_back(count(terms.largest(x[terms.variable])));
     for (std::size_t k = 0; k < own_.size(); ++k) {
       const bool finite = std::isfinite(largest[k]);
-      if (endless > (finite ? 0 : 1)) continue;
+      if (unbounded > (finite ? 0 : 1)) continue;
       intersect(x[own_[k].variable],
                 own_[k].where_at_least((finite ? largest[k] : 0) - sum - kSumSlack * size));
     }
@@ -143,7 +157,7 @@ class SplitInequality {
 
  private:
   Real constant_ = 0;
-  std::vector<OwnTerms> own_;
+  std::vector<UnivariateTerms> own_;
   std::vector<std::pair<Monomial, Real>> mixed_;
 };
 
@@ -162,7 +176,8 @@ void narrow_by_ellipsoid(const Polynomial& g, std::vector<Interval>& x) {
   }
   const Vector<Real> diagonal = q.diagonal();
   // A Q that is singular but for rounding describes a cylinder.
-  if (!Blas<Real>::cholesky(q) || (q.diagonal().array().square() < 1e-12L * diagonal.array()).any()) return;
+  if (!Blas<Real>::cholesky(q) || (q.diagonal().array().square() < kSingularPivot * diagonal.array()).any())
+    return;
   Blas<Real>::cholesky_solve(q, center);
   if (!center.allFinite()) return;
   std::vector<Rational> exact_center;
@@ -177,7 +192,7 @@ void narrow_by_ellipsoid(const Polynomial& g, std::vector<Interval>& x) {
 
 /// Constraints that contradict each other can push a half-line further out with every pass.
 bool runs_away(Interval before, Interval after) {
-  return after.high == kEndless && before.low > 0 && !(after.low < std::min(2 * before.low, kAstronomical));
+  return after.high == kInfinite && before.low > 0 && !(after.low < std::min(2 * before.low, kAstronomical));
 }
 
 Interval mirrored(Interval x) { return {-x.high, -x.low}; }

@@ -3,14 +3,17 @@
 #include <algorithm>
 #include <set>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/printing.hpp"
 
 namespace lissos {
 namespace {
 
-// The test takes about L^2 steps, and is left out where that would be slow.
+// The test takes about L^2 steps for a basis of L monomials, and is left out where that would be slow.
 constexpr double kLargestTestedBasis = 3000;
+// Above this degree, a polynomial in Chebyshev form has so many monomials that none is missing for the test
+// to find.
 constexpr int kHighestConvertedDegree = 40;
 
 Monomial doubled(Monomial monomial) {
@@ -18,9 +21,11 @@ Monomial doubled(Monomial monomial) {
   return monomial;
 }
 
-/// Whether the product of two different members of the basis is `target`, given their first factors.
+/// Whether `target` is the product of two different members of the basis. `left` and `right` hold the shares
+/// of its factors before `next` that have been chosen so far.
 bool splits(const Monomial& target, const std::set<Monomial>& basis, Monomial& left, Monomial& right,
             std::size_t next, int half_degree) {
+  poll_limits();
   if (degree_of(left) > half_degree || degree_of(right) > half_degree) return false;
   if (next == target.size()) return left != right && basis.contains(left) && basis.contains(right);
   const auto [variable, k] = target[next];
@@ -61,6 +66,7 @@ std::optional<std::string> square_obstruction(const Polynomial& f, std::span<con
         basis.erase(*m);
     }
   }
+  // Each term of f must now come from an entry off the diagonal, or be positive and come from the diagonal.
   std::set<Monomial> squares;
   for (const Monomial& m : basis) squares.insert(doubled(m));
   for (const auto& [monomial, coefficient] : p.terms()) {

@@ -6,6 +6,7 @@
 #include "solver/poly/box.hpp"
 #include "solver/poly/evaluator.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -43,8 +44,8 @@ TEST_CASE("exact arithmetic commutes with evaluation in both families", "[polyno
 
   const std::vector<double> point = {3.0 / 7, -1.25, 2};
   std::vector<double> gradient(3);
-  CHECK(Evaluator(p)(point, gradient).value == Approx(approximate(at(p))));
-  for (int i = 0; i < 3; ++i) CHECK(gradient[i] == Approx(approximate(at(derivative(p, i)))));
+  CHECK(Evaluator(p)(point, gradient).value == near(approximate(at(p)), 1e-12, 0));
+  for (int i = 0; i < 3; ++i) CHECK(gradient[i] == near(approximate(at(derivative(p, i))), 1e-12, 0));
 }
 
 TEST_CASE("rationals convert to and from long double", "[polynomial]") {

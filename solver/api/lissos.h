@@ -27,7 +27,7 @@ enum lissos_error {
   LISSOS_ERROR_STATE = 4,     /* a call out of order */
   LISSOS_ERROR_TOO_LARGE = 5, /* past a limit on memory or size */
   LISSOS_ERROR_INTERNAL = 6,
-  LISSOS_ERROR_INTERRUPTED = 7 /* never from lissos_solve, which ends with the status "interrupted" */
+  LISSOS_ERROR_INTERRUPTED = 7 /* by request or at the time limit; lissos_solve gives a status instead */
 };
 
 typedef struct lissos_solver lissos_solver;
@@ -40,7 +40,8 @@ LISSOS_API lissos_solver* lissos_create(void);
 LISSOS_API void lissos_destroy(lissos_solver* solver);
 /* For example "order", "3". */
 LISSOS_API int lissos_set_option(lissos_solver* solver, const char* name, const char* value);
-/* Each replaces the solver's problem. The path "-" is standard input. */
+/* Each replaces the solver's problem. The path "-" is standard input. A file may be in gzip. Warnings
+ * about the text go to the log callback. */
 LISSOS_API int lissos_read_file(lissos_solver* solver, const char* path);
 LISSOS_API int lissos_read_string(lissos_solver* solver, const char* pop_text);
 LISSOS_API int lissos_solve(lissos_solver* solver);
@@ -48,6 +49,13 @@ LISSOS_API int lissos_solve(lissos_solver* solver);
 LISSOS_API const char* lissos_result_json(lissos_solver* solver);
 /* The message of the last call that failed; empty if none has. */
 LISSOS_API const char* lissos_last_error(const lissos_solver* solver);
+/* Its error code, for the calls that return a pointer; LISSOS_OK if none has failed. */
+LISSOS_API int lissos_last_error_code(const lissos_solver* solver);
+
+/* Every call that writes a file replaces only an empty one, or one of the kind being written, and compresses
+ * if the name ends in ".gz". This call gives the error that it would, so that a program can ask before a long
+ * solve. `kind` is "certificate", "sdpa", "csv" or "svg". */
+LISSOS_API int lissos_check_output(lissos_solver* solver, const char* path, const char* kind);
 
 /* Writes the problem, or its relaxation at the option "order", in SDPA's sparse format. The path "-" is
  * standard output. */
@@ -111,8 +119,12 @@ typedef int (*lissos_progress_callback)(const lissos_progress* progress, void* d
 LISSOS_API int lissos_set_log_callback(lissos_solver* solver, lissos_log_callback callback, void* data);
 LISSOS_API int lissos_set_progress_callback(lissos_solver* solver, lissos_progress_callback callback,
                                             void* data);
-/* Stops the running computation, or else the next one. Safe from any thread and from a signal handler. */
+/* Stops the running computation, or else the next one. Reading is stopped only while it runs. Safe from any
+ * thread and from a signal handler. */
 LISSOS_API void lissos_interrupt(lissos_solver* solver);
+/* The option "time-limit" applies to each call by itself. After this call it counts from now instead, so that
+ * reading, solving and certifying share one limit. */
+LISSOS_API int lissos_start_clock(lissos_solver* solver);
 
 /* ---- Results ---- */
 

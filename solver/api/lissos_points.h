@@ -65,6 +65,9 @@ LISSOS_API int lissos_points_verify(lissos_solver* solver, lissos_points* points
 /* `format` is "csv", or for n = 2 "svg". *text is valid until the table is exported again or destroyed. */
 LISSOS_API int lissos_points_export(lissos_solver* solver, lissos_points* points, const char* format,
                                     const char** text);
+/* Writes that text to a file, or for "-" to standard output. */
+LISSOS_API int lissos_points_write(lissos_solver* solver, lissos_points* points, const char* format,
+                                   const char* path);
 
 /* `info` is valid only during the call, which must not use the solver. */
 typedef void (*lissos_points_visitor)(const lissos_points_info* info, void* data);

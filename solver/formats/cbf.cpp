@@ -179,6 +179,9 @@ class CbfReader {
     return matrix.first + triangle_index(matrix.spec.size, i, j);
   }
 
+  /// Reads a section of coordinates. Its letter says what they multiply: F a matrix variable, A and H a
+  /// scalar one, and B and D nothing. H and D belong to matrix constraints.
+  ///
   /// Entries have the row -1 in the objective, and the column -1 for a constant.
   void read_data(const std::string& keyword) {
     const bool objective = keyword.starts_with("OBJ");
@@ -208,6 +211,7 @@ class CbfReader {
 
   /// Adds value * x[column], or a constant, to one scalar of a section.
   void add_term(const CbfSection& section, Index item, Index column, double value) {
+    poll_limits();
     const CbfDomain& domain = section.domain_of(item);
     if (domain.kind == CbfDomain::free) return;
     // The format's exponential cone has its entries in the opposite order.

@@ -3,6 +3,8 @@
 #include "solver/conic/conic_data.hpp"
 #include "solver/formats/text.hpp"
 
+/// The Conic Benchmark Format of CBLIB: a linear objective over scalar and matrix variables, with affine
+/// expressions of them in cones.
 namespace lissos {
 
 /// Reads the Conic Benchmark Format. x is the scalar variables and then the matrix ones, in the coordinates

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "interp/base/limits.hpp"
 #include "solver/formats/limits.hpp"
 
 namespace lissos {
@@ -59,6 +60,7 @@ std::optional<Rational> Expression::number() const {
 }
 
 void Arithmetic::charge(double work) {
+  poll_limits();
   budget_ -= work;
   if (!(budget_ >= 0)) throw ArithmeticFault("expanding this would give too many terms or digits");
 }
@@ -103,7 +105,7 @@ void Arithmetic::accumulate(Affine& sum, int unknown, int sign, const Polynomial
     total = converted(total, Family::chebyshev);
   }
   total.add(sign, p);
-  // Unlike denominators make a sum longer than its terms.
+  // The sum is charged, not the term, since fractions with different denominators grow when they are added.
   for (const auto& term : p.terms()) {
     const auto found = total.terms().find(term.first);
     charge(found == total.terms().end() ? 1 : term_weight(*found));
@@ -164,7 +166,8 @@ Expression Arithmetic::power(const Expression& base, int exponent) {
   if (exponent == 0) return one();
   if (const int i = sole_coordinate(base); i >= 0) return Expression::of({Family::monomial, {{i, exponent}}});
   require_degree(1.0 * exponent * expression_degree(base));
-  // Squaring pays only while the base has one term; else the short factor should stay short.
+  // Repeated squaring pays only for a single term. For a sum, many products with the short base cost less
+  // than a few of two long factors.
   const bool single =
       base.imaginary.empty() && base.real.size() == 1 && base.real.begin()->second.terms().size() == 1;
   if (single && exponent > 1) {
@@ -219,6 +222,42 @@ Expression Arithmetic::derivative(const Expression& a, int coordinate) {
 Expression Arithmetic::antiderivative(const Expression& a, int coordinate) {
   require_degree(expression_degree(a) + 1);
   return mapped(a, 2, [&](const Polynomial& p) { return lissos::antiderivative(p, coordinate); });
+}
+
+Polynomial Arithmetic::member_at(Family family, Factor factor, const Polynomial& value,
+                                 MemberTables& tables) {
+  const Expression argument = Expression::of(value);
+  if (const int i = sole_coordinate(argument); i >= 0) return {family, {{i, factor.power}}};
+  if (family == Family::monomial && value.terms().size() <= 1)
+    return known_part(power(argument, factor.power).real);
+  std::vector<Polynomial>& members = tables[{factor.variable, family}];
+  if (members.empty()) {
+    members = {Polynomial(Rational(1)), family == Family::chebyshev ? converted(value, family) : value};
+  }
+  while (std::ssize(members) <= factor.power) {
+    // The next power is x times the last, and T_{k+1} = 2 x T_k - T_{k-1}.
+    Polynomial next = product(members[1], members.back());
+    if (family == Family::chebyshev) next = Rational(2) * std::move(next) - members.end()[-2];
+    members.push_back(std::move(next));
+  }
+  return members[factor.power];
+}
+
+Expression Arithmetic::compose(const Expression& a, const std::map<int, Polynomial>& values) {
+  MemberTables tables;
+  return mapped(a, 1, [&](const Polynomial& p) {
+    Affine sum;
+    for (const auto& [monomial, coefficient] : p.terms()) {
+      Polynomial term(coefficient);
+      for (const Factor factor : monomial) {
+        const auto value = values.find(factor.variable);
+        term = product(term, value == values.end() ? Polynomial(p.family(), {factor})
+                                                   : member_at(p.family(), factor, value->second, tables));
+      }
+      accumulate(sum, kNoUnknown, 1, term);
+    }
+    return known_part(sum);
+  });
 }
 
 Expression Arithmetic::substitute(const Expression& a, int coordinate, const Expression& value) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <stdexcept>
 
@@ -41,11 +42,19 @@ class Arithmetic {
   Expression derivative(const Expression& a, int coordinate);
   Expression antiderivative(const Expression& a, int coordinate);
   Expression substitute(const Expression& a, int coordinate, const Expression& value);
+  /// Replaces each coordinate that has a value by it, all at once.
+  Expression compose(const Expression& a, const std::map<int, Polynomial>& values);
   /// A copy, which is work too.
   Expression copy(const Expression& a);
+  /// Takes this much from the budget, in multiplications of short terms.
+  void charge(double work);
 
  private:
-  void charge(double work);
+  /// For a coordinate and a family, the members of degree 0, 1, ... at the coordinate's value.
+  using MemberTables = std::map<std::pair<int, Family>, std::vector<Polynomial>>;
+
+  /// The family's member of this power, at `value`.
+  Polynomial member_at(Family family, Factor factor, const Polynomial& value, MemberTables& tables);
   /// Charges for writing p in the family.
   Polynomial converted(const Polynomial& p, Family family);
   Polynomial product(const Polynomial& a, const Polynomial& b);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <tuple>
 
 namespace lissos {
 namespace {
@@ -27,12 +28,6 @@ std::string plain_number(std::string_view field) {
 
 }  // namespace
 
-std::string upper_case(std::string_view text) {
-  std::string result(text);
-  for (char& c : result) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-  return result;
-}
-
 std::size_t Fields::separator_at(std::size_t offset) const {
   const char c = source_.text[offset];
   if (c == ' ' || c == '\t' || c == '\f' || separators_.find(c) != std::string_view::npos) return 1;
@@ -41,6 +36,7 @@ std::size_t Fields::separator_at(std::size_t offset) const {
 
 bool Fields::next_line() {
   while (next_line_ < source_.text.size()) {
+    poll_limits();
     position_ = next_line_;
     line_end_ = std::min(source_.text.find('\n', position_), source_.text.size());
     next_line_ = line_end_ + 1;
@@ -75,6 +71,7 @@ std::string_view Fields::peek() {
 }
 
 std::string_view Fields::word(std::string_view what) {
+  poll_limits();
   const std::string_view field = peek();
   if (field.empty()) fail(fmt::format("the line ends where {} is expected", what));
   position_ += field.size();
@@ -92,8 +89,14 @@ Index Fields::integer(std::string_view what, Index least, Index most) {
 
 double Fields::number(std::string_view what) {
   const std::string text = plain_number(word(what));
-  long double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  double value = 0;
+  auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc::result_out_of_range) {
+    // A number that is too small for a double is 0, and long double tells it from one that is too large.
+    long double wider = 0;
+    error = std::from_chars(text.data(), text.data() + text.size(), wider).ec;
+    value = std::abs(wider) < 1 ? static_cast<double>(wider) : HUGE_VAL;
+  }
   if (end != text.data() + text.size() || error == std::errc::invalid_argument || std::isnan(value)) {
     const bool comma = end != text.data() + text.size() && *end == ',';
     fail(fmt::format("{} is expected, and this is not a number{}", what,
@@ -101,11 +104,14 @@ double Fields::number(std::string_view what) {
   }
   if (error != std::errc{} || std::abs(value) > kLargestDatum)
     fail(fmt::format("{} is out of range: the limit is {}", what, kLargestDatum));
-  return static_cast<double>(value);
+  return value;
 }
 
 void ListedEntries::refuse_repeats(const Source& source) {
-  std::ranges::sort(entries_, {}, [](const Entry& e) { return std::tuple(e.column, e.row, e.place); });
+  std::ranges::sort(entries_, [](const Entry& a, const Entry& b) {
+    poll_limits();
+    return std::tie(a.column, a.row, a.place) < std::tie(b.column, b.row, b.place);
+  });
   const auto repeat =
       std::ranges::adjacent_find(entries_, {}, [](const Entry& e) { return std::pair(e.column, e.row); });
   if (repeat == entries_.end()) return;

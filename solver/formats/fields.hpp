@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/sparse.hpp"
 #include "solver/formats/text.hpp"
 
@@ -12,16 +13,24 @@ namespace lissos {
 /// Reads a text of lines of fields, as the SDPA and CBF formats are. Every fault is reported at its place.
 class Fields {
  public:
-  /// Besides blanks, the `separators` part fields. Any of `comments` hides the rest of its line, if a field
+  /// Besides blanks, the `separators` divide fields. Any of `comments` hides the rest of its line, if a field
   /// would begin with it.
   Fields(const Source& source, std::string_view separators, std::string_view comments)
       : source_(source), separators_(separators), comments_(comments) {}
+
+  /// Changes those two for the rest of the text.
+  void set_syntax(std::string_view separators, std::string_view comments) {
+    separators_ = separators;
+    comments_ = comments;
+  }
 
   /// Moves to the next line that has a field; false at the end of the text.
   bool next_line();
   /// The same, where the text may not end. `what` names what is expected.
   void require_line(std::string_view what);
   bool at_line_end();
+  /// Moves to the next field, on this line or a later one; false at the end of the text.
+  bool next_field() { return !at_line_end() || next_line(); }
   /// Fails unless the line has no further field.
   void end_line();
 
@@ -47,7 +56,8 @@ class Fields {
   std::size_t field_ = 0;
 };
 
-/// The entries of a matrix that a file lists, in which none may come twice.
+/// The entries of a matrix that a file lists. None may come twice, since some programs add such entries and
+/// others keep the last.
 class ListedEntries {
  public:
   void add(Index row, Index column, double value, std::size_t place) {
@@ -58,7 +68,10 @@ class ListedEntries {
   template <class Visit>
   void for_each(const Source& source, Visit visit) {
     refuse_repeats(source);
-    for (const Entry& entry : entries_) visit(entry.row, entry.column, entry.value);
+    for (const Entry& entry : entries_) {
+      poll_limits();
+      visit(entry.row, entry.column, entry.value);
+    }
   }
 
  private:
@@ -72,7 +85,5 @@ class ListedEntries {
 
   std::vector<Entry> entries_;
 };
-
-std::string upper_case(std::string_view text);
 
 }  // namespace lissos

@@ -8,6 +8,7 @@
 #include <set>
 #include <sstream>
 
+#include "interp/base/limits.hpp"
 #include "solver/formats/limits.hpp"
 
 namespace lissos {
@@ -15,6 +16,14 @@ namespace {
 
 // A certificate's fractions may be this many times as long as a number in a problem.
 constexpr std::size_t kFractionLength = 100;
+
+constexpr std::string_view kJsonSeparators = " \t\n,:]}";
+/// What people write and JSON forbids, all of which the parser would call an invalid literal.
+constexpr std::pair<std::string_view, std::string_view> kJsonMistakes[] = {
+    {"//", "comments are not allowed"},  {"/*", "comments are not allowed"},
+    {"#", "comments are not allowed"},   {"```", "remove the Markdown fence"},
+    {"'", "strings take double quotes"}, {"NaN", "a number must be finite"},
+    {"Inf", "a number must be finite"},  {"-Inf", "a number must be finite"}};
 
 std::optional<Rational> whole_digits(std::string_view digits) {
   if (digits.empty() || digits.find_first_not_of("0123456789") != std::string_view::npos) return std::nullopt;
@@ -86,6 +95,12 @@ class JsonNode::Builder {
     return close();
   }
   bool parse_error(std::size_t position, const std::string& /*token*/, const Json::exception& error) const {
+    const std::size_t start = source_.text.find_first_not_of(kJsonSeparators, end_);
+    if (start == std::string::npos && end_ == 0) source_.fail(0, "the file is empty");
+    for (const auto& [beginning, cause] : kJsonMistakes) {
+      if (start < position && source_.text.compare(start, beginning.size(), beginning) == 0)
+        source_.fail(start, fmt::format("not JSON: {}", cause));
+    }
     std::string_view cause = error.what();
     cause.remove_prefix(cause.find(cause.find(" - ") == std::string_view::npos ? "] " : "- ") + 2);
     source_.fail(position - 1, fmt::format("not JSON: {:.80}", cause.substr(0, cause.find("; last read"))));
@@ -93,9 +108,10 @@ class JsonNode::Builder {
 
  private:
   JsonNode node(Kind kind) {
+    poll_limits();
     JsonNode made;
     made.source_ = &source_;
-    made.offset_ = source_.text.find_first_not_of(" \t\n,:]}", end_);
+    made.offset_ = source_.text.find_first_not_of(kJsonSeparators, end_);
     made.kind_ = kind;
     end_ = static_cast<std::size_t>(stream_.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in));
     return made;
@@ -136,6 +152,11 @@ const JsonNode* JsonNode::find(std::string_view key) const {
   for (std::size_t k = 0; k < items_.size(); k += 2) {
     if (items_[k].text_ == key) return &items_[k + 1];
   }
+  // Unknown keys are ignored, so an optional one in the wrong case would silently change the problem.
+  for (std::size_t k = 0; k < items_.size(); k += 2) {
+    if (items_[k].text_.size() == key.size() && upper_case(items_[k].text_) == upper_case(key))
+      items_[k].fail(fmt::format("this key must be spelled '{}'", key));
+  }
   return nullptr;
 }
 
@@ -146,6 +167,7 @@ const JsonNode& JsonNode::at(std::string_view key) const {
 }
 
 Rational JsonNode::exact(std::string_view what) const {
+  poll_limits();
   const std::size_t most = limits::kDigits * (kind_ == string ? kFractionLength : 1);
   if (text_.size() > most) fail(fmt::format("{} has more than {} digits", what, most));
   const bool negative = text_.starts_with('-');
@@ -156,7 +178,7 @@ Rational JsonNode::exact(std::string_view what) const {
 }
 
 int JsonNode::integer(std::string_view what, int least, int most) const {
-  const Rational value = expect(number, what).exact(what);
+  const Rational value = exact(what);
   if (denominator(value) != 1 || value < least || value > most)
     fail(fmt::format("{} must be a whole number from {} to {}", what, least, most));
   return static_cast<int>(approximate(value));

@@ -25,6 +25,7 @@ class JsonNode {
   const JsonNode& at(std::string_view key) const;
   /// A number, or a string that holds one or a fraction.
   Rational exact(std::string_view what) const;
+  /// The same, which must be a whole number in the range.
   int integer(std::string_view what, int least, int most) const;
 
   [[noreturn]] void fail(const std::string& cause) const { source_->fail(offset_, cause); }

@@ -6,6 +6,8 @@
 /// take unbounded time, memory or stack. docs/pop-format.md lists them.
 namespace lissos::limits {
 
+/// Of a file, both as it is and unpacked.
+inline constexpr std::size_t kFileBytes = std::size_t{1} << 30;
 inline constexpr int kDegree = 100000;
 inline constexpr std::size_t kDigits = 10000;
 inline constexpr long kDecimalExponent = 1000;

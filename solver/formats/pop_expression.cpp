@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "solver/formats/limits.hpp"
+#include "solver/formats/pop_brackets.hpp"
 
 namespace lissos {
 
@@ -36,6 +38,13 @@ Expression PopExpressionParser::expression(Lines lines) {
   return sum;
 }
 
+Expression PopExpressionParser::definition(std::vector<int>& variables) {
+  named_.emplace();
+  Expression value = expression(Lines::one);
+  variables = std::exchange(named_, std::nullopt).value_or(std::vector<int>());
+  return value;
+}
+
 Expression PopExpressionParser::product(Lines lines) {
   Expression result = signed_power(lines);
   while (continues(lines)) {
@@ -50,6 +59,9 @@ Expression PopExpressionParser::product(Lines lines) {
       const bool adjacent = next.kind == Token::open || (next.kind == Token::name && word != "is" &&
                                                          word != "on" && !is_statement_word(word));
       if (!adjacent || next.starts_line) break;
+      if (next.kind == Token::open && lexer_.last_kind() != Token::name &&
+          (result.has_unknowns() || has_variables(result.real) || has_variables(result.imaginary)))
+        warn_of_evaluated_expression(lexer_, scope_);
     }
     const Expression factor = signed_power(lines);
     result = at(offset, [&] {
@@ -93,17 +105,106 @@ Expression PopExpressionParser::primary() {
     lexer_.fail_expecting("a number, a name or '('");
   }
   const Token token = lexer_.take();
-  if (kind == Token::number) return Expression::of(Polynomial(token.value));
+  if (kind == Token::number) {
+    refuse_ambiguous_exponent(token);
+    return Expression::of(Polynomial(token.value));
+  }
   if (kind == Token::open) {
     Expression inner = expression(Lines::many);
     close_call(token);
     return inner;
   }
-  if (const Expression* value = scope_.find(token.text))
-    return at(token.offset, [&] { return arithmetic_.copy(*value); });
+  if (const Scope::Entry* entry = scope_.find(token.text))
+    return at(token.offset, [&] { return named(token, *entry); });
   if (word == "im") return {{}, affine_of(Polynomial(Rational(1)))};
   if (!is_reserved_word(word)) fail_undeclared(token);
   return at(token.offset, [&] { return call(token); });
+}
+
+void PopExpressionParser::refuse_ambiguous_exponent(const Token& number) const {
+  // The lexer has taken an exponent with e into the number, and left Fortran's, with d, after it.
+  const std::string_view mantissa = number.text.substr(0, number.text.find_first_of("eE"));
+  const std::string_view rest = lexer_.text_from(number.offset + mantissa.size());
+  const bool fortran = rest.starts_with('d') || rest.starts_with('D');
+  if (!fortran && mantissa.size() == number.text.size()) return;
+  const std::size_t unicode_minus = rest.substr(1).starts_with("−") ? 3 : 0;
+  const bool negative = rest.substr(1).starts_with('-') || unicode_minus > 0;
+  const std::size_t sign = unicode_minus > 0                             ? unicode_minus
+                           : negative || rest.substr(1).starts_with('+') ? 1
+                                                                         : 0;
+  const std::string_view after_sign = rest.substr(1 + sign);
+  const std::string_view digits = after_sign.substr(0, after_sign.find_first_not_of("0123456789"));
+  if (digits.empty()) return;
+
+  const std::string_view name = lexer_.name_at(number.offset + mantissa.size());
+  const std::string_view exponent = rest.substr(0, 1 + sign + digits.size());
+  const char* const minus = negative ? "-" : "";
+  if (scope_.find(name) == nullptr) {
+    if (!fortran || name.size() > exponent.size()) return;
+    lexer_.fail(number.offset, fmt::format("'{:.40}' is not declared; for the number, write {:.40}e{}{:.40}",
+                                           name, mantissa, minus, digits));
+  }
+  // Programs print 1.5e-07, but nobody subtracts 07.
+  if (!fortran && sign > 0 && digits.size() > 1 && digits[0] == '0') return;
+  // In 2d3x with a name d3x, the letter d was never an exponent's.
+  if (fortran && name.size() > exponent.size()) return;
+  const std::string product =
+      sign > 0 ? fmt::format("{:.40}*{} {} {:.40}", mantissa, name, negative ? '-' : '+', digits)
+               : fmt::format("{:.40}*{:.40}", mantissa, name);
+  lexer_.fail(
+      number.offset,
+      fmt::format("'{0:.40}{1:.40}' is ambiguous, because '{2:.40}' is declared; write {3} for the "
+                  "product, or ({0:.40}*10^{4}{5:.40}) for the number",
+                  mantissa, name.size() > exponent.size() ? name : exponent, name, product, minus, digits));
+}
+
+Expression PopExpressionParser::named(const Token& name, const Scope::Entry& entry) {
+  const Token& next = lexer_.peek();
+  if (next.kind == Token::open_bracket && next.offset == name.offset + name.text.size()) {
+    lexer_.fail(
+        name.offset,
+        fmt::format("'{0:.40}' takes no index; declare names such as {0:.40}1 and {0:.40}2", name.text));
+  }
+  if (next.kind == Token::open && !next.starts_line && is_evaluation(name, entry, lexer_, scope_))
+    return evaluation(name, entry);
+  if (named_) {
+    if (entry.is_function()) arithmetic_.charge(static_cast<double>(entry.arguments.size()));
+    named_->insert(named_->end(), entry.arguments.begin(), entry.arguments.end());
+  }
+  return arithmetic_.copy(entry.value);
+}
+
+Expression PopExpressionParser::evaluation(const Token& name, const Scope::Entry& entry) {
+  const Token opening = lexer_.take();
+  std::map<int, Polynomial> values;
+  std::size_t count = 0;
+  do {
+    const std::size_t offset = lexer_.peek().offset;
+    const Expression value = expression(Lines::many);
+    if (++count > entry.arguments.size()) continue;
+    const Variable& variable = scope_.statement.variables[entry.arguments[count - 1]];
+    if (value.has_unknowns()) lexer_.fail(offset, "an unknown cannot be substituted for a variable");
+    if (!variable.complex && !value.imaginary.empty())
+      lexer_.fail(offset, "a real variable cannot take a complex value");
+    values.emplace(variable.coordinate, known_part(value.real));
+    if (variable.complex) values.emplace(variable.coordinate + 1, known_part(value.imaginary));
+  } while (lexer_.accept(Token::comma));
+  close_call(opening);
+  if (count == entry.arguments.size()) return arithmetic_.compose(entry.value, values);
+
+  constexpr std::size_t kMostShown = 8;
+  std::string variables;
+  for (std::size_t k = 0; k < std::min(entry.arguments.size(), kMostShown); ++k)
+    variables +=
+        fmt::format("{}{:.40}", k > 0 ? ", " : "", scope_.statement.variables[entry.arguments[k]].name);
+  lexer_.fail(name.offset,
+              fmt::format("{0:.40}({1}{2}) takes {3} argument{4}, not {5}{6}", name.text, variables,
+                          entry.arguments.size() > kMostShown ? ", ..." : "", entry.arguments.size(),
+                          entry.arguments.size() == 1 ? "" : "s", count,
+                          count > 1 ? ""
+                                    : fmt::format("; use subs to set one variable, or write {:.40}*(...) "
+                                                  "for a product",
+                                                  name.text)));
 }
 
 void PopExpressionParser::close_call(const Token& opening) {
@@ -117,17 +218,27 @@ Expression PopExpressionParser::argument() {
   return expression(Lines::many);
 }
 
-int PopExpressionParser::variable_argument() {
+const Variable& PopExpressionParser::variable_argument() {
   lexer_.expect(Token::comma, "',' and a variable");
   const Variable* variable = scope_.find_variable(lexer_.peek().text);
   if (variable == nullptr || variable->complex) lexer_.fail_expecting("a real variable");
   lexer_.take();
-  return variable->coordinate;
+  return *variable;
+}
+
+int PopExpressionParser::replaced_variable(std::size_t first_named) {
+  const Variable& variable = variable_argument();
+  if (named_) {
+    const auto place = static_cast<int>(&variable - scope_.statement.variables.data());
+    named_->erase(std::remove(named_->begin() + first_named, named_->end(), place), named_->end());
+  }
+  return variable.coordinate;
 }
 
 Expression PopExpressionParser::call(const Token& name) {
   const Token opening = lexer_.expect(Token::open, fmt::format("'(' after {}", name.text));
   const std::size_t first_offset = lexer_.peek().offset;
+  const std::size_t first_named = named_ ? named_->size() : 0;
   Expression value = expression(Lines::many);
   if (name.is("cheb")) {
     const int degree = whole_number(value, first_offset, 0, "the degree of cheb");
@@ -139,12 +250,12 @@ Expression PopExpressionParser::call(const Token& name) {
   } else if (name.is("real") || name.is("imag")) {
     value = {std::move(name.is("real") ? value.real : value.imaginary), {}};
   } else if (name.is("diff")) {
-    value = arithmetic_.derivative(value, variable_argument());
+    value = arithmetic_.derivative(value, variable_argument().coordinate);
   } else if (name.is("subs")) {
-    const int coordinate = variable_argument();
+    const int coordinate = replaced_variable(first_named);
     value = arithmetic_.substitute(value, coordinate, argument());
   } else {
-    const int coordinate = variable_argument();
+    const int coordinate = replaced_variable(first_named);
     const Expression primitive = arithmetic_.antiderivative(value, coordinate);
     const Expression lower = arithmetic_.substitute(primitive, coordinate, argument());
     value = arithmetic_.substitute(primitive, coordinate, argument());

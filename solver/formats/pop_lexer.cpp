@@ -6,11 +6,14 @@
 #include <array>
 #include <utility>
 
+#include "interp/base/limits.hpp"
 #include "solver/formats/limits.hpp"
 
 namespace lissos {
 namespace {
 
+// A habit shows in the first few warnings, and finding the line of each takes a pass over the text.
+constexpr int kMostWarnings = 5;
 constexpr std::u32string_view kSuperscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹";
 constexpr char32_t kSuperscriptMinus = U'⁻';
 
@@ -64,9 +67,22 @@ bool Token::is(std::string_view lowercase_word) const {
          });
 }
 
-PopLexer::PopLexer(const Source& source) : source_(source) { scan(); }
+PopLexer::PopLexer(const Source& source, const Warn& warn) : source_(source), warn_(warn) { scan(); }
+
+std::string_view PopLexer::name_at(std::size_t offset) const {
+  const std::string_view rest = text_from(offset);
+  return rest.substr(0, name_length(rest));
+}
+
+void PopLexer::warn(std::size_t offset, const std::string& cause) {
+  if (!warn_ || ++warnings_ > kMostWarnings + 1) return;
+  warn_(warnings_ <= kMostWarnings ? source_.message(offset, cause)
+                                   : source_.name + ": further warnings are not shown");
+}
 
 Token PopLexer::take() {
+  poll_limits();
+  last_kind_ = current_.kind;
   Token taken = std::move(current_);
   last_end_ = position_;
   current_ = {};
@@ -102,6 +118,7 @@ void PopLexer::fail_expecting(std::string_view what) const {
 
 void PopLexer::skip_blanks() {
   for (CodePoint c = here(); c.bytes > 0; c = here()) {
+    poll_limits();
     if (c.value == '#') {
       position_ = std::min(source_.text.find('\n', position_), source_.text.size());
       continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string_view>
 
 #include "solver/formats/text.hpp"
@@ -40,20 +41,33 @@ struct Token {
 
   /// Whether this is the word, in any letter case.
   bool is(std::string_view lowercase_word) const;
+  bool is_relation() const { return kind == at_most || kind == at_least || kind == equals; }
 };
 
-/// The tokens of a .pop text, with one of lookahead.
+/// Takes a warning, which names its place as an error does.
+using Warn = std::function<void(const std::string&)>;
+
+/// The tokens of a .pop text, with one of lookahead. A copy can look further ahead.
 class PopLexer {
  public:
-  explicit PopLexer(const Source& source);
+  /// `warn` may be null. Both must outlive the lexer.
+  PopLexer(const Source& source, const Warn& warn);
 
   const Token& peek() const { return current_; }
   Token take();
+  /// The kind of the last token taken.
+  Token::Kind last_kind() const { return last_kind_; }
+  /// The name that begins at `offset`; empty if there is none.
+  std::string_view name_at(std::size_t offset) const;
+  std::string_view text_from(std::size_t offset) const {
+    return std::string_view(source_.text).substr(offset);
+  }
   /// Takes the next token if it is of this kind.
   bool accept(Token::Kind kind);
   /// Takes the next token, which must be of this kind; `what` names it for the message.
   Token expect(Token::Kind kind, std::string_view what);
 
+  void warn(std::size_t offset, const std::string& cause);
   [[noreturn]] void fail(std::size_t offset, const std::string& cause) const { source_.fail(offset, cause); }
   /// Fails with "expected `what`" and what stands there instead.
   [[noreturn]] void fail_expecting(std::string_view what) const;
@@ -69,7 +83,10 @@ class PopLexer {
   CodePoint here() const { return first_code_point(std::string_view(source_.text).substr(position_)); }
 
   const Source& source_;
+  const Warn& warn_;
+  int warnings_ = 0;
   std::size_t position_ = 0;
+  Token::Kind last_kind_ = Token::end;
   std::size_t last_end_ = 0;
   int line_ = 1;
   Token current_;

@@ -25,8 +25,8 @@ struct Operand {
 /// Reads constraints and real expressions.
 class ConstraintParser {
  public:
-  ConstraintParser(const Source& source, const Scope& scope)
-      : lexer(source),
+  ConstraintParser(const Source& source, const Scope& scope, const Warn& warn)
+      : lexer(source, warn),
         expressions(lexer, scope, limits::kExpansion + limits::kExpansionPerByte * source.text.size()) {}
 
   /// The requirements of one line: a chain of relations gives several.
@@ -68,11 +68,7 @@ class ConstraintParser {
     return true;
   }
 
-  bool at_relation() const {
-    const Token& next = lexer.peek();
-    return !next.starts_line &&
-           (next.kind == Token::at_most || next.kind == Token::at_least || next.kind == Token::equals);
-  }
+  bool at_relation() const { return !lexer.peek().starts_line && lexer.peek().is_relation(); }
 
   Operand operand() {
     Operand result{{}, 1, lexer.peek().offset};
@@ -191,7 +187,8 @@ class ConstraintParser {
 /// Reads the statements of a whole text.
 class StatementParser {
  public:
-  explicit StatementParser(const Source& source) : parser_(source, scope_), lexer_(parser_.lexer) {}
+  StatementParser(const Source& source, const Warn& warn)
+      : parser_(source, scope_, warn), lexer_(parser_.lexer) {}
 
   Scope read() {
     if (lexer_.peek().kind == Token::end) lexer_.fail(0, "the text states no problem");
@@ -234,11 +231,7 @@ class StatementParser {
     } else if (word == "symmetry") {
       symmetries_.read(lexer_, scope_);
     } else if (word == "let") {
-      const Token name = lexer_.expect(Token::name, "a name");
-      lexer_.expect(Token::equals, "'='");
-      Expression value = parser_.expressions.expression(Lines::one);
-      parser_.expressions.at(name.offset, [&] { scope_.define(std::string(name.text), std::move(value)); });
-      parser_.expect_line_end();
+      definition();
     } else {
       for (const Token& name : names()) {
         parser_.expressions.at(name.offset, [&] {
@@ -247,6 +240,22 @@ class StatementParser {
         });
       }
     }
+  }
+
+  void definition() {
+    const Token name = lexer_.expect(Token::name, "a name");
+    if (lexer_.peek().kind == Token::open) {
+      lexer_.fail(
+          lexer_.peek().offset,
+          fmt::format("write 'let {0:.40} = ...' in declared variables; {0:.40}(...) then evaluates it",
+                      name.text));
+    }
+    lexer_.expect(Token::equals, "'='");
+    std::vector<int> variables;
+    Expression value = parser_.expressions.definition(variables);
+    parser_.expressions.at(
+        name.offset, [&] { scope_.define(std::string(name.text), std::move(value), std::move(variables)); });
+    parser_.expect_line_end();
   }
 
   /// The names up to the end of the line, which goes on after a comma.
@@ -320,10 +329,10 @@ class StatementParser {
 
 }  // namespace
 
-Scope read_pop(const Source& source) { return StatementParser(source).read(); }
+Scope read_pop(const Source& source, const Warn& warn) { return StatementParser(source, warn).read(); }
 
-std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope) {
-  ConstraintParser parser(source, scope);
+std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope, const Warn& warn) {
+  ConstraintParser parser(source, scope, warn);
   std::vector<Requirement> all;
   do {
     for (Requirement& requirement : parser.constraint()) all.push_back(std::move(requirement));
@@ -331,8 +340,8 @@ std::vector<Requirement> read_pop_constraints(const Source& source, const Scope&
   return all;
 }
 
-Affine read_pop_expression(const Source& source, const Scope& scope) {
-  ConstraintParser parser(source, scope);
+Affine read_pop_expression(const Source& source, const Scope& scope, const Warn& warn) {
+  ConstraintParser parser(source, scope, warn);
   Affine value = parser.real_expression();
   parser.lexer.expect(Token::end, "an operator or the end of the text");
   return value;

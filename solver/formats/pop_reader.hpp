@@ -1,17 +1,20 @@
 #pragma once
 
+#include "solver/formats/pop_lexer.hpp"
 #include "solver/formats/scope.hpp"
-#include "solver/formats/text.hpp"
 
+/// The .pop format of docs/pop-format.md. Errors are Fault::input. They and the warnings name the line and
+/// the column.
 namespace lissos {
 
-/// Reads a whole .pop text. Throws Fault::input, with line and column.
-Scope read_pop(const Source& source);
+/// Reads a whole .pop text.
+Scope read_pop(const Source& source, const Warn& warn = nullptr);
 
 /// Reads constraints, one a line, in the names of a scope.
-std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope);
+std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope,
+                                              const Warn& warn = nullptr);
 
 /// Reads one real expression in the names of a scope.
-Affine read_pop_expression(const Source& source, const Scope& scope);
+Affine read_pop_expression(const Source& source, const Scope& scope, const Warn& warn = nullptr);
 
 }  // namespace lissos

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "interp/base/limits.hpp"
 #include "solver/formats/json_tree.hpp"
 #include "solver/formats/limits.hpp"
 
@@ -21,7 +22,10 @@ std::string json_list(const Items& items, Write write, std::string_view separato
   return text + "]";
 }
 
-std::string json_fraction(const Rational& value) { return fmt::format("\"{}\"", value.str()); }
+std::string json_fraction(const Rational& value) {
+  poll_limits();
+  return fmt::format("\"{}\"", value.str());
+}
 
 std::string json_monomial(const Monomial& monomial) {
   return json_list(monomial,
@@ -165,6 +169,12 @@ std::string proof_text(const Proof& proof) {
                      kProofMark, kProofVersion, json_fraction(proof.value),
                      json_list(proof.unknowns, json_fraction),
                      json_list(proof.identities, json_identity, ",\n "));
+}
+
+bool is_proof_text(const Source& source) {
+  const std::size_t start = source.text.find_first_not_of(" \t\n");
+  return start != std::string::npos && source.text[start] == '{' &&
+         source.text.find(fmt::format("\"{}\"", kProofMark)) != std::string::npos;
 }
 
 Proof read_proof(const Source& source) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_lexer.hpp"
@@ -24,38 +25,56 @@ bool is_reserved_word(std::string_view lowercase_word) {
   return is_statement_word(lowercase_word) || std::ranges::find(kWords, lowercase_word) != kWords.end();
 }
 
-void Scope::require_new(const std::string& name) const {
+void Scope::add(const std::string& name, Entry entry) {
+  poll_limits();
   if (!is_pop_name(name)) {
     throw ArithmeticFault(fmt::format("'{}' is not a name: use a letter, then letters, digits or '_'", name));
   }
   if (is_reserved_word(name))
     throw ArithmeticFault(fmt::format("'{}' is a keyword and cannot be a name", name));
-  if (values_.contains(name)) throw ArithmeticFault(fmt::format("'{}' is declared twice", name));
+  if (!entries_.emplace(name, std::move(entry)).second)
+    throw ArithmeticFault(fmt::format("'{}' is declared twice", name));
 }
 
-void Scope::define(const std::string& name, Expression value) {
-  require_new(name);
-  values_.emplace(name, std::move(value));
+void Scope::define(const std::string& name, Expression value, std::vector<int> arguments) {
+  std::ranges::sort(arguments);
+  arguments.erase(std::unique(arguments.begin(), arguments.end()), arguments.end());
+  add(name, {Kind::definition, std::move(value), std::move(arguments)});
+}
+
+void Scope::define(const std::string& name, Affine value) {
+  const std::vector<Variable>& variables = statement.variables;
+  std::vector<int> arguments;
+  for (const auto& part : value) {
+    for (const int coordinate : part.second.variables()) {
+      const auto after = std::ranges::upper_bound(variables, coordinate, {}, &Variable::coordinate);
+      arguments.push_back(static_cast<int>(after - variables.begin()) - 1);
+    }
+  }
+  define(name, {std::move(value), {}}, std::move(arguments));
 }
 
 void Scope::declare_variable(const std::string& name, bool complex) {
   const int coordinate = statement.coordinates();
   if (coordinate >= limits::kVariables)
     throw ArithmeticFault(fmt::format("there are more than {} variables", limits::kVariables));
-  define(name, {affine_of(Polynomial::variable(coordinate)),
-                complex ? affine_of(Polynomial::variable(coordinate + 1)) : Affine()});
-  variable_indices_.emplace(name, statement.variables.size());
+  Expression value = Expression::of(Polynomial::variable(coordinate));
+  if (complex) value.imaginary = affine_of(Polynomial::variable(coordinate + 1));
+  add(name, {Kind::variable, std::move(value), {static_cast<int>(statement.variables.size())}});
   statement.variables.push_back({name, complex, coordinate});
 }
 
 void Scope::import_variable(const std::string& name) {
+  poll_limits();
   // Names are shown on terminals.
   if (name.empty() || std::ranges::any_of(name, [](unsigned char c) { return c < 0x20 || c == 0x7F; }))
     throw ArithmeticFault("a name must not be empty or hold control characters");
   const int coordinate = statement.coordinates();
-  if (!values_.emplace(name, Expression::of(Polynomial::variable(coordinate))).second)
+  Entry entry{Kind::variable,
+              Expression::of(Polynomial::variable(coordinate)),
+              {static_cast<int>(statement.variables.size())}};
+  if (!entries_.emplace(name, std::move(entry)).second)
     throw ArithmeticFault(fmt::format("'{}' is declared twice", name));
-  variable_indices_.emplace(name, statement.variables.size());
   statement.variables.push_back({name, false, coordinate});
 }
 
@@ -63,7 +82,7 @@ void Scope::declare_unknown(const std::string& name) {
   const int first = statement.scalar_unknowns();
   if (first >= limits::kUnknowns)
     throw ArithmeticFault(fmt::format("there are more than {} unknowns", limits::kUnknowns));
-  define(name, {{{first, Polynomial(Rational(1))}}, {}});
+  add(name, {Kind::unknown, {{{first, Polynomial(Rational(1))}}, {}}, {}});
   statement.unknowns.push_back({name, first, 1, false, 0, {}});
 }
 
@@ -73,7 +92,9 @@ void Scope::declare_polynomial(const std::string& name, int degree, std::vector<
   }
   if (variables.empty()) throw ArithmeticFault("an unknown polynomial needs variables; declare them first");
   Unknown unknown{name, statement.scalar_unknowns(), 0, true, degree, {}};
+  std::vector<int> arguments;
   for (const Variable* variable : variables) {
+    arguments.push_back(static_cast<int>(variable - statement.variables.data()));
     unknown.coordinates.push_back(variable->coordinate);
     if (variable->complex) unknown.coordinates.push_back(variable->coordinate + 1);
   }
@@ -90,20 +111,23 @@ void Scope::declare_polynomial(const std::string& name, int degree, std::vector<
   unknown.count = static_cast<int>(count);
   Expression value;
   int index = unknown.first;
-  for (Monomial& monomial : unknown.basis())
+  for (Monomial& monomial : unknown.basis()) {
+    poll_limits();
     value.real.emplace(index++, Polynomial(Family::chebyshev, std::move(monomial)));
-  define(name, std::move(value));
+  }
+  add(name, {Kind::polynomial, std::move(value), std::move(arguments)});
   statement.unknowns.push_back(std::move(unknown));
 }
 
-const Expression* Scope::find(std::string_view name) const {
-  const auto found = values_.find(name);
-  return found == values_.end() ? nullptr : &found->second;
+const Scope::Entry* Scope::find(std::string_view name) const {
+  const auto found = entries_.find(name);
+  return found == entries_.end() ? nullptr : &found->second;
 }
 
 const Variable* Scope::find_variable(std::string_view name) const {
-  const auto found = variable_indices_.find(name);
-  return found == variable_indices_.end() ? nullptr : &statement.variables[found->second];
+  const Entry* entry = find(name);
+  return entry != nullptr && entry->kind == Kind::variable ? &statement.variables[entry->arguments[0]]
+                                                           : nullptr;
 }
 
 }  // namespace lissos

@@ -4,19 +4,21 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstdio>
-#include <memory>
-#include <system_error>
+#include <utility>
 
 #include "interp/base/error.hpp"
+#include "interp/base/files.hpp"
+#include "interp/base/limits.hpp"
+#include "solver/formats/gzip.hpp"
+#include "solver/formats/limits.hpp"
 
 namespace lissos {
 namespace {
 
-constexpr std::size_t kLargestFile = std::size_t{1} << 30;
 // Bytes of a long line that an error shows on each side of the fault.
 constexpr std::size_t kExcerptReach = 50;
+// Plain text is copied in pieces of this size, between which the limits are polled.
+constexpr std::size_t kPlainPiece = std::size_t{1} << 20;
 constexpr char32_t kByteOrderMark = 0xFEFF;
 constexpr char32_t kReplacement = 0xFFFD;
 
@@ -71,6 +73,32 @@ Encoding detect_encoding(std::string_view bytes) {
   return {};
 }
 
+/// Names an archive or a compression that is not read, by its signature.
+void refuse_packed(const std::string& name, std::string_view bytes) {
+  using namespace std::string_view_literals;
+  struct Signature {
+    std::size_t offset;
+    std::string_view bytes;
+    const char* kind;
+  };
+  constexpr Signature kSignatures[] = {
+      {0, "PK\x03\x04", "a zip archive"},      {257, "ustar\0"sv, "a tar archive"},
+      {257, "ustar  \0"sv, "a tar archive"},   {4, "1AY&SY", "packed with bzip2"},
+      {0, "\xFD\x37zXZ", "packed with xz"},    {0, "\x28\xB5\x2F\xFD", "packed with zstd"},
+      {0, "\x1F\x9D", "packed with compress"}, {0, "\x1F\x8B", "packed twice with gzip"}};
+  for (const Signature& signature : kSignatures) {
+    if (!bytes.substr(std::min(signature.offset, bytes.size())).starts_with(signature.bytes)) continue;
+    throw Error(Fault::input,
+                fmt::format("{}: is {}, not a text file; unpack it first", name, signature.kind));
+  }
+}
+
+/// The length of the leading bytes that decoding would leave as they are.
+std::size_t plain_length(std::string_view bytes) {
+  const auto is_plain = [](char c) { return (c >= ' ' && c < 0x7F) || c == '\n' || c == '\t'; };
+  return std::ranges::find_if_not(bytes, is_plain) - bytes.begin();
+}
+
 }  // namespace
 
 CodePoint first_code_point(std::string_view text) {
@@ -89,7 +117,7 @@ CodePoint first_code_point(std::string_view text) {
   return {value, bytes};
 }
 
-void Source::fail(std::size_t offset, const std::string& cause) const {
+std::string Source::message(std::size_t offset, const std::string& cause) const {
   const std::string_view all = text;
   offset = std::min(offset, all.size());
   const std::size_t line_start = all.substr(0, offset).rfind('\n') + 1;
@@ -106,19 +134,41 @@ void Source::fail(std::size_t offset, const std::string& cause) const {
     append_utf8(excerpt, c.value < 0x20 || (c.value >= 0x7F && c.value < 0xA0) ? U' ' : c.value);
     rest.remove_prefix(c.bytes);
   }
-  throw Error(
-      Fault::input,
-      fmt::format("{}:{}:{}: {}\n  {}\n  {:>{}}", name, 1 + std::ranges::count(all.substr(0, offset), '\n'),
-                  1 + count_characters(all.substr(line_start, offset - line_start)), cause, excerpt, '^',
-                  1 + count_characters(all.substr(from, offset - from))));
+  return fmt::format("{}:{}:{}: {}\n  {}\n  {:>{}}", name,
+                     1 + std::ranges::count(all.substr(0, offset), '\n'),
+                     1 + count_characters(all.substr(line_start, offset - line_start)), cause, excerpt, '^',
+                     1 + count_characters(all.substr(from, offset - from)));
+}
+
+void Source::fail(std::size_t offset, const std::string& cause) const {
+  throw Error(Fault::input, message(offset, cause));
+}
+
+bool Source::has_extension(std::string_view upper_case_extension) const {
+  std::string stem = upper_case(name);
+  if (stem.ends_with(".GZ")) stem.resize(stem.size() - 3);
+  return stem.ends_with(upper_case_extension);
 }
 
 Source decode_source(std::string name, std::string_view bytes) {
+  std::string unpacked;
+  if (is_gzip(bytes)) {
+    unpacked = gunzip(name, bytes, limits::kFileBytes);
+    bytes = unpacked;
+  }
+  refuse_packed(name, bytes);
   Source source{std::move(name), {}};
   source.text.reserve(bytes.size());
   const Encoding encoding = detect_encoding(bytes);
   char32_t previous = 0;
   while (!bytes.empty()) {
+    poll_limits();
+    if (encoding.unit == 1 && previous != '\r') {
+      const std::size_t plain = plain_length(bytes.substr(0, kPlainPiece));
+      source.text += bytes.substr(0, plain);
+      bytes.remove_prefix(plain);
+      if (bytes.empty()) break;
+    }
     const auto [c, size] = encoding.first(bytes);
     bytes.remove_prefix(size);
     if (c == 0) source.fail(source.text.size(), "a zero byte: this is not a text file");
@@ -132,24 +182,13 @@ Source decode_source(std::string name, std::string_view bytes) {
 }
 
 Source read_source(const std::string& path) {
-  const bool piped = path == "-";
-  const auto refuse = [&path] {
-    throw Error(Fault::file,
-                fmt::format("{}: cannot be read: {}", path, std::generic_category().message(errno)));
-  };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> opened(
-      piped ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
-  std::FILE* const file = piped ? stdin : opened.get();
-  if (file == nullptr) refuse();
-  std::string bytes;
-  std::array<char, 1 << 16> chunk{};
-  while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file)) {
-    bytes.append(chunk.data(), count);
-    if (bytes.size() > kLargestFile)
-      throw Error(Fault::too_large, path + ": is larger than the limit of 1 GiB");
-  }
-  if (std::ferror(file) != 0) refuse();
-  return decode_source(piped ? "<stdin>" : path, bytes);
+  return decode_source(input_name(path), read_file(path, limits::kFileBytes));
+}
+
+std::string upper_case(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+  return result;
 }
 
 }  // namespace lissos

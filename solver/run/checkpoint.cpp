@@ -13,8 +13,10 @@
 namespace lissos {
 namespace {
 
+constexpr std::string_view kCheckpointMark = "lissos-checkpoint";
 constexpr int kCheckpointVersion = 1;
 
+/// A checksum of the scaled program and its arithmetic. An iterate is valid only for the same ones.
 template <class T>
 std::uint32_t fingerprint_of(const ConicProblem<T>& p) {
   boost::crc_32_type crc;
@@ -63,17 +65,23 @@ Checkpoints::Checkpoints(std::string path, double interval, std::uint32_t proble
     throw Error(Fault::file, fmt::format("{}: {}; remove it, or name another checkpoint file", path_, cause));
   };
   std::istringstream file(observer.team.from(0, [&] {
+    if (is_stream(path_)) refuse("is not a regular file");
     if (!std::filesystem::exists(path_, absent)) return std::string();
     if (!std::filesystem::is_regular_file(path_, absent)) refuse("is not a regular file");
     std::ifstream stored(path_, std::ios::binary);
     if (!stored) refuse("cannot be read");
+    // Some other file, which may be huge, is known by its first bytes.
+    std::string head(kCheckpointMark.size(), '\0');
+    if (stored.read(head.data(), std::ssize(head)).gcount() == 0) return std::string();
+    if (head != kCheckpointMark) refuse("is not a checkpoint");
+    stored.seekg(0);
     return (std::ostringstream() << stored.rdbuf()).str();
   }));
   if (file.view().empty()) return;
   std::string mark;
   int version = 0;
   std::uint32_t owner = 0, checksum = 0;
-  if (!(file >> mark >> version) || mark != "lissos-checkpoint") refuse("is not a checkpoint");
+  if (!(file >> mark >> version) || mark != kCheckpointMark) refuse("is not a checkpoint");
   if (version != kCheckpointVersion)
     refuse(fmt::format("has format version {}, which this release cannot read", version));
   file >> owner >> stored_run_ >> stored_fingerprint_ >> checksum;
@@ -86,7 +94,7 @@ Checkpoints::Checkpoints(std::string path, double interval, std::uint32_t proble
 void Checkpoints::save(std::uint32_t fingerprint, const std::string& numbers) {
   if (!observer_.team.leads()) return;
   const std::error_code error =
-      replace_file(path_, fmt::format("lissos-checkpoint {} {} {} {} {}\n", kCheckpointVersion, problem_,
+      replace_file(path_, fmt::format("{} {} {} {} {} {}\n", kCheckpointMark, kCheckpointVersion, problem_,
                                       runs_, fingerprint, checksum_of(numbers)) +
                               numbers);
   // The first save comes before any work, and a later failure is no reason to throw work away.
@@ -98,7 +106,8 @@ void Checkpoints::save(std::uint32_t fingerprint, const std::string& numbers) {
 
 void Checkpoints::finish() const {
   std::error_code ignored;
-  if (observer_.team.leads() && (saved_ || stored_run_ > 0)) std::filesystem::remove(path_, ignored);
+  if (observer_.team.leads() && (saved_ || stored_run_ > 0))
+    std::filesystem::remove(link_target(path_), ignored);
 }
 
 template <class T>

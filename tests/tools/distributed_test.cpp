@@ -1,11 +1,12 @@
 #include <catch2/catch.hpp>
 
 #include "tests/support/command.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
 
-const std::string kOnBox =
+const std::string kDistributedBox =
     "variables x y\nminimize cheb(5, x)*cheb(4, y) + x*y^2 + x/3\nsubject to\n-1 <= x <= 1\n-1 <= y <= 1\n";
 const std::string kLong = "variables x\nminimize cheb(900, x) + x\nsubject to\n-1 <= x <= 1\n";
 
@@ -37,8 +38,8 @@ CommandRun signal_one_rank(const ScratchCache& scratch, const std::string& signa
 
 TEST_CASE("ranks give the one-process answer", "[distributed][slow]") {
   const auto [text, options] = GENERATE(table<std::string, std::string>(
-      {{kOnBox, ""},
-       {kOnBox, "--oracle coefficient --stepper nonsymmetric"},
+      {{kDistributedBox, ""},
+       {kDistributedBox, "--oracle coefficient --stepper nonsymmetric"},
        {"variables x y z\nminimize x*y*z + x^4 - y\nsubject to\nx^2 + y^2 + z^2 = 1\nx + z >= 0", ""},
        {"complex z\nminimize real(z^2) + imag(z)\nsubject to\nabs2(z) <= 1", ""},
        {"variables x y\nunknowns t\nmaximize t\nsubject to\n[2 + x^4 - t, x*y + x; x*y + x, 3 + y^3 - t] is "
@@ -58,14 +59,14 @@ TEST_CASE("ranks give the one-process answer", "[distributed][slow]") {
     REQUIRE(run.status == 0);
     CHECK(run.json()["status"] == "optimal");
     CHECK(run.json().value("newton", "distributed") == "distributed");
-    CHECK(run.json()[key].get<double>() == Approx(alone[key].get<double>()).margin(1e-7).epsilon(0));
+    CHECK(run.json()[key] == near(alone[key], 0, 1e-7));
     CHECK(count_in(run.err, "\n   1 ") == count_in(run.err, "d.res"));
   }
 }
 
 TEST_CASE("a fault on any rank ends all with one message", "[distributed][slow]") {
   const ScratchCache scratch;
-  scratch.write("p.pop", kOnBox);
+  scratch.write("p.pop", kDistributedBox);
   const std::string solve = "lissos solve --newton distributed ";
   const auto [first, last, cause] = GENERATE(table<std::string, std::string, std::string>(
       {{"absent.pop", "absent.pop", "absent.pop"},
@@ -90,8 +91,8 @@ TEST_CASE("a job that loses a rank, or is interrupted, resumes on other ranks", 
       run_shell(scratch, on_ranks(2) + "lissos solve p.pop --json --newton distributed --checkpoint state");
   CHECK_THAT(resumed.err, Catch::Contains("resuming"));
   CHECK(resumed.json()["status"] == "optimal");
-  CHECK(resumed.json()["bound"].get<double>() ==
-        Approx(run_shell(scratch, "lissos solve p.pop --json").json()["bound"].get<double>()).epsilon(1e-7));
+  CHECK(resumed.json()["bound"] ==
+        near(run_shell(scratch, "lissos solve p.pop --json").json()["bound"].get<double>(), 1e-7, 0));
 }
 
 TEST_CASE("ranks share out the minimal search and find the same curve", "[distributed][slow]") {
@@ -102,7 +103,7 @@ TEST_CASE("ranks share out the minimal search and find the same curve", "[distri
 
 TEST_CASE("without the MPI module the option says what to install", "[distributed][slow]") {
   const ScratchCache scratch;
-  scratch.write("p.pop", kOnBox);
+  scratch.write("p.pop", kDistributedBox);
   const CommandRun run = run_shell(scratch, R"(cp "$LISSOS_TEST_BIN"/../lib/liblissos.so* .
       LD_LIBRARY_PATH=. lissos solve p.pop --newton distributed)");
   CHECK(run.status == 2);

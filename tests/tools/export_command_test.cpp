@@ -5,6 +5,7 @@
 #include "tests/support/command.hpp"
 #include "tests/support/conic_api.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -61,9 +62,9 @@ TEST_CASE("CSDP agrees with our value on the export of random problems", "[comma
   INFO(run.out << run.err);
   const std::string label = "Dual objective value:";
   REQUIRE(run.out.find(label) != std::string::npos);
-  const auto expected = Approx(sign * value).epsilon(2e-6).margin(2e-6);
+  const auto expected = near(sign * value, 2e-6, 2e-6);
   CHECK(std::stod(run.out.substr(run.out.find(label) + label.size())) == expected);
-  CHECK(solve_conic_text(scratch.read("p.dat-s"), ".dat-s")["objective"].get<double>() == expected);
+  CHECK(solve_conic_text(scratch.read("p.dat-s"), ".dat-s")["objective"] == expected);
 }
 
 TEST_CASE("export refuses what it cannot write, and leaves files alone", "[command]") {

@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "tests/support/command.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -23,7 +24,7 @@ TEST_CASE("solve prints the result on standard output and the log on standard er
   const nlohmann::json result = piped.json();
   for (const char* key : {"status", "iterations", "seconds", "oracle", "newton"}) CHECK(result.contains(key));
   CHECK(result["order"] == 3);
-  CHECK(result["bound"].get<double>() == Approx(3).epsilon(1e-6));
+  CHECK(result["bound"] == near(3, 1e-6, 0));
   CHECK(result["minimizers"].size() == 2);
 }
 
@@ -58,7 +59,7 @@ TEST_CASE("Ctrl-C ends a solve with its best result", "[command][slow]") {
       until grep -q '^ *1 ' log || ! kill -0 $!; do sleep 0.01; done; kill -INT $!; wait $!)");
   CHECK(run.status == 1);
   CHECK(run.json()["status"] == "interrupted");
-  CHECK(run.json()["bound"] <= -1.99);
+  CHECK(number(run.json()["bound"]) <= -1.99);
 }
 
 }  // namespace lissos::test

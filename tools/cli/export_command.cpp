@@ -14,9 +14,10 @@ void add_export_command(CLI::App& app, Session& session) {
       ->type_name("OUT");
   session.add_options(*command, Session::Which::only,
                       {"order", "multiplier", "sparsity", "term-steps", "term-extension", "basis", "threads",
-                       "memory-limit"});
+                       "time-limit", "memory-limit"});
   command->callback([&session, input, output] {
     Session::refuse_overwriting(*input, *output);
+    session.start_limits();
     session.check(lissos_read_file(session.solver(), input->c_str()));
     session.check(lissos_export_sdpa(session.solver(), output->c_str()));
   });

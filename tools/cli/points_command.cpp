@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <lissos_points.h>
 
-#include <cerrno>
+#include <array>
 #include <charconv>
 #include <climits>
 #include <cmath>
@@ -11,7 +11,6 @@
 #include <memory>
 #include <nlohmann/json.hpp>
 #include <span>
-#include <system_error>
 
 namespace lissos::cli {
 namespace {
@@ -116,7 +115,7 @@ class PointsCommand {
     if (request_.clear) return clear();
     check_request();
     if (request_.minimal && Session::has_fellow_ranks()) session_.join_ranks();
-    session_.catch_interrupts();
+    session_.start_limits();
     TablePrinter printer(request_.json, single_);
     try {
       // U grows with n and with d, so each loop ends at the first table that is too large.
@@ -151,7 +150,8 @@ class PointsCommand {
     }
     if (!request_.frequencies.empty() && variables_.first != variables_.last)
       refuse("--frequencies needs one N");
-    if (!request_.csv.empty() && request_.csv == request_.svg) refuse("--csv and --svg name the same file");
+    if (!request_.csv.empty() && !request_.svg.empty())
+      Session::refuse_sharing(request_.csv, request_.svg, "--csv and --svg");
     for (const std::string& path : {request_.csv, request_.svg}) {
       if (path == "-" && request_.json) refuse("--json and an export cannot share standard output");
       const auto lacks = [&](const SizeRange& range, const char* mark) {
@@ -168,6 +168,13 @@ class PointsCommand {
       std::fprintf(stderr, "table %d: n = %d, d = %d, %.0f points\n", ++started_, n, d,
                    lissos_points_count(n, d));
     }
+    const std::array exports = {std::pair{file_name(request_.csv, n, d), "csv"},
+                                std::pair{file_name(request_.svg, n, d), "svg"}};
+    // A rank that failed alone here would leave the others waiting, so ranks check only when they write.
+    for (const auto& [path, format] : exports) {
+      if (!path.empty() && !Session::has_fellow_ranks())
+        session_.check(lissos_check_output(session_.solver(), path.c_str(), format));
+    }
     const int flags =
         (request_.minimal ? LISSOS_POINTS_MINIMAL : 0) | (request_.recompute ? LISSOS_POINTS_RECOMPUTE : 0);
     lissos_points* made = nullptr;
@@ -179,8 +186,9 @@ class PointsCommand {
     if (!session_.leads()) return;
     TablePrinter::Object table = TablePrinter::object(*lissos_points_describe(made));
     if (request_.verify) table["verified"] = verify(made);
-    export_to(request_.csv, "csv", made);
-    export_to(request_.svg, "svg", made);
+    for (const auto& [path, format] : exports) {
+      if (!path.empty()) session_.check(lissos_points_write(session_.solver(), made, format, path.c_str()));
+    }
     if (request_.csv != "-" && request_.svg != "-") printer.add(table);
   }
 
@@ -196,22 +204,13 @@ class PointsCommand {
     return false;
   }
 
-  void export_to(std::string path, const char* format, lissos_points* points) const {
-    if (path.empty()) return;
-    const char* text = nullptr;
-    session_.check(lissos_points_export(session_.solver(), points, format, &text));
-    if (path == "-") return Session::print(text);
-    const lissos_points_info& info = *lissos_points_describe(points);
-    for (const auto& [mark, value] : {std::pair{"{n}", info.n}, std::pair{"{d}", info.d}}) {
+  static std::string file_name(std::string path, int n, int d) {
+    for (const auto& [mark, value] : {std::pair{"{n}", n}, std::pair{"{d}", d}}) {
       for (auto at = path.find(mark); at != std::string::npos; at = path.find(mark)) {
         path.replace(at, std::string_view(mark).size(), std::to_string(value));
       }
     }
-    std::FILE* const file = std::fopen(path.c_str(), "w");
-    const bool written = file != nullptr && std::fputs(text, file) >= 0;
-    if (file != nullptr && std::fclose(file) == 0 && written) return;
-    throw Failure(kBadInput,
-                  fmt::format("{} could not be written: {}", path, std::generic_category().message(errno)));
+    return path;
   }
 
   void list() const {

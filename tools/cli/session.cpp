@@ -3,20 +3,48 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <filesystem>
 #include <system_error>
 
 namespace lissos::cli {
 namespace {
 
-std::atomic<lissos_solver*> interruptible_solver = nullptr;
+// A SIGTERM within this many milliseconds of the first is a copy of it.
+constexpr long kRepeatedTermination = 500;
 
-void on_stop_signal(int /*number*/) { lissos_interrupt(interruptible_solver); }
+std::atomic<lissos_solver*> interruptible_solver = nullptr;
+std::atomic<bool> got_stop_signal = false;
+/// When the first SIGTERM came, in milliseconds.
+std::atomic<long> first_termination = -1;
+
+void on_stop_signal(int number) {
+  // timeout(1) sends SIGTERM to the process and then to its whole group, which is one request and not two.
+  if (number == SIGTERM) {
+    timespec now{};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const long milliseconds = 1000 * now.tv_sec + now.tv_nsec / 1'000'000;
+    long first = -1;
+    if (!first_termination.compare_exchange_strong(first, milliseconds) &&
+        milliseconds > first + kRepeatedTermination) {
+      std::signal(SIGTERM, SIG_DFL);
+      std::raise(SIGTERM);
+    }
+  }
+  got_stop_signal = true;
+  lissos_interrupt(interruptible_solver);
+}
+
+std::filesystem::path resolved(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+}
 
 void write_log_line(int level, const char* line, void* quiet) {
   if (level == LISSOS_LOG_WARNING) {
@@ -72,17 +100,30 @@ bool Session::has_fellow_ranks() {
          (many("SLURM_STEP_NUM_TASKS") && std::getenv("PMIX_RANK") != nullptr);
 }
 
+bool Session::is_first_rank() {
+  return std::ranges::none_of(std::array{"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"},
+                              [](const char* name) {
+                                const char* const value = std::getenv(name);
+                                return value != nullptr && std::strtol(value, nullptr, 10) > 0;
+                              });
+}
+
 void Session::join_ranks() {
   check(lissos_use_world(solver_));
   quiet_ |= !leads();
 }
 
-void Session::catch_interrupts() const {
+bool Session::was_interrupted() { return got_stop_signal; }
+
+void Session::start_limits() const {
+  check(lissos_start_clock(solver_));
   interruptible_solver = solver_;
   struct sigaction action {};
   action.sa_handler = on_stop_signal;
   action.sa_flags = SA_RESETHAND | SA_RESTART;
-  for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
+  sigaction(SIGINT, &action, nullptr);
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGTERM, &action, nullptr);
 }
 
 void Session::print(std::string_view text) {
@@ -92,8 +133,15 @@ void Session::print(std::string_view text) {
 
 void Session::refuse_overwriting(const std::string& input, const std::string& output) {
   std::error_code absent;
-  if (std::filesystem::equivalent(input, output, absent))
+  const std::string source = input == "-" ? "/dev/stdin" : input;
+  if (output != "-" && std::filesystem::is_regular_file(source, absent) &&
+      std::filesystem::equivalent(source, output, absent))
     throw Failure(kBadInput, output + ": is the problem's own file, which would be overwritten");
+}
+
+void Session::refuse_sharing(const std::string& first, const std::string& second, const char* options) {
+  if (first == second || (!resolved(first).empty() && resolved(first) == resolved(second)))
+    throw Failure(kBadInput, fmt::format("{}: {} name the same file", first, options));
 }
 
 }  // namespace lissos::cli

@@ -35,16 +35,22 @@ class Session {
   void add_options(CLI::App& command, Which which, std::initializer_list<std::string_view> names);
   /// Whether mpirun or srun has started this process with others.
   static bool has_fellow_ranks();
+  /// Whether it is the first of them, or alone.
+  static bool is_first_rank();
   /// Joins the other ranks of this job. All but the first fall silent.
   void join_ranks();
   bool leads() const { return lissos_rank(solver_) == 0; }
-  /// From now on the first Ctrl-C or SIGTERM interrupts the solver, and the second ends the process.
-  void catch_interrupts() const;
+  /// Starts the time limit of the whole command. From now on the first Ctrl-C or SIGTERM interrupts the
+  /// solver, and the second ends the process.
+  void start_limits() const;
+  static bool was_interrupted();
   /// Writes a result to standard output; throws Failure if it could not be written.
   static void print(std::string_view text);
 
-  /// Throws Failure if writing to `output` would destroy `input`.
+  /// Throws Failure if writing to `output` would destroy `input`, which may be "-" for standard input.
   static void refuse_overwriting(const std::string& input, const std::string& output);
+  /// Throws Failure if two outputs, which need not exist yet, are one file.
+  static void refuse_sharing(const std::string& first, const std::string& second, const char* options);
 
   ExitStatus exit_status = kAnswered;
 

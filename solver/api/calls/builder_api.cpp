@@ -182,22 +182,27 @@ int lissos_add_sos_constraint(lissos_solver* solver, size_t size, const lissos_p
 
 int lissos_define(lissos_solver* solver, const char* name, const lissos_polynomial* p) {
   return building(solver, __func__, [&](Scope& scope) {
-    scope.define(required(name, "name"), {affine_from(p, scope.statement, "p"), {}});
+    scope.define(required(name, "name"), affine_from(p, scope.statement, "p"));
   });
 }
 
 int lissos_set_objective_text(lissos_solver* solver, int sense, const char* expression) {
   return building(solver, __func__, [&](Scope& scope) {
-    assign_objective(
-        scope.statement, sense,
-        read_pop_expression(decode_source("<objective>", required(expression, "expression")), scope));
+    read_limited(*solver, "<objective>", [&] {
+      const Source source = decode_source("<objective>", required(expression, "expression"));
+      assign_objective(scope.statement, sense, read_pop_expression(source, scope, solver->observer().warn));
+    });
   });
 }
 
 int lissos_add_constraint_text(lissos_solver* solver, const char* constraints) {
   return building(solver, __func__, [&](Scope& scope) {
-    for (Requirement& requirement :
-         read_pop_constraints(decode_source("<constraint>", required(constraints, "constraints")), scope)) {
+    std::vector<Requirement> requirements;
+    read_limited(*solver, "<constraint>", [&] {
+      const Source source = decode_source("<constraint>", required(constraints, "constraints"));
+      requirements = read_pop_constraints(source, scope, solver->observer().warn);
+    });
+    for (Requirement& requirement : requirements) {
       requirement.label = next_label(scope.statement);
       for (Constraint& condition : requirement.domain) condition.label = requirement.label;
       scope.statement.requirements.push_back(std::move(requirement));

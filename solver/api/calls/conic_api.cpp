@@ -175,8 +175,7 @@ int lissos_add_power_cone(lissos_solver* solver, size_t rows, size_t count, cons
 
 int lissos_add_sos_cone(lissos_solver* solver, const lissos_sos_cone* cone, int dual) {
   return restructuring(solver, __func__, [&](ConicModel& model) {
-    const Run run(solver->options, solver->observer());
-    SosConeSpec spec = sos_spec(*required(cone, "cone"), run);
+    SosConeSpec spec = sos_spec(*required(cone, "cone"), Run(solver->options));
     const bool norm = spec.kind == SosKind::two_norm || spec.kind == SosKind::one_norm;
     const Index size = checked_size(cone->size, "size", norm ? 2 : 1);
     const std::vector<ConeSpec>& cones = model.data.cones;
@@ -184,7 +183,8 @@ int lissos_add_sos_cone(lissos_solver* solver, const lissos_sos_cone* cone, int 
     auto shared =
         !cones.empty() && cones.back().sos && same_cone(*cones.back().sos, spec) ? cones.back().sos : nullptr;
     if (!shared) {
-      run_with_threads(solver->options.threads, [&] { prepare_sos_cone(spec, run.observer()); });
+      run_limited(*solver, "making the cone",
+                  [&](const Run& own) { prepare_sos_cone(spec, own.observer()); });
       shared = std::make_shared<const SosConeSpec>(std::move(spec));
     }
     append_cone(model, {ConeKind::sos, size, dual != 0, {}, std::move(shared)});

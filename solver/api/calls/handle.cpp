@@ -47,7 +47,7 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
     } catch (const std::exception&) {
       solver->error.clear();
     }
-    return static_cast<int>(fault);
+    return solver->error_code = static_cast<int>(fault);
   };
   if (solver->busy) return fail(Fault::state, "the solver is in use by another call");
   solver->busy = true;
@@ -73,13 +73,18 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
 
 void run_limited(lissos_solver& solver, const std::string& activity, const std::function<void(Run&)>& work,
                  Team team) {
-  Run run(solver.options, solver.observer(team), nullptr, solver.seconds_used());
+  bool requested = false;
+  Observer observer = solver.observer(team);
+  observer.stop_requested = [&] { return requested |= solver.interrupted.exchange(false); };
+  Run run(solver.options, observer, nullptr, solver.seconds_used());
   try {
     run_with_threads(solver.threads(), [&] { work(run); });
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted || !run.stopping()) throw;
     throw run.stop_error(activity);
   }
+  // An interrupt that came too late to stop this call is kept for the next.
+  if (requested) solver.interrupted = true;
 }
 
 void read_limited(lissos_solver& solver, const std::string& name, const std::function<void()>& read) {

@@ -10,8 +10,9 @@
 #include "solver/api/lissos.h"
 #include "solver/api/models/model.hpp"
 
+/// What stands behind the C API's handle. The functions below are the frame that all calls share.
 struct lissos_solver {
-  /// First, so that it outlives the matrices that are dealt over it.
+  /// First, so that it outlives the matrices that are distributed over it.
   std::unique_ptr<lissos::Transport> transport;
   lissos::Options options;
   std::unique_ptr<lissos::Model> model;
@@ -29,6 +30,8 @@ struct lissos_solver {
   /// Set during a call, so that a callback cannot pull the problem away from under it.
   bool busy = false;
 
+  /// Of the last call that failed.
+  int error_code = LISSOS_OK;
   /// The storage of returned strings.
   std::string error, json, summary, report;
 

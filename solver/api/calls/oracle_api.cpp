@@ -68,10 +68,9 @@ int lissos_oracle_create(lissos_solver* solver, int n, int d, const char* map, l
                                               : OracleKind::coefficient;
     const std::vector<Part> parts(n, Part::whole);
     const LayoutSize size = layout_size({}, parts, d);
-    const Run run(solver->options, solver->observer());
-    run.require_memory(relaxation_cost({&size, 1}, 0, kind, sizeof(double)).bytes,
-                       "the oracle with its Hessian");
-    run_with_threads(solver->options.threads, [&] {
+    run_limited(*solver, "making the oracle", [&](const Run& run) {
+      run.require_memory(relaxation_cost({&size, 1}, 0, kind, sizeof(double)).bytes,
+                         "the oracle with its Hessian");
       const Layout layout = make_layout({}, parts, d);
       const MapPointer<double> made =
           Spaces<double>::make(layout, kind, run.observer())->map(layout.squares[0], 1);

@@ -11,6 +11,7 @@
 #include "interp/points/tables.hpp"
 #include "interp/points/vandermonde.hpp"
 #include "solver/api/calls/handle.hpp"
+#include "solver/api/calls/outputs.hpp"
 #include "solver/api/lissos_points.h"
 
 struct lissos_points {
@@ -112,6 +113,16 @@ const Vector<double>& weights_of(lissos_solver* solver, lissos_points& points) {
                                           points.info.n, points.info.d));
   }
   return points.weights;
+}
+
+const std::string& exported_text(lissos_solver* solver, lissos_points& points, std::string_view format) {
+  if (format != "csv" && format != "svg")
+    throw Error(Fault::argument, fmt::format("the format is csv or svg, not '{}'", format));
+  if (format == "csv") weights_of(solver, points);
+  run_limited(*solver, "", [&](const Run&) {
+    points.text = format == "csv" ? lattice_csv(points.lattice, points.weights) : lattice_svg(points.lattice);
+  });
+  return points.text;
 }
 
 void visit_entry(const TableCache& cache, const TableKey& key, const Observer& observer,
@@ -226,16 +237,15 @@ int lissos_points_export(lissos_solver* solver, lissos_points* points, const cha
                          const char** text) {
   return guarded(solver, __func__, [&] {
     required(text, "text");
-    const Lattice& lattice = required(points, "points")->lattice;
-    const std::string_view name = required(format, "format");
-    if (name != "csv" && name != "svg") {
-      throw Error(Fault::argument, fmt::format("the format is csv or svg, not '{}'", name));
-    }
-    if (name == "csv") weights_of(solver, *points);
-    run_limited(*solver, "", [&](const Run&) {
-      points->text = name == "csv" ? lattice_csv(lattice, points->weights) : lattice_svg(lattice);
-    });
-    *text = points->text.c_str();
+    *text = exported_text(solver, *required(points, "points"), required(format, "format")).c_str();
+  });
+}
+
+int lissos_points_write(lissos_solver* solver, lissos_points* points, const char* format, const char* path) {
+  return guarded(solver, __func__, [&] {
+    required(path, "path");
+    const std::string& text = exported_text(solver, *required(points, "points"), required(format, "format"));
+    run_limited(*solver, "", [&](const Run&) { write_output(path, output_kind(format), text); });
   });
 }
 

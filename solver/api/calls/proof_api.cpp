@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "interp/base/files.hpp"
 #include "solver/api/calls/handle.hpp"
+#include "solver/api/calls/outputs.hpp"
 #include "solver/api/models/answers.hpp"
 #include "solver/api/models/statement_model.hpp"
 #include "solver/formats/proof_file.hpp"
@@ -52,15 +52,17 @@ int lissos_write_certificate(lissos_solver* solver, const char* path, int* writt
     required(written, "written");
     const Statement& statement = provable_statement(solver);
     const Answer& answer = answer_of<Answer>(solver, "any problem");
-    std::optional<Proof> proof;
-    std::string reason;
-    run_limited(*solver, "looking for a certificate",
-                [&](Run& run) { proof = find_proof(statement, answer, run, reason); });
-    if (proof) write_file(path, proof_text(*proof));
-    solver->report = proof ? summary_line("certified", proof_claim(statement, *proof)) +
-                                 readable_squares(statement, *proof)
-                           : fmt::format("no certificate was written: {}\n", reason);
-    *written = proof ? 1 : 0;
+    run_limited(*solver, "looking for a certificate", [&](Run& run) {
+      check_output(path, OutputKind::certificate);
+      std::string reason;
+      const std::optional<Proof> proof = find_proof(statement, answer, run, reason);
+      std::string lines = proof ? summary_line("certified", proof_claim(statement, *proof)) +
+                                      readable_squares(statement, *proof)
+                                : fmt::format("no certificate was written: {}\n", reason);
+      if (proof) write_output(path, OutputKind::certificate, proof_text(*proof));
+      solver->report = std::move(lines);
+      *written = proof ? 1 : 0;
+    });
     if (report != nullptr) *report = solver->report.c_str();
   });
 }
@@ -69,12 +71,15 @@ int lissos_verify_certificate(lissos_solver* solver, const char* path, int* hold
   return guarded(solver, nullptr, [&] {
     required(holds, "holds");
     const Statement& statement = provable_statement(solver);
-    const Proof proof = read_proof(read_source(required(path, "the path")));
-    const std::optional<std::string> fault = proof_fault(statement, proof);
-    solver->report = fault ? fmt::format("the certificate does not hold: {}\n", *fault)
-                           : fmt::format("the certificate holds: {}\n{}", proof_claim(statement, proof),
-                                         readable_squares(statement, proof));
-    *holds = fault ? 0 : 1;
+    required(path, "the path");
+    run_limited(*solver, "checking the certificate", [&](const Run&) {
+      const Proof proof = read_proof(read_source(path));
+      const std::optional<std::string> fault = proof_fault(statement, proof);
+      solver->report = fault ? fmt::format("the certificate does not hold: {}\n", *fault)
+                             : fmt::format("the certificate holds: {}\n{}", proof_claim(statement, proof),
+                                           readable_squares(statement, proof));
+      *holds = fault ? 0 : 1;
+    });
     if (report != nullptr) *report = solver->report.c_str();
   });
 }

@@ -6,8 +6,10 @@
 #include "interp/base/files.hpp"
 #include "interp/base/threads.hpp"
 #include "solver/api/calls/handle.hpp"
+#include "solver/api/calls/outputs.hpp"
 #include "solver/api/models/options.hpp"
 #include "solver/api/models/readers.hpp"
+#include "solver/api/models/statement_model.hpp"
 #include "solver/formats/sdpa.hpp"
 
 namespace lissos {
@@ -26,7 +28,7 @@ const char* result_text(lissos_solver* solver, const char* function,
 }
 
 void load_source(lissos_solver& solver, const Source& source) {
-  solver.load(read_model(source));
+  solver.load(read_model(source, solver.observer(solver.team()).warn));
   solver.checksum = checksum_of(source.text);
 }
 
@@ -90,6 +92,10 @@ const char* lissos_last_error(const lissos_solver* solver) {
   return solver == nullptr ? "the solver is NULL" : solver->error.c_str();
 }
 
+int lissos_last_error_code(const lissos_solver* solver) {
+  return solver == nullptr ? LISSOS_ERROR_ARGUMENT : solver->error_code;
+}
+
 int lissos_set_option(lissos_solver* solver, const char* name, const char* value) {
   return guarded(solver, nullptr, [&] {
     set_option(solver->options, required(name, "the option's name"), required(value, "the option's value"));
@@ -103,18 +109,35 @@ const char* lissos_option_help(size_t index) { return option_field(index, &Optio
 
 int lissos_read_file(lissos_solver* solver, const char* path) {
   return guarded(solver, __func__, [&] {
-    solver->team().run([&] {
-      Source source = solver->team().leads() ? read_source(required(path, "path")) : Source();
-      for (std::string* part : {&source.name, &source.text})
-        *part = solver->team().from(0, [part] { return std::move(*part); });
-      load_source(*solver, source);
+    const std::string name = input_name(required(path, "path"));
+    const Team team = solver->team();
+    team.run([&] {
+      read_limited(*solver, name, [&] {
+        Source source = team.leads() ? read_source(path) : Source();
+        for (std::string* part : {&source.name, &source.text})
+          *part = team.from(0, [part] { return std::move(*part); });
+        load_source(*solver, source);
+      });
     });
   });
 }
 
 int lissos_read_string(lissos_solver* solver, const char* pop_text) {
-  return guarded(solver, __func__,
+  return guarded(solver, __func__, [&] {
+    read_limited(*solver, "<string>",
                  [&] { load_source(*solver, decode_source("<string>", required(pop_text, "pop_text"))); });
+  });
+}
+
+int lissos_check_output(lissos_solver* solver, const char* path, const char* kind) {
+  return guarded(solver, __func__, [&] {
+    read_limited(*solver, required(path, "path"),
+                 [&] { check_output(path, output_kind(required(kind, "kind"))); });
+  });
+}
+
+int lissos_start_clock(lissos_solver* solver) {
+  return guarded(solver, __func__, [&] { solver->clock_start = std::chrono::steady_clock::now(); });
 }
 
 int lissos_set_log_callback(lissos_solver* solver, lissos_log_callback callback, void* data) {
@@ -152,10 +175,12 @@ int lissos_export_sdpa(lissos_solver* solver, const char* path) {
     const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_export_sdpa");
     required(path, "the path");
     run_limited(*solver, "exporting", [&](Run& run) {
+      // Building a relaxation can take long, so its file is checked beforehand too.
+      if (dynamic_cast<const StatementModel*>(&model) != nullptr) check_output(path, OutputKind::sdpa);
       const auto [problem, negated] = model.exported(run);
       const std::string meaning =
           fmt::format("this program's optimum is {}the problem's value", negated ? "minus " : "");
-      write_file(path, sdpa_text(semidefinite_form(problem), "Lissos: " + meaning));
+      write_output(path, OutputKind::sdpa, sdpa_text(semidefinite_form(problem), "Lissos: " + meaning));
       run.note(meaning);
     });
   });

@@ -72,7 +72,8 @@ const OptionEntry kOptionTable[] = {
        return assign_keyword(o.time_limit, v, "none", kUnlimited) ||
               assign_number(o.time_limit, v, kSmallestPositive, kUnlimited);
      }},
-    {"memory-limit", "positive GiB or machine", "machine", "refuse a problem that is estimated to need more",
+    {"memory-limit", "positive GiB or machine", "machine",
+     "refuse a problem that is estimated to need more, and stop one that takes more",
      [](Options& o, Text v) {
        return assign_keyword(o.memory_limit, v, "machine", std::nullopt) ||
               assign_number(o.memory_limit, v, kSmallestPositive, kUnlimited);

@@ -14,23 +14,23 @@ namespace {
 enum class Format { pop, poema, sdpa, cbf };
 
 Format format_of(const Source& source) {
-  const std::string name = upper_case(source.name);
-  if (name.ends_with(".POP")) return Format::pop;
-  if (name.ends_with(".JSON")) return Format::poema;
-  if (name.ends_with(".DAT-S")) return Format::sdpa;
-  if (name.ends_with(".CBF")) return Format::cbf;
+  if (source.has_extension(".POP")) return Format::pop;
+  if (source.has_extension(".JSON")) return Format::poema;
+  if (source.has_extension(".DAT-S")) return Format::sdpa;
+  if (source.has_extension(".CBF")) return Format::cbf;
+  // Any other name, such as .dat, is used for all kinds of data.
   Fields fields(source, "", "#");
   if (!fields.next_line()) return Format::pop;
   if (fields.peek().starts_with('{')) return Format::poema;
   if (upper_case(fields.peek()) == "VER") return Format::cbf;
-  return fields.peek().find_first_of("\"*0123456789") == 0 ? Format::sdpa : Format::pop;
+  return fields.peek().find_first_of("\"*+0123456789") == 0 ? Format::sdpa : Format::pop;
 }
 
 }  // namespace
 
-std::unique_ptr<Model> read_model(const Source& source) {
+std::unique_ptr<Model> read_model(const Source& source, const Warn& warn) {
   const Format format = format_of(source);
-  if (format == Format::pop) return std::make_unique<StatementModel>(read_pop(source));
+  if (format == Format::pop) return std::make_unique<StatementModel>(read_pop(source, warn));
   if (format == Format::poema) return std::make_unique<StatementModel>(read_poema(source));
   return std::make_unique<ConicModel>(format == Format::sdpa ? read_sdpa(source) : read_cbf(source));
 }

@@ -2,6 +2,7 @@
 
 #include "tests/support/collections.hpp"
 #include "tests/support/conic_api.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -16,9 +17,28 @@ TEST_CASE("SDPA files are read in their common dialects", "[formats]") {
       GENERATE("2\n2\n2 -1\n1 1\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n0 2 1 1 2\n1 2 1 1 1\n",
                "\"a comment\r\n* another\r\n2 = mDIM\r\n2 = nBLOCK\r\n(2, 1) = bLOCKsTRUCT\r\n{+1.0, 1D0}\r\n"
                "0 1 2 1 -1\r\n1 1 1 1 1\r\n2 1 2 2 1\r\n\r\n0 2 1 1 2e0\r\n1\t2\t1\t1\t1");
-  const Result result = solve_conic_text(text, GENERATE(".dat-s", ".txt"));
+  const Result result = solve_conic_text(text, GENERATE(".dat-s", ".dat", ".txt"));
   REQUIRE(result["status"] == "optimal");
-  CHECK(result["objective"].get<double>() == Approx(2.5).epsilon(1e-7));
+  CHECK(result["objective"] == near(2.5, 1e-7, 0));
+}
+
+TEST_CASE("dense SDPA files are read, with or without braces and remarks", "[formats]") {
+  // Minimize x + y with [x, 1; 1, y] semidefinite, x >= 2 and y >= -3.
+  const std::string text = GENERATE(
+      "\"a comment\"\n 2 = mDIM\n 2 = nBLOCK\n (2, -2) = bLOCKsTRUCT\n{1, 1}\n"
+      "{\n{ {0, -1},\n  {-1, 0} }\n{2, -3}\n} = F0\n* next\n{ { {1, 0}, {0, 0} } {1, 0} }\n"
+      "{ { {0, 0}, {0, 1} } {0, 1} }\n",
+      "2\n2\n2 -2\n1 1\n0 -1 -1 0 2\n-3 1 0 0 0\n1 0 0 0 0\n1 0 1\n",
+      "2\n2\n2 -2\n1 1\n[0 -1; -1.0000000000000002 0]\n[2 -3]\n[1 0; 0 0]\n[1 0]\n[0 0; 0 1]\n[0 1]\n");
+  CHECK(solve_conic_text(text, GENERATE(".dat", ".txt"))["objective"] == near(2.5, 1e-7, 0));
+}
+
+TEST_CASE("a text that is valid in both SDPA formats needs its extension", "[formats]") {
+  // As a dense file it says x >= 1, and as a sparse one (x, 2 x, 0, 0, 0) >= 0.
+  const std::string text = "1\n1\n-5\n1\n1 1 1 1 1\n1 1 2 2 2\n";
+  CHECK(solve_conic_text(text, ".dat")["objective"] == near(1, 1e-7, 0));
+  CHECK(solve_conic_text(text, ".dat-s")["objective"] == near(0, 0, 1e-7));
+  CHECK_THAT(solve_conic_text(text, ".txt").value("error", ""), Catch::Contains("valid in both"));
 }
 
 TEST_CASE("each CBF domain means what the format says", "[formats]") {
@@ -37,7 +57,7 @@ TEST_CASE("each CBF domain means what the format says", "[formats]") {
                            "BCOORD\n2\n0 -2\n1 -3\n",
                        ".cbf");
   REQUIRE(result["status"] == "optimal");
-  CHECK(result["objective"].get<double>() == Approx(10 + optimum).epsilon(1e-7));
+  CHECK(result["objective"] == near(10 + optimum, 1e-7, 0));
 }
 
 TEST_CASE("CBF matrix entries off the diagonal count twice", "[formats]") {
@@ -46,7 +66,7 @@ TEST_CASE("CBF matrix entries off the diagonal count twice", "[formats]") {
       "VER\n1\nOBJSENSE\nMAX\nPSDVAR\n1\n2\nCON\n1 1\nL= 1\nOBJFCOORD\n1\n0 1 0 1\n"
       "FCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\nBCOORD\n1\n0 -3\n",
       ".cbf");
-  CHECK(result["objective"].get<double>() == Approx(3).epsilon(1e-7));
+  CHECK(result["objective"] == near(3, 1e-7, 0));
 }
 
 TEST_CASE("a malformed conic file gets its line, column and cause", "[formats]") {
@@ -57,6 +77,12 @@ TEST_CASE("a malformed conic file gets its line, column and cause", "[formats]")
       {".dat-s", "2\n1\n2\n1\n", "a coefficient of the objective"},
       {".dat-s", "1\n1\n2\n1\n1 1 1 1 1\n*INTEGER\n*1\n", "6:1: integer variables (*INTEGER)"},
       {".dat-s", "1\n1\n2000000000\n1\n", "3:1: the blocks have more than"},
+      {".dat-s", "1\n1\n1\n1\n1 1 1 1 1e400\n", "5:9: the entry's value is out of range"},
+      {".dat-s", "1\n1\n2\n1\n1 1 1 2 1\n1 1 2 1 1\n", "6:1: this entry, or its mirror image"},
+      {".dat", "1\n1\n2\n1\n{{1, 2}, {3, 1}}\n", "5:11: entry (2, 1) of block 1 of the dense matrix F0 is 3"},
+      {".dat", "1\n1\n-2\n1\n{1, 2}\n{3}\n", "ends where entry (2, 2) of block 1 of the dense matrix F1"},
+      {".dat", "1\n1\n1\n1\n{1,5}\n{3}\n", "6:2: the dense matrices F0 to F1 are complete"},
+      {".dat", "1\n1\n2\n1\n1 1 3 1 1\n", "5:5: the row"},
       {".cbf", "", "the file is empty"},
       {".cbf", kCbfHead + "VAR\n2 1\nL+ 2\nINT\n1\n0\n", "8:1: integer variables (INT)"},
       {".cbf", kCbfHead + "VAR\n3 1\nL+ 2\n", "the domains below hold 2 scalars, not 3"},
@@ -84,7 +110,7 @@ TEST_CASE("SDPLIB problems reach their published optima", "[published][slow]") {
     // These have no interior, and their optima are published to fewer digits.
     const bool ill_posed = name.starts_with("hinf") || name.starts_with("qap") || name.starts_with("gpp");
     CHECK((result["status"] == "optimal" || (ill_posed && result["status"] == "inaccurate")));
-    CHECK(result["objective"].get<double>() == Approx(std::stod(row[3])).epsilon(ill_posed ? 1e-4 : 1e-6));
+    CHECK(result["objective"] == near(std::stod(row[3]), ill_posed ? 1e-4 : 1e-6, 0));
   }
 }
 
@@ -100,8 +126,7 @@ TEST_CASE("CBF problems reach their listed optima", "[published][slow]") {
     }
     const Result result = solve_conic_text(text, ".cbf");
     REQUIRE(result["status"] == (optimum == "unbounded" ? optimum : "optimal"));
-    if (optimum != "unbounded")
-      CHECK(result["objective"].get<double>() == Approx(std::stod(optimum)).epsilon(1e-6));
+    if (optimum != "unbounded") CHECK(result["objective"] == near(std::stod(optimum), 1e-6, 0));
   }
 }
 

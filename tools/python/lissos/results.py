@@ -102,13 +102,13 @@ class Result:
 
 def holds(handle: Handle, certificate: str | os.PathLike[str]) -> bool:
     answer = ctypes.c_int()
-    handle.call("verify_certificate", Path(certificate), ctypes.byref(answer), None)
+    handle.call_long("verify_certificate", Path(certificate), ctypes.byref(answer), None)
     return bool(answer.value)
 
 
 def reading(text: str, options: dict[str, Option]) -> Handle:
     handle = Handle(options)
-    handle.call("read_string", text)
+    handle.call_long("read_string", text)
     return handle
 
 
@@ -119,7 +119,7 @@ def solve(text: str, **options: Option) -> Result:
 
 def solve_file(path: str | os.PathLike[str], **options: Option) -> Result:
     handle = Handle(options)
-    handle.call("read_file", Path(path))
+    handle.call_long("read_file", Path(path))
     return Result(handle)
 
 

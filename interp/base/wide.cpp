@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <bit>
-#include <cstring>
 #include <utility>
 
 #include "interp/base/wide_digits.hpp"
@@ -16,18 +15,6 @@ static_assert(std::is_same_v<mp_limb_t, Limb>);
 
 /// 0 outside any Wide::Precision.
 thread_local int wide_bits = 0;
-
-/// Where long double has x87's format, conversions copy its fields. Elsewhere MPFR converts.
-constexpr bool kX87 =
-    std::numeric_limits<long double>::digits == 64 && std::endian::native == std::endian::little;
-constexpr int kX87Sign = 1 << 15;
-// For a significand in [1/2, 1), as MPFR's is.
-constexpr int kX87Bias = 16382;
-
-struct X87Fields {
-  Limb significand;
-  std::uint16_t sign_and_exponent;
-};
 
 template <auto kOperation, class... Operands>
 [[gnu::noinline]] Wide through_mpfr(const Operands&... operands) {
@@ -134,16 +121,13 @@ Wide Wide::epsilon() { return std::ldexp(1.0L, 1 - bits()); }
 Wide Wide::pi() { return through_mpfr<mpfr_const_pi>(); }
 
 void Wide::assign(long double value) {
-  if constexpr (kX87) {
-    X87Fields fields{};
-    std::memcpy(&fields, &value, sizeof fields.significand + sizeof fields.sign_and_exponent);
+  if constexpr (X87Digits::kApplies) {
     const int bits = Wide::bits();
-    const int exponent = fields.sign_and_exponent % kX87Sign;
-    const bool zero = exponent == 0 && fields.significand == 0;
-    if (bits >= kLimbBits && (zero || (exponent > 0 && exponent < kX87Sign - 1))) {
-      limbs_[(bits - 1) / kLimbBits] = fields.significand;
-      exponent_ = exponent - kX87Bias;
-      kind_ = (zero ? kZeroKind : kRegularKind) * (fields.sign_and_exponent >= kX87Sign ? -1 : 1);
+    const bool zero = X87Digits::is_zero(value);
+    if (bits >= kLimbBits && (zero || X87Digits::is_regular(value))) {
+      limbs_[(bits - 1) / kLimbBits] = X87Digits::limb(value, 0);
+      exponent_ = X87Digits::exponent(value);
+      kind_ = (zero ? kZeroKind : kRegularKind) * (X87Digits::is_negative(value) ? -1 : 1);
       bits_ = bits;
       return;
     }
@@ -152,17 +136,13 @@ void Wide::assign(long double value) {
 }
 
 long double Wide::rounded() const {
-  if constexpr (kX87) {
-    if (bits_ == kQuadBits && Digits::is_regular(*this) && std::abs(exponent_) < kX87Bias) {
+  if constexpr (X87Digits::kApplies) {
+    const bool in_range = Digits::is_regular(*this) && std::abs(exponent_) < X87Digits::kBias;
+    if (in_range && bits_ == kLimbBits) return X87Digits::number(limbs_[0], exponent_, kind_ < 0);
+    if (in_range && bits_ == kQuadBits) {
       // To nearest, and to an even significand in a tie.
-      const Limb up = limbs_[0] > kTopBit - limbs_[1] % 2 ? 1 : 0;
-      const Limb significand = limbs_[1] + up;
-      const long exponent = exponent_ + kX87Bias + (significand == 0 ? 1 : 0);
-      const X87Fields fields{significand | kTopBit,
-                             static_cast<std::uint16_t>(exponent + (kind_ < 0 ? kX87Sign : 0))};
-      long double value = 0;
-      std::memcpy(&value, &fields, sizeof fields.significand + sizeof fields.sign_and_exponent);
-      return value;
+      const Limb significand = limbs_[1] + (limbs_[0] > kTopBit - limbs_[1] % 2 ? 1 : 0);
+      return X87Digits::number(significand | kTopBit, exponent_ + (significand == 0 ? 1 : 0), kind_ < 0);
     }
   }
   return mpfr_get_ld(View(*this), MPFR_RNDN);

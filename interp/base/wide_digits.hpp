@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdlib>
 
@@ -31,6 +32,7 @@ class Wide::Digits {
   static long exponent(const Wide& x) { return x.exponent_; }
   static int limb_count(const Wide& x) { return (x.bits_ + kLimbBits - 1) / kLimbBits; }
   static const Limb* limbs(const Wide& x) { return x.limbs_.data(); }
+  static Limb limb(const Wide& x, int k) { return x.limbs_[k]; }
   /// The significand of a number with two limbs.
   static DoubleLimb quad(const Wide& x) { return DoubleLimb{x.limbs_[1]} << kLimbBits | x.limbs_[0]; }
 
@@ -77,6 +79,44 @@ class Wide::Digits {
     out.exponent_ = scale + static_cast<long>(count * kLimbBits - zeros + carry);
     out.kind_ = sign != 0 ? -kRegularKind : kRegularKind;
     return out;
+  }
+};
+
+/// The same fields of a long double, where that has x87's format.
+class X87Digits {
+ public:
+  static constexpr bool kApplies =
+      std::numeric_limits<long double>::digits == kLimbBits && std::endian::native == std::endian::little;
+  /// For a significand in [1/2, 1).
+  static constexpr int kBias = 16382;
+
+  static bool is_zero(const long double& x) { return head(x) % kSign == 0 && limb(x, 0) == 0; }
+  /// Subnormal numbers do not count.
+  static bool is_regular(const long double& x) { return head(x) % kSign > 0 && head(x) % kSign < kSign - 1; }
+  static bool is_negative(const long double& x) { return head(x) >= kSign; }
+  static bool is_ordinary(const long double& x, int /*bits*/) { return is_regular(x); }
+  static long exponent(const long double& x) { return head(x) % kSign - kBias; }
+  static Limb limb(const long double& x, int /*k*/) {
+    Limb significand = 0;
+    std::memcpy(&significand, &x, sizeof significand);
+    return significand;
+  }
+
+  static long double number(Limb significand, long exponent, bool negative) {
+    const std::array fields = {significand, static_cast<Limb>(exponent + kBias + (negative ? kSign : 0))};
+    long double x = 0;
+    std::memcpy(&x, fields.data(), std::min(sizeof x, sizeof fields));
+    return x;
+  }
+
+ private:
+  static constexpr int kSign = 1 << 15;
+
+  /// The sign and the biased exponent.
+  static int head(const long double& x) {
+    std::uint16_t bits = 0;
+    std::memcpy(&bits, reinterpret_cast<const char*>(&x) + sizeof(Limb), sizeof bits);
+    return bits;
   }
 };
 

@@ -11,17 +11,17 @@ namespace {
 // Wide enough that BLAS spends little on packing the shared operand again for each panel.
 constexpr Index kPanelWidth = 384;
 // Below this order the recursion's own calls cost more than LAPACK's slower small factorization.
-// Wide's leaves are dot products, which lose to its matrix product from about order 24 on.
+// Without BLAS the leaves are dot products, which lose to the sliced product from about order 24 on.
 template <class T>
-constexpr Index kCholeskyLeaf = std::is_same_v<T, Wide> ? 24 : 96;
+constexpr Index kCholeskyLeaf = kHasBlas<T> ? 96 : 24;
 // A transposed tile of this order stays in the first-level cache.
 constexpr Index kTransposeTile = 32;
 
-/// Cuts `count` into an even number of panels of a width that the vector kernels like. Wide's kernels
+/// Cuts `count` into an even number of panels of a width that the vector kernels like. Kernels without BLAS
 /// share out their own work, and take all at once.
 template <class T>
 Index panel_width(Index count) {
-  if (count < 64 || std::is_same_v<T, Wide>) return std::max<Index>(count, 1);
+  if (count < 64 || !kHasBlas<T>) return std::max<Index>(count, 1);
   const Index panels = 2 * ((count + 2 * kPanelWidth - 1) / (2 * kPanelWidth));
   return ((count + panels - 1) / panels + 7) / 8 * 8;
 }
@@ -29,7 +29,7 @@ Index panel_width(Index count) {
 /// The same for the columns of a triangle, whose panels differ in height and so must be more.
 template <class T>
 Index triangle_panel_width(Index order) {
-  if (std::is_same_v<T, Wide>) return std::max<Index>(order, 1);
+  if (!kHasBlas<T>) return std::max<Index>(order, 1);
   return std::clamp<Index>(order / 48 * 8, 48, kPanelWidth);
 }
 

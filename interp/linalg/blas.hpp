@@ -7,8 +7,11 @@ namespace lissos {
 enum class Op { plain, transposed };
 enum class Side { left, right };
 
-/// Dense kernels: OpenBLAS for double and Eigen for long double, on one thread, and the product of
-/// wide_product.hpp for Wide, on the thread budget.
+template <class T>
+inline constexpr bool kHasBlas = std::is_same_v<T, double> || std::is_same_v<T, float>;
+
+/// Dense kernels. Double and float take OpenBLAS, on one thread. The other scalars take sliced_product and dot
+/// products, on the thread budget.
 /// Triangular and symmetric operands are stored in the lower triangle; the upper one is left alone.
 template <class T>
 class Kernels {

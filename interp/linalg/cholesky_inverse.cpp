@@ -61,7 +61,7 @@ void square_lower(MatrixOut<T> l) {
 
 template <class T>
 void CholeskyInverse<T>::overwrite(MatrixOut<T> l) {
-  if (l.rows() <= kWholeInverse || std::is_same_v<T, Extended>) return Kernels<T>::invert_cholesky(l);
+  if (l.rows() <= kWholeInverse) return Kernels<T>::invert_cholesky(l);
   invert_lower<T>(l);
   square_lower<T>(l);
 }

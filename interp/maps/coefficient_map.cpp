@@ -84,7 +84,8 @@ void CoefficientMap<T>::bilinear_column(MatrixIn<T> left, MatrixIn<T> right, Ind
     mixed.col(position[j]) += weight * right.col(i);
   }
   Matrix<T> product(side(), side());
-  if (std::is_same_v<T, Wide> && left.data() == right.data()) {
+  // A symmetric product needs only one triangle, which halves the work where there is no BLAS.
+  if (!kHasBlas<T> && left.data() == right.data()) {
     Kernels<T>::multiply_lower(picked, Op::plain, mixed, Op::transposed, product);
     for (Index a = first; a < dimension(); ++a) {
       T sum = 0;

@@ -57,8 +57,8 @@ void DenseMap<T>::add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum
 
   // Each tile is squared while it is still in cache.
   const Index order = dimension();
-  // Wide's product cuts both operands into slices for each tile, which takes wider tiles to repay.
-  const Index width = std::clamp<Index>(order / 80 * 8, std::is_same_v<T, Wide> ? 96 : 48, 256);
+  // The sliced product cuts both operands into slices for each tile, which takes wider tiles to repay.
+  const Index width = std::clamp<Index>(order / 80 * 8, kHasBlas<T> ? 48 : 96, 256);
   constexpr Index kTileHeight = 384;
   parallel_ranges(order, width, 1.0 * w_.size() * order, [&](Index first, Index last) {
     Matrix<T> tile(std::min(kTileHeight, order - first), last - first);

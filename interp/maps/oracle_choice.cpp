@@ -63,8 +63,7 @@ typename HybridMap<T>::Pointer HybridMap<T>::fastest(const Lattice& lattice,
                                                      std::shared_ptr<const LatticeTransform<T>> transform,
                                                      std::shared_ptr<const ProductTable> table) {
   Pointer dct = std::make_shared<const DctMap<T>>(std::move(transform), table);
-  // The model holds for double. Long double has no BLAS, to which the dense map owes its wins, and in Wide
-  // the DCT map makes its own choice.
+  // The model holds for double. In Wide, the DCT map itself turns to matrix products for its Hessian.
   if (!std::is_same_v<T, double> || table->side() == 0) return dct;
 
   const int degree = total_degree(table->terms()[table->moments() - 1]) / 2;

@@ -25,11 +25,12 @@ struct Scalar {
            : precision == Precision::extended ? sizeof(Extended)
                                               : 8;
   }
-  /// How many flops of double's BLAS one of its own takes as long as.
+  /// How many times as long as in double an iteration takes. The formula is fitted to measurements: the product
+  /// of two matrices takes s (s + 1) / 2 products in double for s slices of 22 bits, and the rest grows with s.
   double slowness() const {
-    return precision == Precision::wide       ? 12.0 * std::max(bits, 100)
-           : precision == Precision::extended ? 30
-                                              : 1;
+    if (precision != Precision::wide) return precision == Precision::extended ? 12 : 1;
+    const double slices = std::max(bits, Wide::kQuadBits) / 22.0 + 1;
+    return slices * (2.5 + 0.45 * slices);
   }
   /// Whether the oracles on points may be used. Beyond quad, a checkpoint file holds an iterate of the
   /// coefficient oracle, so a solve that keeps one stays with that oracle.

@@ -105,6 +105,36 @@ TEST_CASE("the three maps agree where indices fold past 2N", "[interp]") {
   check_maps_agree(lattice, ProductTable::complete(n, d));
 }
 
+TEST_CASE("the maps keep their digits in wide arithmetic", "[interp]") {
+  const Wide::Precision precision(GENERATE(Wide::kQuadBits, 256));
+  const int size = GENERATE(49, 50);
+  const Lattice lattice{2, 4, size, {1, 9}, first_ranks(size - 2), 0};
+  const auto table = ProductTable::complete(2, 4);
+  const Matrix<Wide> v = LatticeValues<Wide>::chebyshev(lattice, table->terms(), first_ranks(table->moments()));
+  Random random(size);
+  const Vector<Wide> p = random.vector(lattice.points()).cast<Wide>();
+  Matrix<Wide> s = random.definite(table->side()).cast<Wide>();
+  Blas<Wide>::mirror_lower(s);
+
+  // Lambda, its adjoint and the Hessian, of a map whose coordinates are `basis` times the values at the points.
+  const auto times = Blas<Wide>::product;
+  const auto results = [&](const MomentMap<Wide>& map, const Matrix<Wide>& basis) {
+    Matrix<Wide> matrix(map.side(), map.side()), hessian(map.dimension(), map.dimension());
+    Vector<Wide> adjoint(map.dimension());
+    map.apply(times(basis, p), matrix);
+    map.adjoint(s, adjoint);
+    hessian.setZero();
+    map.add_hessian(s, Vector<Wide>::Ones(map.dimension()), hessian);
+    Blas<Wide>::mirror_lower(hessian);
+    const Matrix<Wide> back = basis.transpose();
+    return std::array{matrix, times(back, adjoint), times(back, times(hessian, basis))};
+  };
+  const auto expected = results(CoefficientMap<Wide>(table), v);
+  const auto found = results(DctMap<Wide>(lattice), Matrix<Wide>::Identity(p.size(), p.size()));
+  for (int k = 0; k < 3; ++k)
+    CHECK(static_cast<double>((found[k] - expected[k]).norm() / expected[k].norm() / Wide::epsilon()) < 100);
+}
+
 TEST_CASE("the dual SOS cone satisfies the identities over every map", "[cones]") {
   const auto [n, d] = GENERATE(from_range(kMapSizes));
   CAPTURE(n, d);

@@ -82,6 +82,20 @@ TEST_CASE("products of Wide matrices keep the classical bound in each entry", "[
   }
 }
 
+TEST_CASE("products in long double keep the same bound", "[interp]") {
+  const Wide::Precision precision(std::numeric_limits<Extended>::digits);
+  const Sizes sizes = GENERATE(Sizes::even, Sizes::scattered, Sizes::banded);
+  RandomWide random(3);
+  const Matrix<Wide> a = wide_operand(random, 70, 58, sizes);
+  const Matrix<Wide> b = wide_operand(random, 45, 58, sizes);
+  const auto product = [&](Extended scale) {
+    return Blas<Extended>::product(scale * a.cast<Extended>(), scale * b.transpose().cast<Extended>());
+  };
+  CHECK(product_error(a, b, product(1).cast<Wide>(), false) <= 1);
+  CHECK(std::isinf(product(0x1p9500L)(0, 0)));
+  CHECK(product(0x1p-9500L)(0, 0) == 0);
+}
+
 TEST_CASE("Wide products in several blocks are right, and the same on any number of threads", "[interp]") {
   const Wide::Precision precision(Wide::kQuadBits);
   RandomWide random(1);

@@ -1,4 +1,4 @@
-#include "interp/linalg/wide_product.hpp"
+#include "interp/linalg/sliced_product.hpp"
 
 #include <cblas.h>
 
@@ -29,14 +29,24 @@ constexpr int kMostLostBits = 255;
 // Stands for the exponent of a zero, and is below any other.
 constexpr int kNoExponent = -(1 << 29);
 
+template <class T>
+using DigitsOf = std::conditional_t<std::is_same_v<T, Wide>, Wide::Digits, X87Digits>;
+
+template <class T>
+int bits_of() {
+  return std::is_same_v<T, Wide> ? Wide::bits() : kLimbBits;
+}
+
 /// The nanoseconds of each way to a product, as measured on one core with AVX2. They only choose the way.
 struct ProductCosts {
   double rows, columns, depth;
   /// Of the product's entries, those that are wanted.
   double entries;
   int bits;
+  bool is_extended;
 
   double of_dots(double count) const {
+    if (is_extended) return count * (10 + 4 * depth);
     const double limbs = std::ceil(1.0 * bits / kLimbBits);
     return count * (30 + depth * (bits == Wide::kQuadBits ? 7 : 19 + 0.75 * limbs * limbs));
   }
@@ -103,9 +113,10 @@ void take_slice(Index count, const Limb* high, const Limb* low, int offset, int 
 }
 
 /// One operand on its way to slices. Each array holds one row after another.
+template <class T>
 class SlicedRows {
  public:
-  explicit SlicedRows(const WideRows& source)
+  explicit SlicedRows(const RowView<T>& source)
       : source_(source),
         exponents_(source.rows * source.columns),
         column_tops_(source.columns, kNoExponent),
@@ -116,10 +127,10 @@ class SlicedRows {
     const Index depth = source_.columns;
     std::atomic<bool> ordinary = true;
     for_each_band([&](Index first, Index last) {
-      for_each_entry(first, last, [&](Index at, const Wide& entry) {
-        const bool counts = Wide::Digits::is_ordinary(entry, bits);
-        if (!counts && !Wide::Digits::is_zero(entry)) ordinary = false;
-        exponents_[at] = counts ? static_cast<int>(Wide::Digits::exponent(entry)) : kNoExponent;
+      for_each_entry(first, last, [&](Index at, const T& entry) {
+        const bool counts = DigitsOf<T>::is_ordinary(entry, bits);
+        if (!counts && !DigitsOf<T>::is_zero(entry)) ordinary = false;
+        exponents_[at] = counts ? static_cast<int>(DigitsOf<T>::exponent(entry)) : kNoExponent;
       });
     });
     for (Index i = 0; i < source_.rows; ++i) {
@@ -165,7 +176,7 @@ class SlicedRows {
   std::unique_ptr<double[]> cut(int slices, int width, bool reversed) const {
     const Index depth = source_.columns;
     const int words = slices * width / kLimbBits + 2;
-    const int limbs = (Wide::bits() + kLimbBits - 1) / kLimbBits;
+    const int limbs = (bits_of<T>() + kLimbBits - 1) / kLimbBits;
     auto result = uninitialized_doubles(slices * length(exponents_));
     for_each_band([&](Index first, Index last) {
       // The scaled entries' sizes in fixed point. Each word, from the most significant, has an array of its
@@ -173,13 +184,13 @@ class SlicedRows {
       const Index count = (last - first) * depth;
       std::vector<Limb> fixed(words * count);
       std::vector<double> signs(count);
-      for_each_entry(first, last, [&](Index at, const Wide& entry) {
+      for_each_entry(first, last, [&](Index at, const T& entry) {
         const int shift = 1 - exponents_[at];
         Limb* const own = &fixed[at - first * depth];
-        signs[at - first * depth] = Wide::Digits::is_negative(entry) ? -1 : 1;
+        signs[at - first * depth] = DigitsOf<T>::is_negative(entry) ? -1 : 1;
         Limb above = 0;
         for (int word = shift / kLimbBits, k = limbs - 1; word < words && k >= -1; ++word, --k) {
-          const Limb limb = k >= 0 ? Wide::Digits::limbs(entry)[k] : 0;
+          const Limb limb = k >= 0 ? DigitsOf<T>::limb(entry, k) : 0;
           own[word * count] = above << 1 << (kLimbBits - 1 - shift % kLimbBits) | limb >> shift % kLimbBits;
           above = limb;
         }
@@ -198,7 +209,7 @@ class SlicedRows {
  private:
   template <class Body>
   void for_each_band(Body body) const {
-    parallel_ranges(source_.rows, kSlicedBand, 15.0 * length(exponents_), body);
+    parallel_ranges(source_.rows, kSlicedBand, 15 * kFlopWeight<T> * length(exponents_), body);
   }
 
   /// Calls visit(position, entry) on some rows, in the order in which they lie in memory.
@@ -216,7 +227,7 @@ class SlicedRows {
     }
   }
 
-  WideRows source_;
+  RowView<T> source_;
   /// After balance_with, relative to the row's largest.
   std::vector<int> exponents_;
   std::vector<int> column_tops_;
@@ -248,10 +259,11 @@ Wide join_slices(const double* sums, Index stride, int slices, int width, long s
   return Wide::Digits::nearest(limbs.data(), count, scale - width * (slices + 1), bits);
 }
 
-/// wide_product for one block.
+/// sliced_product for one block.
+template <class T>
 class BlockProduct {
  public:
-  BlockProduct(const Wide& alpha, const WideRows& a, const WideRows& b, ProductMode mode, MatrixOut<Wide> c)
+  BlockProduct(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode, MatrixOut<T> c)
       : alpha_(alpha),
         sign_(alpha == 1    ? 1
               : alpha == -1 ? -1
@@ -261,13 +273,14 @@ class BlockProduct {
         mode_(mode),
         c_(c),
         depth_(a.columns),
-        bits_(Wide::bits()),
-        costs_{1.0 * a.rows, 1.0 * b.rows, 1.0 * depth_, (mode.lower ? 0.5 : 1.0) * c.size(), bits_} {}
+        bits_(bits_of<T>()),
+        costs_{1.0 * a.rows, 1.0 * b.rows, 1.0 * depth_, (mode.lower ? 0.5 : 1.0) * c.size(), bits_, std::is_same_v<T, Extended>} {}
 
   void run() {
+    if (std::is_same_v<T, Extended> && !X87Digits::kApplies) return by_dots();
     if (depth_ == 0 || costs_.of_dots(costs_.entries) < costs_.of_slices(fewest_slices(depth_, bits_)))
       return by_dots();
-    SlicedRows left(a_), right(b_);
+    SlicedRows<T> left(a_), right(b_);
     if (!left.read_exponents(bits_) || !right.read_exponents(bits_)) return by_dots();
     sizes_ = uninitialized_doubles(c_.size());
     multiply_doubles(a_.rows, b_.rows, depth_, left.balance_with(right).get(), depth_,
@@ -279,11 +292,11 @@ class BlockProduct {
  private:
   Index first_row(Index j) const { return mode_.lower ? j : 0; }
   double size(Index i, Index j) const { return sizes_[j * a_.rows + i]; }
-  Wide dot(Index i, Index j) const {
-    return depth_ == 0 ? Wide() : wide_dot(depth_, &a_(i, 0), a_.across, &b_(j, 0), b_.across);
+  T dot(Index i, Index j) const {
+    return depth_ == 0 ? T() : strided_dot(depth_, &a_(i, 0), a_.across, &b_(j, 0), b_.across);
   }
 
-  void deliver(Index i, Index j, Wide value) {
+  void deliver(Index i, Index j, T value) {
     if (sign_ == 0) value *= alpha_;
     if (mode_.add) {
       sign_ < 0 ? c_(i, j) -= value : c_(i, j) += value;
@@ -318,15 +331,15 @@ class BlockProduct {
   void by_dots() {
     // Enough rows to a range that a single column is shared out too.
     const Index grain = std::max<Index>(1, 64 / b_.rows);
-    parallel_ranges(a_.rows, grain, 4 * costs_.entries * depth_, [&](Index first, Index last) {
+    parallel_ranges(a_.rows, grain, 4 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
       for (Index j = 0; j < b_.rows; ++j) {
         for (Index i = std::max(first, first_row(j)); i < last; ++i)
-          deliver(i, j, sizes_ && size(i, j) == 0 ? Wide() : dot(i, j));
+          deliver(i, j, sizes_ && size(i, j) == 0 ? T() : dot(i, j));
       }
     });
   }
 
-  void by_slices(const SlicedRows& left, const SlicedRows& right, int slices) {
+  void by_slices(const SlicedRows<T>& left, const SlicedRows<T>& right, int slices) {
     const int width = slice_width(depth_, slices);
     const int spare = spare_bits(depth_, slices, bits_);
     const auto left_slices = left.cut(slices, width, false);
@@ -334,7 +347,7 @@ class BlockProduct {
     const Index stride = slices * depth_;
     // The upper half of a tile on the diagonal is wasted, so a triangle takes narrower ones.
     const Index tile = even_share(b_.rows, mode_.lower ? kSlicedTile / 2 : kSlicedTile);
-    parallel_ranges(b_.rows, tile, 2 * costs_.entries * depth_, [&](Index first, Index last) {
+    parallel_ranges(b_.rows, tile, 2 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
       const Index top = first_row(first);
       const Index rows = a_.rows - top;
       const Index area = rows * (last - first);
@@ -349,21 +362,21 @@ class BlockProduct {
         for (Index i = first_row(j); i < a_.rows; ++i) {
           const bool sliced = size(i, j) == 0 || lost_bits(size(i, j)) <= spare;
           deliver(i, j,
-                  sliced ? join_slices(&sums[(j - first) * rows + i - top], area, slices, width,
-                                       left.scale(i) + right.scale(j), bits_)
+                  sliced ? static_cast<T>(join_slices(&sums[(j - first) * rows + i - top], area, slices, width,
+                                       left.scale(i) + right.scale(j), bits_))
                          : dot(i, j));
         }
       }
     });
   }
 
-  const Wide& alpha_;
+  const T& alpha_;
   /// alpha, if that is 1 or -1, and otherwise 0.
   int sign_;
-  WideRows a_;
-  WideRows b_;
+  RowView<T> a_;
+  RowView<T> b_;
   ProductMode mode_;
-  MatrixOut<Wide> c_;
+  MatrixOut<T> c_;
   Index depth_;
   int bits_;
   ProductCosts costs_;
@@ -371,31 +384,36 @@ class BlockProduct {
   std::unique_ptr<double[]> sizes_;
 };
 
-WideRows block_of(const WideRows& whole, Index row, Index rows, Index column, Index columns) {
+template <class T>
+RowView<T> block_of(const RowView<T>& whole, Index row, Index rows, Index column, Index columns) {
   return {&whole(row, column), std::min(rows, whole.rows - row), std::min(columns, whole.columns - column),
           whole.down, whole.across};
 }
 
 }  // namespace
 
-void wide_product(const Wide& alpha, const WideRows& a, const WideRows& b, ProductMode mode,
-                  MatrixOut<Wide> c) {
+template <class T>
+void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode,
+                  MatrixOut<T> c) {
   if (c.size() == 0) return;
-  if (a.columns == 0) return BlockProduct(alpha, a, b, mode, c).run();
+  if (a.columns == 0) return BlockProduct<T>(alpha, a, b, mode, c).run();
   const Index height = even_share(a.rows, kSlicedBlock);
   const Index width = even_share(b.rows, kSlicedBlock);
   const Index depth = even_share(a.columns, kSlicedBlock);
   for (Index j = 0; j < b.rows; j += width) {
     for (Index i = mode.lower ? j : 0; i < a.rows; i += height) {
       for (Index k = 0; k < a.columns; k += depth) {
-        const WideRows left = block_of(a, i, height, k, depth);
-        const WideRows right = block_of(b, j, width, k, depth);
-        BlockProduct(alpha, left, right, {.add = mode.add || k > 0, .lower = mode.lower && i == j},
+        const RowView<T> left = block_of(a, i, height, k, depth);
+        const RowView<T> right = block_of(b, j, width, k, depth);
+        BlockProduct<T>(alpha, left, right, {.add = mode.add || k > 0, .lower = mode.lower && i == j},
                      c.block(i, j, left.rows, right.rows))
             .run();
       }
     }
   }
 }
+
+template void sliced_product(const Wide&, const RowView<Wide>&, const RowView<Wide>&, ProductMode, MatrixOut<Wide>);
+template void sliced_product(const Extended&, const RowView<Extended>&, const RowView<Extended>&, ProductMode, MatrixOut<Extended>);
 
 }  // namespace lissos

@@ -1,18 +1,20 @@
 #pragma once
 
+#include "interp/base/types.hpp"
 #include "interp/linalg/wide_dot.hpp"
 
 namespace lissos {
 
 /// A view of the rows of a matrix, or of its transpose.
-struct WideRows {
-  const Wide* data;
+template <class T>
+struct RowView {
+  const T* data;
   Index rows;
   Index columns;
   Index down;    ///< from one row to the next
   Index across;  ///< from one column to the next
 
-  const Wide& operator()(Index i, Index k) const { return data[i * down + k * across]; }
+  const T& operator()(Index i, Index k) const { return data[i * down + k * across]; }
 };
 
 struct ProductMode {
@@ -27,11 +29,29 @@ struct ProductMode {
 /// Slices hold a fixed number of bits below each row's largest entry, which is too few for an entry of the
 /// product that comes from small entries alone. So the columns are first balanced between a and b, and one
 /// product in double finds |a| |b|^T. That shows how many slices each entry needs, and the entries that need
-/// more than is worth cutting take a wide_dot. With p bits and k columns, each entry of a b^T has the
+/// more than is worth cutting take a dot product. With p bits and k columns, each entry of a b^T has the
 /// classical bound on its error:
 ///
 ///     (k + 2) 2^-p (|a| |b|^T)
-void wide_product(const Wide& alpha, const WideRows& a, const WideRows& b, ProductMode mode,
-                  MatrixOut<Wide> c);
+///
+/// T is Wide or Extended. A long double that does not have x87's format takes dot products throughout.
+template <class T>
+void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode, MatrixOut<T> c);
+
+/// The sum of x[k x_step] y[k y_step] over k < count.
+template <class T>
+T strided_dot(Index count, const T* x, Index x_step, const T* y, Index y_step) {
+  if constexpr (std::is_same_v<T, Wide>) {
+    return wide_dot(count, x, x_step, y, y_step);
+  } else {
+    T sum = 0;
+    for (Index k = 0; k < count; ++k) sum += x[k * x_step] * y[k * y_step];
+    return sum;
+  }
+}
+
+/// What a flop in T weighs in parallel_ranges, which allows for the slowness of Wide by itself.
+template <class T>
+inline constexpr double kFlopWeight = std::is_same_v<T, Extended> ? 20 : 1;
 
 }  // namespace lissos

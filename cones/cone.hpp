@@ -11,34 +11,42 @@ namespace lissos {
 template <class T>
 class Barrier;
 
-/// The Nesterov-Todd view of an interior pair (u, partner). It follows directions with
-/// d.partner + H d.u = side, for the H that takes u to the partner. The first side is -partner.
+/// The Nesterov-Todd scaling of an interior pair: the barrier's argument u and its dual variable X. With H
+/// the Hessian at the scaling point, for which H u = X, a direction satisfies
+///
+///     dX + H du = R.
+///
+/// The scaling remembers the right side R, so du alone determines a direction. At first R = -X, which gives
+/// Mehrotra's predictor.
 template <class T>
 class Scaling {
  public:
   virtual ~Scaling() = default;
 
-  /// Takes in the direction of the present side, and returns 1 / the step that takes u or the partner to the
-  /// boundary; at most 0 if none does.
-  virtual double measure(VectorIn<T> du) = 0;
-  /// Makes -partner + out the side, where out = -target g(u) - weight times Mehrotra's second-order term of
-  /// the direction that was measured last.
-  virtual void correct(T target, double weight, VectorOut<T> out) = 0;
+  /// Returns 1 / a for the step a along this direction at which u or X reaches the boundary, or at most 0 if
+  /// neither does. Remembers the direction.
+  virtual double inverse_step(VectorIn<T> du) = 0;
+  /// Sets R = -X + out for a corrector, with out = -target g(u) - weight C. Here C is Mehrotra's second-order
+  /// term for the last direction, which for the orthant is du dX / u.
+  virtual void corrector_term(T target, double weight, VectorOut<T> out) = 0;
 };
 
 template <class T>
 struct ScaledPair {
-  /// At the scaling point, so that its H takes u to the partner.
+  /// At the scaling point, so that H u = X.
   std::unique_ptr<Barrier<T>> barrier;
   std::unique_ptr<Scaling<T>> scaling;
 };
 
 /// A closed convex cone with a logarithmically homogeneous self-concordant barrier f. Cones are immutable.
 ///
-/// The method pairs the barrier's argument u with a partner v in the dual cone. A cone may keep that
-/// partner in a larger space of its own, with v = project(partner): the SOS cone keeps a Gram matrix.
-/// Derivatives of f are given in that space. A cone that does not override `partner_dimension` and
-/// `project` has partner = v and can forget the distinction.
+/// The method pairs the barrier's argument u with a dual variable X, which stands for the point v =
+/// project(X) of the dual cone. For most cones X is v itself. A cone may instead keep X in a larger space: an
+/// SOS cone keeps a Gram matrix, and v is its polynomial. The derivatives of f are then given in that space
+/// too.
+///
+/// A new cone implements the five pure virtual functions here and the three of Barrier, and must pass
+/// failed_identities. All the others have defaults.
 template <class T>
 class Cone {
  public:
@@ -61,7 +69,7 @@ class Cone {
 
   /// Whether `scale` is implemented.
   virtual bool has_scaling() const { return false; }
-  /// Nulls unless u and the partner are both interior.
+  /// Nulls unless u and the dual variable are both interior.
   virtual ScaledPair<T> scale(VectorIn<T> /*u*/, VectorIn<T> /*partner*/) const { return {}; }
 };
 
@@ -73,11 +81,11 @@ class Barrier {
   virtual ~Barrier() = default;
   const Cone<T>& cone() const { return cone_; }
 
-  /// g = Df(u), as a partner.
+  /// g = Df(u), in the space of the dual variable.
   virtual void gradient(VectorOut<T> out) const = 0;
-  /// H d, as a partner.
+  /// H d, where H = D^2 f(u), in that space too.
   virtual void hessian_product(VectorIn<T> d, VectorOut<T> out) const = 0;
-  /// T(d) = -1/2 D^3 f(u)[d, d], as a partner.
+  /// T(d) = -1/2 D^3 f(u)[d, d], in that space too.
   virtual void third_order(VectorIn<T> d, VectorOut<T> out) const = 0;
 
   /// lower(sum) += Diag(scale) H Diag(scale). By default one Hessian product a column.
@@ -90,8 +98,8 @@ class Barrier {
   /// Overwrites each column r with H^-1 r; false if H is singular. By default a Cholesky factorization.
   /// The method calls it only through the default is_central, and for a cone that is used as its dual.
   virtual bool solve_hessian(MatrixOut<T> columns) const;
-  /// Whether (u, partner) is close enough to the central path at mu to step from. True must imply that
-  /// the partner is interior. By default |v / mu + g| < width kNeighbourhood in the norm of H^-1. A `width`
+  /// Whether (u, X) is close enough to the central path at mu to step from. True must imply that
+  /// X is interior. By default |v / mu + g| < width kNeighbourhood in the norm of H^-1. A `width`
   /// below 1 narrows any neighbourhood.
   virtual bool is_central(VectorIn<T> partner, T mu, double width) const;
 

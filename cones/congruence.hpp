@@ -5,7 +5,8 @@
 
 namespace lissos {
 
-/// Offered by a barrier that has a better way to G^T H G than one product for each column of G.
+/// A barrier also derives from this class if it can form its term G^T H G of the Newton matrix faster than by
+/// one Hessian product for each column of G.
 template <class T>
 class Congruence {
  public:

@@ -6,7 +6,7 @@
 namespace lissos {
 
 /// The dual SOS cone {p : Lambda(p) is positive semidefinite} of any moment map, with
-/// f = -log det Lambda(p) and nu = L. Its partner is a Gram matrix X, stored whole by columns, with
+/// f = -log det Lambda(p) and nu = L. Its dual variable is a Gram matrix X, stored whole by columns, with
 /// v = Lambda*(X). With S = Lambda(p)^-1, and before that projection:
 ///
 ///     g = -S,    H d = S Lambda(d) S,    T(d) = S Lambda(d) S Lambda(d) S.

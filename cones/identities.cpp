@@ -10,6 +10,7 @@
 namespace lissos {
 namespace {
 
+// The cone's own point is often symmetric enough to hide a mistake, so two random ones follow it.
 constexpr int kIdentityPoints = 3;
 // Exact identities lose digits only to the conditioning of the point.
 constexpr double kIdentityTolerance = 1e-8;
@@ -135,8 +136,8 @@ class IdentityCheck {
     constexpr double kMu = 0.25;
     Point g(cone_.partner_dimension());
     barrier.gradient(g);
-    expect(barrier.is_central(-kMu * g, kMu, 1), "the partner -mu g is central");
-    expect(!barrier.is_central(kMu * g, kMu, 1), "the partner mu g is not central");
+    expect(barrier.is_central(-kMu * g, kMu, 1), "the dual variable -mu g is central");
+    expect(!barrier.is_central(kMu * g, kMu, 1), "the dual variable mu g is not central");
     // H may be singular, so the solution is compared after multiplying by H again.
     Point solved = -gradient(barrier);
     if (barrier.solve_hessian(solved)) {

@@ -81,16 +81,16 @@ class IntersectionScaling final : public Scaling<T> {
   IntersectionScaling(const Intersection<T>& cone, std::vector<std::unique_ptr<Scaling<T>>> scalings)
       : parts_(cone.parts()), scalings_(std::move(scalings)) {}
 
-  double measure(VectorIn<T> du) override {
+  double inverse_step(VectorIn<T> du) override {
     double rate = 0;
     for (std::size_t k = 0; k < parts_.size(); ++k)
-      rate = std::max(rate, scalings_[k]->measure(parts_[k].image(du)));
+      rate = std::max(rate, scalings_[k]->inverse_step(parts_[k].image(du)));
     return rate;
   }
 
-  void correct(T target, double weight, VectorOut<T> out) override {
+  void corrector_term(T target, double weight, VectorOut<T> out) override {
     for (Index k = 0, first = 0; k < length(parts_); first += parts_[k++].cone->partner_dimension())
-      scalings_[k]->correct(target, weight, out.segment(first, parts_[k].cone->partner_dimension()));
+      scalings_[k]->corrector_term(target, weight, out.segment(first, parts_[k].cone->partner_dimension()));
   }
 
  private:

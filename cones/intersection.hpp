@@ -7,7 +7,7 @@
 namespace lissos {
 
 /// {u : B_k u is in K_k for each k}, with the sum of the parts' barriers. Its dual is the sum of the cones
-/// B_k^T K_k*, and its partner is the parts' partners in turn.
+/// B_k^T K_k*, and its dual variable holds those of the parts, one after another.
 ///
 /// A problem could state the parts as cones of its own, but then it could not use the dual. With dual SOS
 /// cones for K_k and the weights' values on the diagonal of B_k, that dual is the weighted SOS cone.

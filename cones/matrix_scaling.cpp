@@ -50,12 +50,13 @@ std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> 
                                                        ToPartner to_partner, bool rough) {
   // With U = C C^T and C^T X C = Q D^2 Q^T, F = C^-T Q D^1/2.
   if (!Blas<T>::cholesky(u)) return nullptr;
-  Matrix<T> frame = x;
-  Blas<T>::triangular_multiply(Side::right, u, Op::plain, frame);
-  Blas<T>::triangular_multiply(Side::left, u, Op::transposed, frame);
-  const T mean = frame.trace() / static_cast<T>(frame.rows());
-  if (!(mean > 0) || !frame.allFinite()) return nullptr;
-  const Spectrum spectrum = centrality_spectrum((frame / mean).template cast<double>(), rough);
+  // `factor` holds C^T X C at first, and F in the end.
+  Matrix<T> factor = x;
+  Blas<T>::triangular_multiply(Side::right, u, Op::plain, factor);
+  Blas<T>::triangular_multiply(Side::left, u, Op::transposed, factor);
+  const T mean = factor.trace() / static_cast<T>(factor.rows());
+  if (!(mean > 0) || !factor.allFinite()) return nullptr;
+  const Spectrum spectrum = centrality_spectrum((factor / mean).template cast<double>(), rough);
   if (!(spectrum.values[0] > 0)) return nullptr;
 
   auto scaling = std::make_unique<MatrixScaling>();
@@ -63,12 +64,12 @@ std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> 
   scaling->to_partner_ = std::move(to_partner);
   scaling->unit_ = sqrt(mean);
   scaling->spectrum_ = spectrum.values.cwiseSqrt();
-  for (Index j = 0; j < frame.cols(); ++j) {
-    frame.col(j) =
+  for (Index j = 0; j < factor.cols(); ++j) {
+    factor.col(j) =
         T(sqrt(scaling->unit_ * T(scaling->spectrum_[j]))) * spectrum.vectors.col(j).template cast<T>();
   }
-  Blas<T>::triangular_solve(Side::left, u, Op::transposed, frame);
-  scaling->frame_ = std::move(frame);
+  Blas<T>::triangular_solve(Side::left, u, Op::transposed, factor);
+  scaling->factor_ = std::move(factor);
   return scaling;
 }
 
@@ -85,8 +86,8 @@ bool MatrixScaling<T>::is_central(const Matrix<T>& factor, Matrix<T> x, double w
 
 template <class T>
 Matrix<T> MatrixScaling<T>::weight() const {
-  Matrix<T> w = Matrix<T>::Zero(frame_.rows(), frame_.rows());
-  Blas<T>::rank_update(1, frame_, Op::plain, w);
+  Matrix<T> w = Matrix<T>::Zero(factor_.rows(), factor_.rows());
+  Blas<T>::rank_update(1, factor_, Op::plain, w);
   Blas<T>::mirror_lower(w);
   return w;
 }
@@ -94,7 +95,7 @@ Matrix<T> MatrixScaling<T>::weight() const {
 template <class T>
 Matrix<T> MatrixScaling<T>::inverse_weight(const Matrix<T>& u) const {
   // F^-T = U F D^-1
-  Matrix<T> root = Blas<T>::product(u, frame_);
+  Matrix<T> root = Blas<T>::product(u, factor_);
   for (Index j = 0; j < root.cols(); ++j) root.col(j) /= unit_ * T(spectrum_[j]);
   Matrix<T> inverse = Matrix<T>::Zero(root.rows(), root.rows());
   Blas<T>::rank_update(1, root, Op::plain, inverse);
@@ -103,9 +104,9 @@ Matrix<T> MatrixScaling<T>::inverse_weight(const Matrix<T>& u) const {
 }
 
 template <class T>
-double MatrixScaling<T>::measure(VectorIn<T> du) {
+double MatrixScaling<T>::inverse_step(VectorIn<T> du) {
   Matrix<T> change = to_matrix_(du / unit_);
-  Blas<T>::sandwich(frame_, Op::transposed, change);
+  Blas<T>::sandwich(factor_, Op::transposed, change);
   change_ = change.template cast<double>();
   const auto [least, greatest] = relative_range(change_, spectrum_);
   if (side_.size() == 0) return std::max(-least, 1 + greatest);
@@ -113,7 +114,7 @@ double MatrixScaling<T>::measure(VectorIn<T> du) {
 }
 
 template <class T>
-void MatrixScaling<T>::correct(T target, double weight, VectorOut<T> out) {
+void MatrixScaling<T>::corrector_term(T target, double weight, VectorOut<T> out) {
   // D Y + Y D = -(dU dX + dX dU) gives the second-order term Y.
   const Index order = spectrum_.size();
   Matrix<double> term = Matrix<double>::Zero(order, order);
@@ -131,7 +132,7 @@ void MatrixScaling<T>::correct(T target, double weight, VectorOut<T> out) {
   }
   Blas<double>::mirror_lower(term);
   Matrix<T> lifted = unit_ * term.template cast<T>();
-  Blas<T>::sandwich(frame_, Op::plain, lifted);
+  Blas<T>::sandwich(factor_, Op::plain, lifted);
   to_partner_(lifted, out);
   side_ = std::move(term);
   side_.diagonal() -= spectrum_;

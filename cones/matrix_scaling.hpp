@@ -6,18 +6,23 @@
 
 namespace lissos {
 
-/// The Nesterov-Todd scaling of a cone whose argument and partner stand for definite matrices U and X.
-/// With a diagonal D, its frame F has F^T U F = D and X = F D F^T, so that W = F F^T has W U W = X.
+/// The Nesterov-Todd scaling of a cone whose argument and dual variable stand for definite matrices U and X.
+/// It finds a factor F and a diagonal D with
 ///
-/// U and X are ill conditioned, but D is not. So what happens inside the frame is done in double, whatever
-/// the scalar: an error there bends the direction a little and leaves its linear equations exact.
+///     F^T U F = D,   X = F D F^T,
+///
+/// so that the scaling matrix W = F F^T has W U W = X.
+///
+/// U and X are ill conditioned near a solution, but D is not. So step lengths and corrector terms are
+/// computed from the scaled matrices in double, whatever the scalar. An error there changes the direction a
+/// little, but the direction still satisfies its linear equations to the working precision.
 template <class T>
 class MatrixScaling final : public Scaling<T> {
  public:
   using ToMatrix = std::function<Matrix<T>(VectorIn<T> u)>;
   using ToPartner = std::function<void(const Matrix<T>& matrix, VectorOut<T> partner)>;
 
-  /// Null unless both matrices are definite. With `rough`, the frame may hold to single precision only, which
+  /// Null unless both matrices are definite. With `rough`, F may be accurate to single precision only, which
   /// rules out inverse_weight.
   static std::unique_ptr<MatrixScaling> of(Matrix<T> u, MatrixIn<T> x, ToMatrix to_matrix,
                                            ToPartner to_partner, bool rough);
@@ -28,17 +33,17 @@ class MatrixScaling final : public Scaling<T> {
   /// W^-1, given U.
   Matrix<T> inverse_weight(const Matrix<T>& u) const;
 
-  double measure(VectorIn<T> du) override;
-  void correct(T target, double weight, VectorOut<T> out) override;
+  double inverse_step(VectorIn<T> du) override;
+  void corrector_term(T target, double weight, VectorOut<T> out) override;
 
  private:
   ToMatrix to_matrix_;
   ToPartner to_partner_;
-  Matrix<T> frame_;
-  /// D is `unit_` times `spectrum_`. The matrices below are in the frame, and in that unit too.
+  Matrix<T> factor_;
+  /// D is `unit_` times `spectrum_`. The matrices below are scaled by F, and are in that unit too.
   T unit_ = 0;
   Vector<double> spectrum_;
-  /// dU, and the side dU + dX; that is empty while it is -D.
+  /// dU, and the right side dU + dX, which is kept empty while it is -D.
   Matrix<double> change_;
   Matrix<double> side_;
 };

@@ -31,12 +31,12 @@ class OrthantScaling final : public Scaling<T> {
  public:
   OrthantScaling(VectorIn<T> u, VectorIn<T> v) : u_(u), v_(v), side_(-Vector<T>::Ones(u.size())) {}
 
-  double measure(VectorIn<T> du) override {
+  double inverse_step(VectorIn<T> du) override {
     change_ = du.cwiseQuotient(u_);
     return -static_cast<double>(change_.cwiseMin(side_ - change_).minCoeff());
   }
 
-  void correct(T target, double weight, VectorOut<T> out) override {
+  void corrector_term(T target, double weight, VectorOut<T> out) override {
     for (Index i = 0; i < u_.size(); ++i) {
       out[i] = target / u_[i] - weight * v_[i] * change_[i] * (side_[i] - change_[i]);
       side_[i] = out[i] / v_[i] - 1;

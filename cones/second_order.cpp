@@ -58,12 +58,12 @@ class SecondOrderScaling final : public Scaling<T> {
     return x;
   }
 
-  double measure(VectorIn<T> du) override {
+  double inverse_step(VectorIn<T> du) override {
     change_ = boosted(point_, -1, turned(rotated_, du)) / size_;
     return std::max(rate(change_), rate(side_ - change_));
   }
 
-  void correct(T target, double weight, VectorOut<T> out) override {
+  void corrector_term(T target, double weight, VectorOut<T> out) override {
     const Vector<T> other = side_ - change_;
     Vector<T> term = -T(weight) * (change_[0] * other + other[0] * change_);
     term[0] = 2 * target - weight * change_.dot(other);

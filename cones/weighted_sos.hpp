@@ -23,7 +23,7 @@ class WeightedSos {
   /// The SOS l2-norm cone of Kapelevich, Coey and Vielma on m polynomials, from scalar maps: its members have
   /// q_1 >= |(q_2, ..., q_m)|_2 everywhere. The dual asks that the arrow matrix of the Lambda(p_i) be
   /// semidefinite. The barrier is -log det of that matrix, with nu = mL where theirs has 2L, so that the
-  /// partner is a Gram matrix and H may be singular.
+  /// dual variable is a Gram matrix and H may be singular.
   static ConePointer<T> two_norm(const std::vector<Term>& terms, const Vector<T>& moments, Index m);
 
   /// Their SOS l1-norm cone, whose members have q_1 >= |q_2| + ... + |q_m|, for m >= 2. The dual asks that

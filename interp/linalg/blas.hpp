@@ -10,9 +10,9 @@ enum class Side { left, right };
 template <class T>
 inline constexpr bool kHasBlas = std::is_same_v<T, double> || std::is_same_v<T, float>;
 
-/// Dense kernels. Double and float take OpenBLAS, on one thread. The other scalars take sliced_product and dot
-/// products, on the thread budget.
-/// Triangular and symmetric operands are stored in the lower triangle; the upper one is left alone.
+/// Dense kernels. Double and float take OpenBLAS, on one thread. The other scalars take sliced_product and
+/// dot products, on the thread budget. Triangular and symmetric operands are stored in the lower triangle;
+/// the upper one is left alone.
 template <class T>
 class Kernels {
  public:

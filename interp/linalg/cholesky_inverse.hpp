@@ -4,6 +4,7 @@
 
 namespace lissos {
 
+/// (l l^T)^-1 = l^-T l^-1 from a Cholesky factor l, which is minus the gradient of a log det barrier.
 template <class T>
 class CholeskyInverse {
  public:

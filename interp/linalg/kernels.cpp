@@ -118,18 +118,19 @@ void solve_by_dots(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   const Index n = l.rows(), stride = left ? 1 : b.outerStride();
   // A division takes as long as several products.
   const Vector<T> reciprocals = l.diagonal().cwiseInverse();
-  parallel_ranges(left ? b.cols() : b.rows(), 8, 4 * kFlopWeight<T> * n * b.size(), [&](Index first, Index last) {
-    for (Index line = first; line < last; ++line) {
-      T* const x = left ? &b(0, line) : &b(line, 0);
-      for (Index known = 0; known < n; ++known) {
-        const Index i = forward ? known : n - 1 - known;
-        const Index from = forward ? 0 : i + 1;
-        if (known > 0)
-          x[i * stride] -= strided_dot(known, &factor(i, from), factor.across, x + from * stride, stride);
-        x[i * stride] *= reciprocals[i];
-      }
-    }
-  });
+  parallel_ranges(
+      left ? b.cols() : b.rows(), 8, 4 * kFlopWeight<T> * n * b.size(), [&](Index first, Index last) {
+        for (Index line = first; line < last; ++line) {
+          T* const x = left ? &b(0, line) : &b(line, 0);
+          for (Index known = 0; known < n; ++known) {
+            const Index i = forward ? known : n - 1 - known;
+            const Index from = forward ? 0 : i + 1;
+            if (known > 0)
+              x[i * stride] -= strided_dot(known, &factor(i, from), factor.across, x + from * stride, stride);
+            x[i * stride] *= reciprocals[i];
+          }
+        }
+      });
 }
 
 /// b = op(l) b or b op(l). A large triangle is halved, so that little of the work is on its zeros.
@@ -137,8 +138,7 @@ template <class T>
 void sliced_triangular_product(Side side, MatrixIn<T> l, Op op, MatrixOut<T> b) {
   // Below this order, cutting the operands into slices twice costs more than the zeros do.
   constexpr Index kLeastHalvedOrder = 100;
-  const auto multiply = [&](MatrixIn<T> factor, MatrixIn<T> from, const T& beta,
-                            MatrixOut<T> to) {
+  const auto multiply = [&](MatrixIn<T> factor, MatrixIn<T> from, const T& beta, MatrixOut<T> to) {
     if (side == Side::left) return Kernels<T>::multiply(1, factor, op, from, Op::plain, beta, to);
     Kernels<T>::multiply(1, from, Op::plain, factor, op, beta, to);
   };
@@ -177,7 +177,8 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
   if (c.size() == 0) return;
   if constexpr (!kHasBlas<T>) {
     if (beta != 0 && beta != 1) c *= beta;
-    sliced_product<T>(alpha, rows_of<T>(a, op_a), rows_of<T>(b, other_op(op_b)), {.add = beta != 0, .lower = false}, c);
+    sliced_product<T>(alpha, rows_of<T>(a, op_a), rows_of<T>(b, other_op(op_b)),
+                      {.add = beta != 0, .lower = false}, c);
   } else if (is_tiny(c.rows(), c.cols(), depth_of<T>(a, op_a))) {
     if (beta == 0) c.setZero();
     c *= beta;
@@ -188,8 +189,8 @@ void Kernels<T>::multiply(T alpha, MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_
                                          leading(a), b.data(), 1, beta, c.data(), 1);
   } else {
     routine<T>(cblas_dgemm, cblas_sgemm)(CblasColMajor, to_cblas(op_a), to_cblas(op_b), c.rows(), c.cols(),
-                                         depth_of<T>(a, op_a), alpha, a.data(), leading(a),
-                                         b.data(), leading(b), beta, c.data(), leading(c));
+                                         depth_of<T>(a, op_a), alpha, a.data(), leading(a), b.data(),
+                                         leading(b), beta, c.data(), leading(c));
   }
 }
 
@@ -198,7 +199,8 @@ void Kernels<T>::multiply_lower(MatrixIn<T> a, Op op_a, MatrixIn<T> b, Op op_b, 
   if constexpr (kHasBlas<T>) {
     multiply(1, a, op_a, b, op_b, 0, c);
   } else {
-    sliced_product<T>(1, rows_of<T>(a, op_a), rows_of<T>(b, other_op(op_b)), {.add = false, .lower = true}, c);
+    sliced_product<T>(1, rows_of<T>(a, op_a), rows_of<T>(b, other_op(op_b)), {.add = false, .lower = true},
+                      c);
   }
 }
 
@@ -211,7 +213,8 @@ void Kernels<T>::rank_update(T alpha, MatrixIn<T> a, Op op, MatrixOut<T> c) {
     plain_product<T>(alpha, a, op, a, other_op(op), true, c);
   } else {
     routine<T>(cblas_dsyrk, cblas_ssyrk)(CblasColMajor, CblasLower, to_cblas(op), c.rows(),
-                                         depth_of<T>(a, op), alpha, a.data(), leading(a), 1, c.data(), leading(c));
+                                         depth_of<T>(a, op), alpha, a.data(), leading(a), 1, c.data(),
+                                         leading(c));
   }
 }
 
@@ -228,8 +231,8 @@ void Kernels<T>::pair_update(T alpha, MatrixIn<T> a, MatrixIn<T> b, Op op, Matri
     plain_product<T>(alpha, a, op, b, other_op(op), true, c);
     plain_product<T>(alpha, b, op, a, other_op(op), true, c);
   } else {
-    cblas_dsyr2k(CblasColMajor, CblasLower, to_cblas(op), c.rows(), depth_of<T>(a, op),
-                 alpha, a.data(), leading(a), b.data(), leading(b), 1, c.data(), leading(c));
+    cblas_dsyr2k(CblasColMajor, CblasLower, to_cblas(op), c.rows(), depth_of<T>(a, op), alpha, a.data(),
+                 leading(a), b.data(), leading(b), 1, c.data(), leading(c));
   }
 }
 
@@ -287,7 +290,8 @@ bool Kernels<T>::cholesky(MatrixOut<T> a) {
   } else if (is_tiny(a.rows(), a.rows(), a.rows())) {
     factored = plain_cholesky<T>(a);
   } else {
-    factored = routine<T>(LAPACKE_dpotrf_work, LAPACKE_spotrf_work)(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(), leading(a)) == 0;
+    factored = routine<T>(LAPACKE_dpotrf_work, LAPACKE_spotrf_work)(LAPACK_COL_MAJOR, 'L', a.rows(), a.data(),
+                                                                    leading(a)) == 0;
   }
   // LAPACK does not treat a NaN pivot as a failure.
   return factored && a.diagonal().allFinite();

@@ -274,7 +274,9 @@ class BlockProduct {
         c_(c),
         depth_(a.columns),
         bits_(bits_of<T>()),
-        costs_{1.0 * a.rows, 1.0 * b.rows, 1.0 * depth_, (mode.lower ? 0.5 : 1.0) * c.size(), bits_, std::is_same_v<T, Extended>} {}
+        costs_{1.0 * a.rows, 1.0 * b.rows,
+               1.0 * depth_, (mode.lower ? 0.5 : 1.0) * c.size(),
+               bits_,        std::is_same_v<T, Extended>} {}
 
   void run() {
     if (std::is_same_v<T, Extended> && !X87Digits::kApplies) return by_dots();
@@ -331,12 +333,13 @@ class BlockProduct {
   void by_dots() {
     // Enough rows to a range that a single column is shared out too.
     const Index grain = std::max<Index>(1, 64 / b_.rows);
-    parallel_ranges(a_.rows, grain, 4 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
-      for (Index j = 0; j < b_.rows; ++j) {
-        for (Index i = std::max(first, first_row(j)); i < last; ++i)
-          deliver(i, j, sizes_ && size(i, j) == 0 ? T() : dot(i, j));
-      }
-    });
+    parallel_ranges(a_.rows, grain, 4 * kFlopWeight<T> * costs_.entries * depth_,
+                    [&](Index first, Index last) {
+                      for (Index j = 0; j < b_.rows; ++j) {
+                        for (Index i = std::max(first, first_row(j)); i < last; ++i)
+                          deliver(i, j, sizes_ && size(i, j) == 0 ? T() : dot(i, j));
+                      }
+                    });
   }
 
   void by_slices(const SlicedRows<T>& left, const SlicedRows<T>& right, int slices) {
@@ -347,27 +350,28 @@ class BlockProduct {
     const Index stride = slices * depth_;
     // The upper half of a tile on the diagonal is wasted, so a triangle takes narrower ones.
     const Index tile = even_share(b_.rows, mode_.lower ? kSlicedTile / 2 : kSlicedTile);
-    parallel_ranges(b_.rows, tile, 2 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
-      const Index top = first_row(first);
-      const Index rows = a_.rows - top;
-      const Index area = rows * (last - first);
-      const auto sums = uninitialized_doubles(slices * area);
-      // With b's slices reversed, the sum of a_u b_(t - u)^T over u <= t is one product.
-      for (int t = 0; t < slices; ++t) {
-        multiply_doubles(rows, last - first, (t + 1) * depth_, &left_slices[top * stride], stride,
-                         &right_slices[first * stride + (slices - 1 - t) * depth_], stride, &sums[t * area],
-                         rows);
-      }
-      for (Index j = first; j < last; ++j) {
-        for (Index i = first_row(j); i < a_.rows; ++i) {
-          const bool sliced = size(i, j) == 0 || lost_bits(size(i, j)) <= spare;
-          deliver(i, j,
-                  sliced ? static_cast<T>(join_slices(&sums[(j - first) * rows + i - top], area, slices, width,
-                                       left.scale(i) + right.scale(j), bits_))
-                         : dot(i, j));
-        }
-      }
-    });
+    parallel_ranges(
+        b_.rows, tile, 2 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
+          const Index top = first_row(first);
+          const Index rows = a_.rows - top;
+          const Index area = rows * (last - first);
+          const auto sums = uninitialized_doubles(slices * area);
+          // With b's slices reversed, the sum of a_u b_(t - u)^T over u <= t is one product.
+          for (int t = 0; t < slices; ++t) {
+            multiply_doubles(rows, last - first, (t + 1) * depth_, &left_slices[top * stride], stride,
+                             &right_slices[first * stride + (slices - 1 - t) * depth_], stride,
+                             &sums[t * area], rows);
+          }
+          for (Index j = first; j < last; ++j) {
+            for (Index i = first_row(j); i < a_.rows; ++i) {
+              const bool sliced = size(i, j) == 0 || lost_bits(size(i, j)) <= spare;
+              deliver(i, j,
+                      sliced ? static_cast<T>(join_slices(&sums[(j - first) * rows + i - top], area, slices,
+                                                          width, left.scale(i) + right.scale(j), bits_))
+                             : dot(i, j));
+            }
+          }
+        });
   }
 
   const T& alpha_;
@@ -394,7 +398,7 @@ RowView<T> block_of(const RowView<T>& whole, Index row, Index rows, Index column
 
 template <class T>
 void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode,
-                  MatrixOut<T> c) {
+                    MatrixOut<T> c) {
   if (c.size() == 0) return;
   if (a.columns == 0) return BlockProduct<T>(alpha, a, b, mode, c).run();
   const Index height = even_share(a.rows, kSlicedBlock);
@@ -406,14 +410,16 @@ void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, Pr
         const RowView<T> left = block_of(a, i, height, k, depth);
         const RowView<T> right = block_of(b, j, width, k, depth);
         BlockProduct<T>(alpha, left, right, {.add = mode.add || k > 0, .lower = mode.lower && i == j},
-                     c.block(i, j, left.rows, right.rows))
+                        c.block(i, j, left.rows, right.rows))
             .run();
       }
     }
   }
 }
 
-template void sliced_product(const Wide&, const RowView<Wide>&, const RowView<Wide>&, ProductMode, MatrixOut<Wide>);
-template void sliced_product(const Extended&, const RowView<Extended>&, const RowView<Extended>&, ProductMode, MatrixOut<Extended>);
+template void sliced_product(const Wide&, const RowView<Wide>&, const RowView<Wide>&, ProductMode,
+                             MatrixOut<Wide>);
+template void sliced_product(const Extended&, const RowView<Extended>&, const RowView<Extended>&, ProductMode,
+                             MatrixOut<Extended>);
 
 }  // namespace lissos

@@ -36,7 +36,8 @@ struct ProductMode {
 ///
 /// T is Wide or Extended. A long double that does not have x87's format takes dot products throughout.
 template <class T>
-void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode, MatrixOut<T> c);
+void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode,
+                    MatrixOut<T> c);
 
 /// The sum of x[k x_step] y[k y_step] over k < count.
 template <class T>

@@ -9,10 +9,10 @@ namespace lissos {
 class Transport;
 
 /// The processes that work on one call; by default this one alone. All run the same code on the same numbers,
-/// and take whatever could differ, such as the time or a file, from a meeting.
+/// and agree on whatever could differ, such as the time or a file, in a collective call, `meet`.
 ///
-/// Every exchange begins with a meeting. A process that fails goes to the next one and says so, so nobody is
-/// left waiting.
+/// Every exchange begins with that call. A process that fails makes it once more to report the failure, so no
+/// other process is left waiting.
 class Team {
  public:
   Team() = default;

@@ -9,12 +9,13 @@
 
 namespace lissos {
 
-/// A square matrix that is dealt out over all processes. Its methods that compute are collective.
-class DealtMatrix {
+/// A square matrix that is spread over all processes, block-cyclically. All must call `cholesky` and `solve`
+/// together.
+class DistributedMatrix {
  public:
-  virtual ~DealtMatrix() = default;
+  virtual ~DistributedMatrix() = default;
 
-  /// This process holds the entries where these cross. Both ascend.
+  /// This process holds the entries in these rows and columns. Both lists ascend.
   std::vector<std::ptrdiff_t> rows, columns;
   /// Its k-th column, with one entry for each of `rows`. Only the lower triangle may be touched.
   virtual double* column(std::ptrdiff_t k) = 0;
@@ -42,7 +43,7 @@ class Transport {
   virtual void least(std::span<double> values) = 0;
   virtual void broadcast(std::string& text, int root) = 0;
   /// Null, on this process alone, if its share cannot be allocated or indexed.
-  virtual std::unique_ptr<DealtMatrix> matrix(std::ptrdiff_t order) = 0;
+  virtual std::unique_ptr<DistributedMatrix> matrix(std::ptrdiff_t order) = 0;
 };
 
 /// The module's one entry. It takes the library's version, and a communicator's Fortran handle or null for

@@ -7,7 +7,8 @@
 
 namespace lissos {
 
-/// The map on Chebyshev or monomial moments, where Lambda is a sparse table. It needs no points.
+/// The map on Chebyshev or monomial moments, where Lambda(y)_ij is the mean of the moments in the expansion
+/// of b_i b_j. It needs no points, so it also serves bases that a reduction has thinned out.
 template <class T>
 class CoefficientMap final : public MomentMap<T> {
  public:

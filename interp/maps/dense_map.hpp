@@ -4,7 +4,8 @@
 
 namespace lissos {
 
-/// The interpolant map of Papp and Yildiz on any points, with W stored.
+/// The interpolant map of Papp and Yildiz on any points, with W stored. Every operation is a matrix product:
+/// Lambda and its adjoint take U L^2 flops, and the Hessian U^2 L.
 template <class T>
 class DenseMap final : public InterpolantMap<T> {
  public:
@@ -18,6 +19,7 @@ class DenseMap final : public InterpolantMap<T> {
   void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const override;
   void evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const override;
   Matrix<T> hessian_root(const Matrix<T>& s, bool /*single*/) const override { return this->root_of(s); }
+  double hessian_depth() const override { return static_cast<double>(side()); }
 
  private:
   Matrix<T> w_;

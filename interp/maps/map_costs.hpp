@@ -4,6 +4,8 @@
 
 namespace lissos {
 
+// A model of the time that each map takes for each operation, from which `--oracle auto` chooses.
+
 enum class MapKind { dct, dense, coefficient };
 enum class MapOperation { apply, adjoint, hessian };
 

@@ -6,8 +6,10 @@
 
 namespace lissos {
 
-/// A linear map Lambda from R^U to the symmetric L x L matrices. Maps are immutable and may be shared
-/// between cones and threads.
+/// A linear map Lambda from R^U to the symmetric L x L matrices, which takes a linear functional p on the
+/// polynomials of degree 2d to its moment matrix: Lambda(p)_ij = p(b_i b_j) for a basis b of degree d. The
+/// adjoint takes a Gram matrix X to the polynomial b^T X b. Maps are immutable and may be shared between
+/// cones and threads.
 template <class T>
 class MomentMap {
  public:
@@ -34,6 +36,9 @@ class MomentMap {
   /// An R for which that H is the entrywise square of R R^T, if SquaredGrams would beat add_hessian with it,
   /// in single precision or in double. Otherwise empty.
   virtual Matrix<T> hessian_root(const Matrix<T>& /*s*/, bool /*single*/) const { return {}; }
+  /// The time of add_hessian, as the number of columns of a root that SquaredGrams takes in that time in
+  /// double. It is 0 for a map that never gives a root.
+  virtual double hessian_depth() const { return 0; }
 };
 
 /// A map on values at points: Lambda(p) = W Diag(p) W^T, where W holds the basis at the points.

@@ -17,8 +17,10 @@ constexpr double kSecondsPerWeightedEntry = 4e-9;
 // SquaredGrams on one core in double precision, for each of its U^2 L flops. Floats take half.
 constexpr double kSecondsPerGramFlop = 2.8e-11;
 
-bool root_pays(double points, double side, bool single, double hessian_seconds) {
-  return kSecondsPerGramFlop / (single ? 2 : 1) * points * points * side < hessian_seconds;
+double depth_in(double seconds, double points) { return seconds / (kSecondsPerGramFlop * points * points); }
+
+bool root_pays(double side, bool single, double hessian_depth) {
+  return side / (single ? 2 : 1) < hessian_depth;
 }
 
 constexpr std::array kMapOperations = {MapOperation::apply, MapOperation::adjoint, MapOperation::hessian};
@@ -47,8 +49,9 @@ OracleChoice choose_oracle(const OracleDemand& demand) {
       const double calls = cones * (operation == MapOperation::hessian ? 1 : kProductsPerIteration);
       const MapKind map = faster_interpolant(operation, shape);
       (map == MapKind::dct ? uses_dct : uses_dense) = true;
-      uses_dense |= operation == MapOperation::hessian &&
-                    root_pays(shape.points, shape.side, true, predicted_seconds(map, operation, shape));
+      uses_dense |=
+          operation == MapOperation::hessian &&
+          root_pays(shape.side, true, depth_in(predicted_seconds(map, operation, shape), shape.points));
       on_points += calls * predicted_seconds(map, operation, shape);
       on_moments += calls * predicted_seconds(MapKind::coefficient, operation, shape);
     }
@@ -90,7 +93,12 @@ typename HybridMap<T>::Pointer HybridMap<T>::fastest(const Lattice& lattice,
 
 template <class T>
 Matrix<T> HybridMap<T>::hessian_root(const Matrix<T>& s, bool single) const {
-  return root_pays(dimension(), side(), single, hessian_seconds_) ? this->root_of(s) : Matrix<T>();
+  return root_pays(side(), single, hessian_depth()) ? this->root_of(s) : Matrix<T>();
+}
+
+template <class T>
+double HybridMap<T>::hessian_depth() const {
+  return depth_in(hessian_seconds_, dimension());
 }
 
 LISSOS_INSTANTIATE(HybridMap);

@@ -51,6 +51,7 @@ class HybridMap final : public InterpolantMap<T> {
     hessian_->add_hessian(s, scale, sum);
   }
   Matrix<T> hessian_root(const Matrix<T>& s, bool single) const override;
+  double hessian_depth() const override;
   /// This is most of a Hessian's work, so the same map does it.
   void evaluate(MatrixIn<T> coefficients, MatrixOut<T> values) const override {
     hessian_->evaluate(coefficients, values);

@@ -54,6 +54,8 @@ struct FoldedRow {
 
 FoldedRow fold_row(Exponents exponents, std::span<const int> frequencies, int size);
 
+/// A lattice's points and the Chebyshev polynomials at them. All are looked up in one table of cosines, as
+/// T_k(cos a) = cos(k a).
 template <class T>
 class LatticeValues {
  public:

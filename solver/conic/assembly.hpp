@@ -5,6 +5,7 @@
 
 namespace lissos {
 
+/// Builds the method's ConicProblem, in the scalar T, from the data that a user stated in double.
 template <class T>
 class Assembly {
  public:

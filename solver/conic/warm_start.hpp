@@ -8,7 +8,7 @@
 namespace lissos {
 
 /// Iterates of earlier solves, from which one with other b, c or h can start. The neighbourhood of the
-/// central path does not depend on those vectors, so each of them is still a valid iterate.
+/// central path does not depend on those vectors, so each saved iterate is still a valid one.
 template <class T>
 class WarmStarts {
  public:

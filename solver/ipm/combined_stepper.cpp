@@ -7,11 +7,15 @@
 namespace lissos {
 namespace {
 
+// The step lengths that are tried. Each trial factors every cone, so they are few, and closest near 1, where
+// a small change in the length matters most to mu.
 constexpr std::array kStepLadder = {0.9999, 0.999, 0.99, 0.97, 0.95, 0.92, 0.89, 0.85, 0.8,  0.75, 0.7,
                                     0.65,   0.6,   0.5,  0.4,  0.3,  0.2,  0.1,  0.05, 0.01, 0.0};
+// The lengths of a pure centring step, for when none of those stays in the neighbourhood.
 constexpr std::array kCentringLadder = {1.0, 0.7, 0.5, 0.3, 0.1, 0.01};
 // A direction's error in E may be this share of the residual, which the longest step leaves of it.
 constexpr double kDirectionError = 1e-4;
+// After a warm start, centring steps take up the change in the data while each removes this share of it.
 constexpr double kLeastAbsorption = 0.4;
 // With many eigenvalues at the edge of a wide neighbourhood, even centring can lead outward. A step this
 // short is the sign. The step before it is then taken again, in a narrower neighbourhood.

@@ -5,12 +5,12 @@
 namespace lissos {
 
 /// The combined third-order stepper of Coey, Kapelevich and Vielma, for any cones. With
-/// T(d) = -1/2 D^3 f[d, d]:
+/// T(d) = -1/2 D^3 f[d, d] and the dual variable X:
 ///
-///     direction           E d     d.partner + mu H d.u
-///     centring c          0       -partner - mu g
+///     direction           E d     dX + mu H du
+///     centring c          0       -X - mu g
 ///     its adjustment ca   0       mu T(c.u)
-///     prediction p        -E w    -partner
+///     prediction p        -E w    -X
 ///     its adjustment pa   0       mu H p.u + mu T(p.u)
 ///
 /// It steps to w + a p + a^2 pa + (1 - a) c + (1 - a)^2 ca with the largest a that stays in the
@@ -32,7 +32,7 @@ class CombinedStepper final : public Stepper<T> {
     Point<T> w, c, ca, p, pa;
   };
 
-  /// Factors, and returns the centring direction's side.
+  /// Factors, and returns the right side of the centring direction.
   std::optional<RightSide<T>> prepare(const Iterate<T>& from);
   /// mu T(d.u), and with `predicting` also mu H d.u.
   RightSide<T> adjustment_side(const Iterate<T>& from, const RightSide<T>& side, const Point<T>& d,

@@ -8,22 +8,27 @@
 
 namespace lissos {
 
+/// A rough cost of one Hessian product.
+template <class T>
+double hessian_product_flops(const Cone<T>& cone) {
+  // The calls and allocations take about as long as this many flops. A matrix of order nu takes nu^3.
+  constexpr double kOverhead = 1e4;
+  const double entries = cone.partner_dimension();
+  const double order = cone.separable() ? 0 : static_cast<double>(cone.barrier_parameter());
+  return kOverhead + entries * (50 + 3 * std::min(order, sqrt(2 * entries)));
+}
+
 /// A factor of K: the cone, or with `dual` set its dual cone.
 template <class T>
 struct ConeUse {
   ConePointer<T> cone;
   bool dual = false;
 
-  /// A rough cost of a Hessian product.
-  double product_flops() const {
-    // The calls and allocations take about as long as this many flops. A matrix of order nu takes nu^3.
-    constexpr double kOverhead = 1e4;
-    const double entries = cone->partner_dimension();
-    const double order = cone->separable() ? 0 : static_cast<double>(cone->barrier_parameter());
-    return kOverhead + entries * (50 + 3 * std::min(order, sqrt(2 * entries)));
-  }
+  double product_flops() const { return hessian_product_flops(*cone); }
 };
 
+/// The problem that the method solves, beside its dual:
+///
 ///     minimize c^T x + offset             maximize -b^T y - h^T z + offset
 ///     A x = b,  s = h - G x in K          c + A^T y + G^T z = 0,  z in K*
 ///
@@ -39,7 +44,7 @@ struct ConicProblem {
   T offset = 0;
 };
 
-/// Where one cone's entries lie.
+/// Where one cone's entries start, and how many they are: among the rows of G, and among the dual variables.
 struct ConeSpan {
   Index row;
   Index rows;

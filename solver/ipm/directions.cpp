@@ -7,8 +7,9 @@
 namespace lissos {
 namespace {
 
-// Refinement goes on while each round cuts the error by this factor.
+// Each round of refinement costs a solve and keeps two vectors of the size of an iterate.
 constexpr int kMaxRefinements = 8;
+// Refinement goes on while each round cuts the error by this factor.
 constexpr double kRefinementGain = 0.9;
 
 template <class T>

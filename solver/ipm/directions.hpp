@@ -5,18 +5,20 @@
 
 namespace lissos {
 
-/// The right-hand side of the equations for a direction d from the iterate w:
+/// The right-hand side of the equations for a direction d from the iterate w, where dX is the change in the
+/// dual variables:
 ///
-///     E d = -share E w + extra,   d.partner + weight H d.u = partner,   d.kappa + slope d.tau = kappa
+///     E d = -share E w + extra,   dX + weight H du = R,   dkappa + slope dtau = kappa
 template <class T>
 struct RightSide {
   T share = 0;
-  Vector<T> partner;
+  Vector<T> partner;  ///< R
   T kappa = 0;
   const Residual<T>* extra = nullptr;
 };
 
-/// Solves for any number of directions at one iterate, from one factorization.
+/// Solves for any number of directions at one iterate, from one factorization. Eliminating du and dX leaves
+/// the reduced system of newton.hpp, and one more solve with it eliminates dtau.
 template <class T>
 class Directions {
  public:
@@ -49,7 +51,7 @@ class Directions {
 
   /// weight H rows on the cones that are used as themselves, and 0 on the others.
   Vector<T> weighted(const Vector<T>& rows) const;
-  /// `weighted_z` is weighted(linear.z), and v the projection of the side's partner.
+  /// `weighted_z` is weighted(linear.z), and v the projection of R.
   Partial solve_at_fixed_tau(const Residual<T>& linear, const Vector<T>& weighted_z, const Vector<T>& v,
                              T allowance);
   Partial solve_at_fixed_tau(const RightSide<T>& side, const Residual<T>& linear);
@@ -57,7 +59,7 @@ class Directions {
   Residual<T> equations(const Point<T>& direction) const;
   Residual<T> linear_side(const RightSide<T>& side) const;
   /// Adds the multiple of the direction of tau that satisfies the last two equations. A null `partner` leaves
-  /// the direction's partner and v empty.
+  /// the direction's dual variables and v empty.
   Point<T> complete(const Partial& partial, T linear_tau, T kappa_side, const Vector<T>* partner) const;
 
   const Embedding<T>& embedding_;

@@ -9,7 +9,8 @@
 namespace lissos {
 
 /// A point of the homogeneous self-dual embedding, or a direction in it. For each cone, u is the barrier's
-/// argument and v the projection of its partner: (u, v) is (s, z), or (z, s) for a cone used as its dual.
+/// argument and v the projection of its dual variable X: (u, v) is (s, z), or (z, s) for a cone used as its
+/// dual.
 template <class T>
 struct Point {
   Vector<T> x, y, u, v, partner;
@@ -56,6 +57,10 @@ struct Iterate {
   T mu = 0;
 };
 
+/// The homogeneous self-dual embedding of a conic problem. It asks for a point with E w = 0, with u and v in
+/// their cones, and with tau, kappa >= 0. If tau > 0, the point divided by tau solves the problem. If kappa >
+/// 0, it is a ray that shows that the problem or its dual is infeasible. So the method needs no feasible
+/// start.
 template <class T>
 class Embedding {
  public:
@@ -71,7 +76,7 @@ class Embedding {
   Residual<T> residual(const Point<T>& point) const;
   /// (u^T v + tau kappa) / (nu + 1)
   T complementarity(const Point<T>& point) const;
-  /// The v of a partner.
+  /// The v that these dual variables stand for.
   Vector<T> projected(const Vector<T>& partner) const;
 
   bool has_dual_cones() const { return has_dual_cones_; }
@@ -83,8 +88,8 @@ class Embedding {
 
   /// The point at mu = 1 on the central path that starts at each cone's own interior point.
   Point<T> start() const;
-  /// The point with its barriers, if it is interior and in this share of the neighbourhood of the central
-  /// path.
+  /// The point with its barriers, if it is interior and in the neighbourhood of the central path, narrowed by
+  /// `width`.
   std::optional<Iterate<T>> admit(Point<T> point, double width) const;
 
  private:

@@ -23,7 +23,7 @@ class NewtonBackend {
   virtual ~NewtonBackend() = default;
 
   virtual std::string name() const = 0;
-  /// Whether the next `factor` decides how the system is eliminated, for which it needs a well-conditioned
+  /// Whether the next `factor` also chooses the order of elimination, for which it needs a well-conditioned
   /// point.
   virtual bool awaits_plan() const { return false; }
   /// Tells the iterate's x, before `factor`. The errors of the solves should be orthogonal to it, or else

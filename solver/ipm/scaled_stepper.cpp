@@ -8,11 +8,13 @@
 namespace lissos {
 namespace {
 
+// Steps are at most 1, so a boundary further off than this makes no difference.
 constexpr double kFarBoundary = 2;
 // The share of the way to the boundary that a step takes. A short step shows a poorly centred point, and
 // stops further off.
 constexpr double kShortStepShare = 0.9;
 constexpr double kLongStepShare = 0.99;
+// Each corrector costs a solve, and gains less than the one before.
 constexpr int kMostCorrectors = 3;
 // Another corrector is tried while the last one cut what the step leaves of mu by this factor.
 constexpr double kCorrectorGain = 0.95;
@@ -20,7 +22,8 @@ constexpr double kCorrectorGain = 0.95;
 constexpr double kTrustedStep = 1.0 / 3;
 // A direction's error in E may be this share of what the step leaves of the residual.
 constexpr double kScaledDirectionError = 0.05;
-// Rounding, or an eigenvalue that was missed, can put the step's end outside.
+// Rounding, or an eigenvalue that was missed, can put the step's end outside. The step is then shortened by
+// kRetreat, down to about a fifth of its length.
 constexpr int kMostRetreats = 8;
 constexpr double kRetreat = 0.8;
 
@@ -62,7 +65,7 @@ template <class T>
 double ScaledStepper<T>::boundary(const Iterate<T>& from, const Point<T>& d) const {
   std::vector<double> rates(from.scalings.size());
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
-    rates[k] = from.scalings[k]->measure(d.u.segment(span.row, span.rows));
+    rates[k] = from.scalings[k]->inverse_step(d.u.segment(span.row, span.rows));
   });
   rates.push_back(static_cast<double>(-d.tau / from.point.tau));
   rates.push_back(static_cast<double>(-d.kappa / from.point.kappa));
@@ -79,7 +82,7 @@ RightSide<T> ScaledStepper<T>::corrector_side(const Iterate<T>& from, const Poin
                     (target - weight * last.tau * last.kappa) / w.tau - w.kappa};
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
     auto part = side.partner.segment(span.partner, span.partners);
-    from.scalings[k]->correct(target, weight, part);
+    from.scalings[k]->corrector_term(target, weight, part);
     part -= w.partner.segment(span.partner, span.partners);
   });
   return side;

@@ -5,11 +5,11 @@
 namespace lissos {
 
 /// Mehrotra's predictor and corrector in the Nesterov-Todd scaling, for cones that all offer one. H is the
-/// Hessian at the scaling point, with H u = partner:
+/// Hessian at the scaling point, for which H u is the dual variable X:
 ///
-///     direction    E d                 d.partner + H d.u
-///     predictor    -E w                -partner
-///     corrector    -(1 - sigma) E w    -partner - sigma mu g - the second-order term of the last direction
+///     direction    E d                 dX + H du
+///     predictor    -E w                -X
+///     corrector    -(1 - sigma) E w    -X - sigma mu g - the second-order term of the last direction
 ///
 /// Where the factorization is most of the cost, the corrector is repeated while it lengthens the step.
 template <class T>

@@ -30,6 +30,7 @@ void pdtrsm_(const char* side, const char* uplo, const char* trans, const char* 
 namespace lissos {
 namespace {
 
+// Fortran takes its arguments by address.
 constexpr int kOne = 1;
 // Wide enough for BLAS to run at full speed; smaller where a process would get only a few blocks.
 constexpr std::ptrdiff_t kWidestBlock = 192;
@@ -50,14 +51,14 @@ void combine(const Grid& grid, std::span<double> values, MPI_Op operation) {
   }
 }
 
-class BlockCyclic final : public DealtMatrix {
+class BlockCyclic final : public DistributedMatrix {
  public:
   BlockCyclic(const Grid& grid, std::ptrdiff_t order)
       : grid_(grid),
         order_(static_cast<int>(order)),
         block_(std::clamp<std::ptrdiff_t>(order / (kBlocksEach * grid.columns), 1, kWidestBlock)) {
-    rows = dealt(order, grid.row, grid.rows);
-    columns = dealt(order, grid.column, grid.columns);
+    rows = own_indices(order, grid.row, grid.rows);
+    columns = own_indices(order, grid.column, grid.columns);
     stride_ = std::max<int>(1, rows.size());
     // The pages of the upper triangle are never touched, and so take no memory. ScaLAPACK indexes with int.
     if (const std::size_t entries = stride_ * (columns.size() + 1); entries <= INT_MAX)
@@ -80,7 +81,7 @@ class BlockCyclic final : public DealtMatrix {
 
   void solve(bool transposed, double* x, std::ptrdiff_t count) override {
     const int width = static_cast<int>(count);
-    const std::vector<std::ptrdiff_t> own = dealt(count, grid_.column, grid_.columns);
+    const std::vector<std::ptrdiff_t> own = own_indices(count, grid_.column, grid_.columns);
     std::vector<double> part(stride_ * (own.size() + 1));
     const auto for_each_own = [&](auto visit) {
       for (std::size_t j = 0; j < own.size(); ++j) {
@@ -105,7 +106,8 @@ class BlockCyclic final : public DealtMatrix {
   }
 
  private:
-  std::vector<std::ptrdiff_t> dealt(std::ptrdiff_t count, int place, int places) const {
+  /// The indices below `count` that the block-cyclic layout gives to one of this many grid rows or columns.
+  std::vector<std::ptrdiff_t> own_indices(std::ptrdiff_t count, int place, int places) const {
     std::vector<std::ptrdiff_t> own;
     for (std::ptrdiff_t k = 0; k < count; ++k) {
       if (k / block_ % places == place) own.push_back(k);
@@ -168,7 +170,7 @@ class MpiTransport final : public Transport {
                 grid_.communicator);
   }
 
-  std::unique_ptr<DealtMatrix> matrix(std::ptrdiff_t order) override {
+  std::unique_ptr<DistributedMatrix> matrix(std::ptrdiff_t order) override {
     auto made = std::make_unique<BlockCyclic>(grid_, order);
     return made->allocated() ? std::move(made) : nullptr;
   }

@@ -11,6 +11,7 @@ enum class Storage {
   sparse,
 };
 
+/// Chooses among the back ends that factor the Newton matrix, by the flops that each would take.
 template <class T>
 class Backends {
  public:

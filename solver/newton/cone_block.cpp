@@ -241,4 +241,17 @@ void ConeBlock<T>::add_through_hessian(const Barrier<T>& barrier, T mu, MatrixOu
 
 LISSOS_INSTANTIATE(ConeBlock);
 
+void add_newton_product(std::span<const ConeBlock<double>> blocks, Barriers<double> barriers, double mu,
+                        VectorIn<double> x, VectorOut<double> out) {
+  double flops = 0;
+  for (const auto& barrier : barriers) flops += hessian_product_flops(barrier->cone());
+  std::vector<Vector<double>> terms(blocks.size());
+  parallel_ranges(length(blocks), 1, flops, [&](Index k, Index) {
+    const Vector<double> own = x(blocks[k].columns());
+    const Vector<double> rows = blocks[k].g() * own;
+    terms[k] = blocks[k].g().transpose() * barriers[k]->projected_hessian_product(rows);
+  });
+  for (std::size_t k = 0; k < blocks.size(); ++k) out(blocks[k].columns()) += mu * terms[k];
+}
+
 }  // namespace lissos

@@ -2,8 +2,9 @@
 
 #include <vector>
 
+#include "interp/base/index_lists.hpp"
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/newton/index_lists.hpp"
+#include "solver/ipm/newton.hpp"
 
 namespace lissos {
 
@@ -53,5 +54,10 @@ class ConeBlock {
   bool dual_;
   Vector<T> diagonal_;
 };
+
+/// out += the sum of mu G_k^T H_k G_k x over these blocks, by Hessian products. With all of a problem's
+/// blocks that is M x, provided that no cone is used as its dual.
+void add_newton_product(std::span<const ConeBlock<double>> blocks, Barriers<double> barriers, double mu,
+                        VectorIn<double> x, VectorOut<double> out);
 
 }  // namespace lissos

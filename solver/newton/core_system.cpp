@@ -1,7 +1,5 @@
 #include "solver/newton/core_system.hpp"
 
-#include <lapacke.h>
-
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
@@ -23,40 +21,6 @@ constexpr int kBalancingPasses = 4;
 constexpr double kLargestCoreShift = 1e-5;
 // The least shift of an indefinite matrix, in units of epsilon: dependent rows must not leave a pivot of 0.
 constexpr double kLeastPivotedShift = 4;
-
-/// LU with partial pivoting, in LAPACK's layout. False if a pivot is 0.
-template <class T>
-bool factor_lu(Matrix<T>& a, std::vector<int>& pivots) {
-  const Index n = a.rows();
-  pivots.resize(n);
-  if constexpr (std::is_same_v<T, double>) {
-    return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a.data(), n, pivots.data()) == 0;
-  } else {
-    for (Index k = 0; k < n; ++k) {
-      Index best = k;
-      for (Index i = k; i < n; ++i) best = abs(a(i, k)) > abs(a(best, k)) ? i : best;
-      pivots[k] = static_cast<int>(best + 1);
-      for (Index j = 0; j < n; ++j) std::swap(a(k, j), a(best, j));
-      if (a(k, k) == 0) return false;
-      for (Index i = k + 1; i < n; ++i) a(i, k) /= a(k, k);
-      for (Index j = k + 1; j < n; ++j) {
-        for (Index i = k + 1; i < n && a(k, j) != 0; ++i) a(i, j) -= a(i, k) * a(k, j);
-      }
-    }
-    return true;
-  }
-}
-
-template <class T>
-void solve_lu(const Matrix<T>& lu, const std::vector<int>& pivots, VectorOut<T> x) {
-  const Index n = x.size();
-  for (Index k = 0; k < n; ++k) std::swap(x[k], x[pivots[k] - 1]);
-  for (Index k = 0; k < n; ++k) x.tail(n - k - 1) -= x[k] * lu.col(k).tail(n - k - 1);
-  for (Index k = n - 1; k >= 0; --k) {
-    x[k] /= lu(k, k);
-    x.head(k) -= x[k] * lu.col(k).head(k);
-  }
-}
 
 }  // namespace
 
@@ -193,10 +157,11 @@ bool CoreSystem<T>::factor_sparse() {
 
 template <class T>
 bool CoreSystem<T>::factor_pivoted() {
-  lu_ = dense_;
-  Blas<T>::mirror_lower(lu_);
-  for (Index j = 0; j < order_; ++j) lu_(j, j) = shifted(j, lu_(j, j));
-  return factor_lu(lu_, pivots_);
+  Matrix<T>& whole = lu_.matrix();
+  whole = dense_;
+  Blas<T>::mirror_lower(whole);
+  for (Index j = 0; j < order_; ++j) whole(j, j) = shifted(j, whole(j, j));
+  return lu_.factor();
 }
 
 template <class T>
@@ -226,7 +191,7 @@ void CoreSystem<T>::solve(VectorOut<T> x) {
   if (order_ == 0) return;
   x.array() *= (variables_ == 0 ? -1 : 1) * scale_.array();
   if (!sparse_) {
-    is_definite() ? Blas<T>::cholesky_solve(dense_, x) : solve_lu<T>(lu_, pivots_, x);
+    is_definite() ? Blas<T>::cholesky_solve(dense_, x) : lu_.solve(x);
   } else {
     sparse_->solve(x);
   }

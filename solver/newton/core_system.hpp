@@ -3,7 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "solver/newton/index_lists.hpp"
+#include "interp/base/index_lists.hpp"
+#include "interp/linalg/lu.hpp"
 #include "solver/newton/shifted_cholesky.hpp"
 #include "solver/newton/sparse_factor.hpp"
 
@@ -26,7 +27,7 @@ class CoreSystem {
   void add(Indices nodes, T weight, MatrixIn<T> term);
   /// Adds to an entry with i >= j, which is on the diagonal or in a clique.
   void add(Index i, Index j, T value);
-  /// Uses up the sum. False if no small shift lets it be factored.
+  /// Factors the sum in place. False if no small shift lets it be factored.
   bool factor();
   void solve(VectorOut<T> x);
   /// Forgets the shift that the last matrices needed.
@@ -55,8 +56,7 @@ class CoreSystem {
 
   Matrix<T> dense_;
   ShiftedCholesky<T> cholesky_;
-  Matrix<T> lu_;
-  std::vector<int> pivots_;
+  PivotedLu<T> lu_;
 };
 
 }  // namespace lissos

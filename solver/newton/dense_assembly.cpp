@@ -48,11 +48,11 @@ double DenseAssembly<T>::root_columns(const ConicProblem<T>& problem) {
 }
 
 template <class T>
-double DenseAssembly<T>::flops() const {
+double DenseAssembly<T>::factor_flops() const {
   // A term costs some hundred flops an entry.
   double flops = 0;
   for (const ConeBlock<T>& block : blocks_) flops += 100 * pow(length(block.columns()), 2);
-  return flops;
+  return pow(order_, 3) / 3 + flops;
 }
 
 template <class T>

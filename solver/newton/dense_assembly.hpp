@@ -6,7 +6,7 @@
 
 namespace lissos {
 
-/// Sums the cones' terms into one dense Newton matrix.
+/// Sums the cones' terms G_k^T W_k G_k into one dense Newton matrix M.
 template <class T>
 class DenseAssembly {
  public:
@@ -16,7 +16,8 @@ class DenseAssembly {
   static double root_columns(const ConicProblem<T>& problem);
 
   const std::vector<ConeBlock<T>>& blocks() const { return blocks_; }
-  double flops() const;
+  /// A rough cost of assembling the matrix and factoring it.
+  double factor_flops() const;
 
   /// Makes lower(sum) the matrix. False as for ConeBlock::add_to.
   bool assemble(Barriers<T> barriers, T mu, Matrix<T>& sum) const;

@@ -13,11 +13,6 @@ bool DenseNewton<T>::factor(Barriers<T> barriers, T mu) {
   return assembly_.assemble(barriers, mu, system_.matrix()) && system_.factor(a_transposed_);
 }
 
-template <class T>
-double DenseNewton<T>::factor_flops() const {
-  return pow(a_transposed_.rows(), 3) / 3 + assembly_.flops();
-}
-
 LISSOS_INSTANTIATE(DenseNewton);
 
 }  // namespace lissos

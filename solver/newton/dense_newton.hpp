@@ -14,7 +14,7 @@ class DenseNewton final : public NewtonBackend<T> {
   std::string name() const override { return "direct"; }
   bool factor(Barriers<T> barriers, T mu) override;
   void solve(VectorOut<T> x, VectorOut<T> y, T /*allowance*/) override { system_.solve(x, y); }
-  double factor_flops() const override;
+  double factor_flops() const override { return assembly_.factor_flops(); }
   void restart() override { system_.reset_shifts(); }
 
  private:

@@ -12,13 +12,14 @@
 namespace lissos {
 namespace {
 
-constexpr Index kDealtPanel = 64;
+// Columns of M that are formed at a time: enough for BLAS, and small beside a process's share of M.
+constexpr Index kAssembledColumns = 64;
 
 /// The saddle system on a matrix of which this process holds a part.
-class DealtSystem final : public SaddleSystem<double> {
+class DistributedSystem final : public SaddleSystem<double> {
  public:
   /// `assemble` adds M to the matrix, and is false if it cannot.
-  DealtSystem(Team team, Index order, std::function<bool()> assemble)
+  DistributedSystem(Team team, Index order, std::function<bool()> assemble)
       : team_(team), assemble_(std::move(assemble)), row_places_(order, -1), column_places_(order, -1) {
     team.meet(order);
     part_ = team.transport()->matrix(order);
@@ -100,7 +101,7 @@ class DealtSystem final : public SaddleSystem<double> {
 
   Team team_;
   std::function<bool()> assemble_;
-  std::unique_ptr<DealtMatrix> part_;
+  std::unique_ptr<DistributedMatrix> part_;
   /// In the part, or -1.
   std::vector<Index> row_places_, column_places_;
   double shift_ = 0;
@@ -141,8 +142,8 @@ class DistributedNewton final : public NewtonBackend<double> {
       }
       const Columns<double> hessian = own.empty() ? nullptr : barriers_[k]->hessian_columns();
       Matrix<double> panel;
-      for (Index first = 0; first < length(own); first += kDealtPanel) {
-        const Indices wanted = Indices(own).subspan(first, std::min(kDealtPanel, length(own) - first));
+      for (Index first = 0; first < length(own); first += kAssembledColumns) {
+        const Indices wanted = Indices(own).subspan(first, std::min(kAssembledColumns, length(own) - first));
         if (!blocks_[k].term_columns(*barriers_[k], hessian, mu_, wanted, panel)) return false;
         for (Index j = 0; j < length(wanted); ++j)
           system_.add(variables.subspan(wanted[j]), &panel(wanted[j], j));
@@ -153,7 +154,7 @@ class DistributedNewton final : public NewtonBackend<double> {
 
   std::vector<ConeBlock<double>> blocks_;
   SparseMatrix<double> a_transposed_;
-  DealtSystem system_;
+  DistributedSystem system_;
   Barriers<double> barriers_;
   double mu_ = 0;
 };
@@ -171,8 +172,8 @@ double distributed_bytes(const ConicProblem<double>& problem, int processes) {
     const double rows = use.cone->dimension();
     if (use.cone->separable()) continue;
     const bool factored = use.dual && !use.cone->closed_form();
-    widest =
-        std::max(widest, rows * (factored ? 3 * rows : use.cone->barrier_parameter() + 10 * kDealtPanel));
+    widest = std::max(widest,
+                      rows * (factored ? 3 * rows : use.cone->barrier_parameter() + 10 * kAssembledColumns));
   }
   return sizeof(double) * (n * n / 2 / processes + 3 * n * m + m * m + widest);
 }

@@ -6,7 +6,8 @@
 
 namespace lissos {
 
-/// The back end that deals M out over a team with a transport. Each process computes its own columns.
+/// The back end for a dense M that is spread over MPI processes. Each computes its own columns of M, and
+/// ScaLAPACK factors the whole.
 std::unique_ptr<NewtonBackend<double>> distributed_backend(const ConicProblem<double>& problem, Team team);
 
 /// The memory that it takes on each of this many processes, in bytes.

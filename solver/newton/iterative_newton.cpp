@@ -16,6 +16,7 @@ constexpr double kRoughReduction = 1e-2;
 constexpr double kDeepestReduction = 1e-4;
 // The steps between two removals of the rounding errors that the residual gathers in the coarse space.
 constexpr int kCleaningPeriod = 8;
+// Each breakdown of conjugate gradients uses up a share of the steps, so that this many end the attempt.
 constexpr int kMostBreakdowns = 10;
 // Eigenvalues of the scaled S count as small below this size and below a gap of this ratio.
 constexpr double kSmallEigenvalue = 0.1;
@@ -65,19 +66,13 @@ IterativeNewton::IterativeNewton(const ConicProblem<double>& problem, const Plan
       plan_(plan),
       observer_(observer),
       table_(*monomial_table(problem)),
-      spans_(cone_spans(problem.cones)),
+      blocks_(ConeBlock<double>::split(problem)),
       product_(table_),
       preconditioner_(table_),
-      cells_(problem.c.size()) {
-  const SparseMatrix<double> transposed = problem.g.transpose();
-  for (const ConeSpan& span : spans_) cone_rows_.emplace_back(transposed.middleCols(span.row, span.rows));
-}
+      cells_(problem.c.size()) {}
 
 void IterativeNewton::add_products(std::size_t first, const Vector<double>& x, VectorOut<double> out) const {
-  for (std::size_t k = first; k < spans_.size(); ++k) {
-    const Vector<double> rows = cone_rows_[k].transpose() * x;
-    out.noalias() += cone_rows_[k] * (mu_ * barriers_[k]->projected_hessian_product(rows));
-  }
+  add_newton_product(std::span(blocks_).subspan(first), barriers_.subspan(first), mu_, x, out);
 }
 
 bool IterativeNewton::factor(Barriers<double> barriers, double mu) {

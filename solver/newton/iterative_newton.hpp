@@ -3,6 +3,7 @@
 #include "interp/linalg/observer.hpp"
 #include "solver/ipm/conic_problem.hpp"
 #include "solver/ipm/newton.hpp"
+#include "solver/newton/cone_block.hpp"
 #include "solver/newton/saddle_system.hpp"
 #include "solver/newton/single_congruence.hpp"
 
@@ -11,9 +12,11 @@ namespace lissos {
 /// The matrix-free back end: deflated, preconditioned conjugate gradients on Hessian products.
 ///
 /// The first cone is a monomial moment matrix of all the variables, with the Hessian Lambda*(S Lambda(.) S).
-/// Near a solution of rank k, S has k eigenvalues far below the rest. The few directions that they make soft
-/// form a coarse space, which also takes care of A and is solved for directly. On the others M is like the
-/// Hessian of S with those eigenvalues raised, whose inverse is approximated through Lambda's pseudo-inverse.
+/// Near a solution of rank k, S has k eigenvalues far below the rest, and they give M a few tiny eigenvalues.
+/// Those eigenvectors and the rows of A span a coarse space, on which the system is solved directly. On the
+/// rest, M is close to the Hessian for S', which is S with its k small eigenvalues raised. The preconditioner
+/// approximates that Hessian's inverse by Lambda^+ (S'^-1 Lambda^+*(.) S'^-1), where Lambda^+ is the
+/// pseudo-inverse.
 class IterativeNewton final : public NewtonBackend<double> {
  public:
   struct Plan {
@@ -45,7 +48,8 @@ class IterativeNewton final : public NewtonBackend<double> {
   /// Adds to x the coarse vector that makes A x = q and the residual orthogonal to the coarse space.
   void correct_coarsely(Vector<double>& residual, VectorOut<double> x, VectorOut<double> y,
                         const Vector<double>& q) const;
-  /// Makes the residual orthogonal to the coarse space again; no step could.
+  /// Makes the residual orthogonal to the coarse space again, which the steps of conjugate gradients cannot
+  /// do.
   void clean(Vector<double>& residual) const;
   /// Conjugate gradients, until the residual's norm is at most `goal` or the steps have run out.
   Update iterate(Vector<double> residual, double goal);
@@ -55,9 +59,7 @@ class IterativeNewton final : public NewtonBackend<double> {
   Plan plan_;
   const Observer& observer_;
   const ProductTable& table_;
-  std::vector<ConeSpan> spans_;
-  /// Each cone's rows of G, transposed.
-  std::vector<SparseMatrix<double>> cone_rows_;
+  std::vector<ConeBlock<double>> blocks_;
   SingleCongruence product_;
   SingleCongruence preconditioner_;
   /// Lambda* Lambda, which is diagonal, with the cells weighted by the diagonal of S.

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "interp/base/index_lists.hpp"
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/newton/index_lists.hpp"
 
 namespace lissos {
 

@@ -1,7 +1,7 @@
 #include "solver/newton/single_newton.hpp"
 
+#include "cones/dual_sos.hpp"
 #include "interp/base/phases.hpp"
-#include "interp/base/threads.hpp"
 
 namespace lissos {
 namespace {
@@ -11,8 +11,6 @@ constexpr double kFirstReduction = 1e-5;
 constexpr double kFullReduction = 1e-9;
 // An iteration takes at least about this many steps.
 constexpr double kFewestSteps = 10;
-// A Hessian by transforms costs about as much as one from a root with this many columns, in double.
-constexpr double kTransformDepth = 220;
 // An iteration is given up for double precision at this multiple of the steps that it can afford.
 constexpr double kHopelessSteps = 2;
 
@@ -24,11 +22,13 @@ double product_flops(const ConicProblem<double>& problem) {
 
 double affordable_steps(const ConicProblem<double>& problem) {
   const double order = problem.c.size();
+  // Savings are in units of U^2 flops: half of the factorization, and half of each root that floats can take.
   double saved_depth = order / 6;
   for (const ConeUse<double>& use : problem.cones) {
-    const double side = sqrt(use.cone->partner_dimension());
-    if (use.cone->dimension() == problem.c.size())
-      saved_depth += std::max(0.0, std::min(side, kTransformDepth) - side / 2);
+    const auto* cone = dynamic_cast<const DualSosCone<double>*>(use.cone.get());
+    if (cone == nullptr || cone->dimension() != problem.c.size()) continue;
+    const double side = cone->map().side();
+    saved_depth += std::max(0.0, std::min(side, cone->map().hessian_depth()) - side / 2);
   }
   // Triangular solves and sparse products wait for memory, and products with small matrices run at half
   // speed.
@@ -57,8 +57,6 @@ void SingleNewton::restart() {
   last_allowance_ = HUGE_VAL;
 }
 
-double SingleNewton::factor_flops() const { return pow(problem_.c.size(), 3) / 3 + assembly_.flops(); }
-
 bool SingleNewton::factor(Barriers<double> barriers, double mu) {
   if (exact_) return exact_->factor(barriers, mu);
   barriers_ = barriers;
@@ -79,16 +77,9 @@ bool SingleNewton::switch_to_double() {
 
 Vector<double> SingleNewton::product(const Vector<double>& change) const {
   const Index order = problem_.c.size();
-  const std::vector<ConeBlock<double>>& blocks = assembly_.blocks();
-  std::vector<Vector<double>> terms(blocks.size());
-  parallel_ranges(length(blocks), 1, product_flops(problem_), [&](Index k, Index) {
-    const Vector<double> own = change(blocks[k].columns());
-    const Vector<double> rows = blocks[k].g() * own;
-    terms[k] = blocks[k].g().transpose() * barriers_[k]->projected_hessian_product(rows);
-  });
   Vector<double> image(change.size());
   image << problem_.a.transpose() * change.tail(problem_.b.size()), problem_.a * change.head(order);
-  for (std::size_t k = 0; k < blocks.size(); ++k) image(blocks[k].columns()) += mu_ * terms[k];
+  add_newton_product(assembly_.blocks(), barriers_, mu_, change.head(order), image.head(order));
   return image;
 }
 

@@ -9,7 +9,7 @@ namespace lissos {
 ///
 /// On interpolation points the scaled M has only a few eigenvalues that floats cannot resolve. Generalized
 /// conjugate residuals on Hessian products find those directions, and keep them for the iteration's other
-/// sides. Once the steps cost more than the factors save, DenseNewton takes over for good.
+/// right-hand sides. Once the steps cost more than the factors save, DenseNewton takes over for good.
 class SingleNewton final : public NewtonBackend<double> {
  public:
   /// Whether a factorization costs enough Hessian products for this to pay.
@@ -20,7 +20,7 @@ class SingleNewton final : public NewtonBackend<double> {
   std::string name() const override { return "direct"; }
   bool factor(Barriers<double> barriers, double mu) override;
   void solve(VectorOut<double> x, VectorOut<double> y, double allowance) override;
-  double factor_flops() const override;
+  double factor_flops() const override { return assembly_.factor_flops(); }
   void restart() override;
 
   bool uses_single_precision() const { return system_ != nullptr; }
@@ -39,7 +39,7 @@ class SingleNewton final : public NewtonBackend<double> {
 
   const ConicProblem<double>& problem_;
   DenseAssembly<double> assembly_;
-  /// The steps an iteration that cost what single precision saves.
+  /// How many steps in one iteration cost as much as single precision saves.
   double affordable_steps_;
   /// One of these two is null.
   std::unique_ptr<SingleSystem> system_;

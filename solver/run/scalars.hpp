@@ -25,8 +25,9 @@ struct Scalar {
            : precision == Precision::extended ? sizeof(Extended)
                                               : 8;
   }
-  /// How many times as long as in double an iteration takes. The formula is fitted to measurements: the product
-  /// of two matrices takes s (s + 1) / 2 products in double for s slices of 22 bits, and the rest grows with s.
+  /// How many times as long as in double an iteration takes. The formula is fitted to measurements: the
+  /// product of two matrices takes s (s + 1) / 2 products in double for s slices of 22 bits, and the rest
+  /// grows with s.
   double slowness() const {
     if (precision != Precision::wide) return precision == Precision::extended ? 12 : 1;
     const double slices = std::max(bits, Wide::kQuadBits) / 22.0 + 1;

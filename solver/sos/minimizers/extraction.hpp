@@ -15,7 +15,9 @@ struct Atoms {
   bool flat = false;
 };
 
-/// The points of which the functional is a mean, by flat truncation. If it is not flat they are only guesses.
+/// The atoms of a measure with these moments. If the moment matrices of two successive degrees have the same
+/// rank, they are flat, and the atoms are the joint eigenvalues of the matrices of multiplication by each
+/// variable. Otherwise the points are only guesses.
 Atoms extract_atoms(const ChebyshevMoments& moments);
 
 /// The functional's mean and covariance.

@@ -4,9 +4,10 @@
 
 namespace lissos {
 
-/// Solves a relaxation with each Gram matrix held to F D F^T, where D is diagonally dominant, or for sdd is
-/// so after a scaling (Ahmadi and Majumdar). F is the identity, and then in each change of basis the Cholesky
-/// factor of the last Gram matrix. The solution's partners are Gram matrices, as for the relaxation itself.
+/// Solves a relaxation with each Gram matrix restricted to F D F^T, where D is diagonally dominant (dd) or
+/// scaled diagonally dominant (sdd). That makes it a linear or a second-order cone program (Ahmadi and
+/// Majumdar). F is the identity, and then in each change of basis the Cholesky factor of the last Gram
+/// matrix. The solution's dual variables are Gram matrices, as for the relaxation itself.
 Solution<double> solve_in_inner_cones(const ConicProblem<double>& problem, const Settings<double>& settings,
                                       Run& run);
 

@@ -6,6 +6,9 @@
 
 namespace lissos {
 
+// If a problem is invariant under a group, so is some optimal functional: the mean of any one over the group.
+// The terms in one orbit can therefore share one moment.
+
 Monomial permuted(Monomial monomial, const Permutation& permutation);
 Polynomial permuted(const Polynomial& p, const Permutation& permutation);
 

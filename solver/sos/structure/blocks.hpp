@@ -6,19 +6,21 @@
 
 namespace lissos {
 
-/// Turns the bases of one constraint's pieces into smaller bases. The pieces share their terms, so all steps
-/// work in the coordinates of the whole constraint.
+/// Shrinks and splits the monomial bases of one SOS constraint, which has a piece for each clique. The pieces
+/// share their terms, so all steps work in the coordinates of the whole constraint.
 class BlockReducer {
  public:
   /// The pieces, which have real variables and no coupling yet, must outlive the reducer.
   explicit BlockReducer(std::span<ScaledSos> pieces);
 
-  /// Drops each monomial whose square, times its weight, gives a term that p lacks and that only diagonal
-  /// entries of one sign can make. What is left lies in half of the Newton polytope. True if any was dropped.
+  /// If p lacks a term to which only diagonal Gram entries contribute, all with one sign, those entries are
+  /// zero. This drops their monomials, which leaves a subset of half the Newton polytope. True if any was
+  /// dropped.
   bool filter();
   /// Splits the bases by their behaviour under the changes of sign that leave the constraint as it is.
   bool split_by_signs();
-  /// Splits them by the term sparsity of Wang, Magron and Lasserre. Unlike the steps above, this can lose.
+  /// Splits them by the term sparsity of Wang, Magron and Lasserre. Unlike the steps above, this can weaken
+  /// the bound.
   void split_by_terms(int steps, TermExtension extension);
   /// Adds unweighted squares of two monomials, until such squares can make every term.
   void cover_terms();

@@ -34,6 +34,18 @@ TEST_CASE("every cone's inverse Hessian undoes its Hessian", "[cones]") {
   }
 }
 
+TEST_CASE("every cone's neighbourhood of the central path is bounded on both sides", "[cones]") {
+  for (const ConePointer<double>& cone : sample_cones()) {
+    INFO(cone->name());
+    const auto barrier = cone->evaluate(cone->interior_point());
+    Vector<double> gradient(cone->partner_dimension());
+    barrier->gradient(gradient);
+    for (const double multiple : {0.005, 0.9, 1.1, 2.1})
+      CHECK(barrier->is_central(-multiple * gradient, 1, 1) == (std::abs(multiple - 1) < 0.5));
+    CHECK_FALSE(barrier->is_central(-1.1 * gradient, 1, 0.05));
+  }
+}
+
 TEST_CASE("the standard cones hold the points that their definitions say", "[cones]") {
   const double nan = std::nan("");
   const auto brackets = [nan](const Cone<double>& cone, std::vector<double> boundary) {

@@ -5,6 +5,7 @@
 #include "solver/ipm/ipm.hpp"
 #include "solver/newton/backends.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 
@@ -50,8 +51,7 @@ inline void check_optimal(const ConicProblem<double>& p, const Solution<double>&
   CHECK((p.g * solution.x + solution.s - p.h).norm() <= tolerance * (1 + p.b.norm() + p.h.norm()));
   CHECK((p.c + p.a.transpose() * solution.y + p.g.transpose() * solution.z).norm() <=
         tolerance * (1 + p.c.norm()));
-  CHECK(p.c.dot(solution.x) ==
-        Approx(-p.b.dot(solution.y) - p.h.dot(solution.z)).epsilon(tolerance).margin(tolerance));
+  CHECK(p.c.dot(solution.x) == near(-p.b.dot(solution.y) - p.h.dot(solution.z), tolerance, tolerance));
   const std::vector<ConeSpan> spans = cone_spans(p.cones);
   for (std::size_t k = 0; k < spans.size(); ++k) {
     const Vector<double>& u = p.cones[k].dual ? solution.z : solution.s;

@@ -6,6 +6,7 @@
 #include "solver/api/models/conic_model.hpp"
 #include "solver/conic/assembly.hpp"
 #include "tests/support/scratch_cache.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -91,12 +92,11 @@ Result solve_conic(lissos_solver* solver) {
     check_membership(data, p, z, true);
     dual = -p.b.dot(y) - p.h.dot(z);
   }
-  if (status == "unbounded") CHECK(primal == Approx(-1));
-  if (status == "infeasible") CHECK(dual == Approx(1));
+  if (status == "unbounded") CHECK(primal == near(-1, 1e-7, 0));
+  if (status == "infeasible") CHECK(dual == near(1, 1e-7, 0));
   if (status == "optimal") {
-    CHECK(primal + p.offset == Approx(dual + p.offset).epsilon(kRecheckTolerance).margin(kRecheckTolerance));
-    CHECK(result["objective"].get<double>() ==
-          Approx((data.maximize ? -1 : 1) * (primal + p.offset)).margin(1e-12));
+    CHECK(primal + p.offset == near(dual + p.offset, kRecheckTolerance, kRecheckTolerance));
+    CHECK(result["objective"] == near((data.maximize ? -1 : 1) * (primal + p.offset), 1e-12, 1e-12));
   }
   return result;
 }

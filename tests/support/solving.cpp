@@ -10,6 +10,7 @@
 #include "solver/formats/pop_reader.hpp"
 #include "solver/poly/printing.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -59,13 +60,11 @@ class Recheck {
   void polynomial_problem(const Result& result) {
     const PolynomialProblem problem = scope_.statement.polynomial_problem();
     for (const Result& point : result["minimizers"]) {
-      CHECK(feasible_value(problem, point) ==
-            Approx(result["bound"].get<double>()).epsilon(2e-6).margin(2e-6));
+      CHECK(feasible_value(problem, point) == near(result["bound"], 2e-6, 2e-6));
     }
     CHECK(result["minimizers"].empty() == (result["status"] != "optimal"));
     if (!result["best_point"].is_null()) {
-      CHECK(feasible_value(problem, result["best_point"]) ==
-            Approx(result["best_value"].get<double>()).margin(1e-12));
+      CHECK(feasible_value(problem, result["best_point"]) == near(result["best_value"], 1e-12, 1e-12));
     }
     if (result["certificate"].is_null() || (result["status"] != "optimal" && result["status"] != "bound"))
       return;
@@ -90,8 +89,7 @@ class Recheck {
       for (const auto& [unknown, p] : a) sum.add(unknown == kNoUnknown ? 1 : values[unknown], p);
       return sum;
     };
-    CHECK(value_at(solved(statement.objective), {}) ==
-          Approx(result["objective"].get<double>()).epsilon(1e-9).margin(1e-9));
+    CHECK(value_at(solved(statement.objective), {}) == near(result["objective"], 1e-9, 1e-9));
     auto next = result["certificates"].begin();
     for (const Requirement& requirement : statement.requirements) {
       if (requirement.relation == Relation::zero) {

@@ -92,7 +92,7 @@ TEST_CASE("products in long double keep the same bound", "[interp]") {
     return Blas<Extended>::product(scale * a.cast<Extended>(), scale * b.transpose().cast<Extended>());
   };
   CHECK(product_error(a, b, product(1).cast<Wide>(), false) <= 1);
-  CHECK(std::isinf(product(0x1p9500L)(0, 0)));
+  CHECK_FALSE(std::isfinite(product(0x1p9500L)(0, 0)));
   CHECK(product(0x1p-9500L)(0, 0) == 0);
 }
 

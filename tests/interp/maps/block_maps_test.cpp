@@ -10,6 +10,7 @@
 #include "interp/maps/matrix_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -27,7 +28,7 @@ void check_block_map(const MapPointer<double>& map, Random& random) {
   const Matrix<double> image = image_under(*map, p);
   Vector<double> out(map->dimension());
   map->adjoint(s, out);
-  CHECK(out.dot(p) == Approx(s.reshaped().dot(image.reshaped())).epsilon(1e-11));
+  CHECK(out.dot(p) == near(s.reshaped().dot(image.reshaped()), 1e-11, 0));
 
   Matrix<double> hessian = Matrix<double>::Zero(p.size(), p.size());
   map->add_hessian(s, Vector<double>::Ones(p.size()), hessian);

@@ -9,6 +9,7 @@
 #include "interp/maps/dense_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -77,7 +78,7 @@ TEST_CASE("the fold has period 4N", "[interp]") {
     const auto [column, sign] = fold(k, size);
     for (int c = 0; c < size; ++c) {
       const double unit = std::numbers::pi * (c + 0.5) / size;
-      REQUIRE(sign * std::cos(column * unit) == Approx(std::cos(k * unit)).margin(1e-12));
+      REQUIRE(sign * std::cos(column * unit) == near(std::cos(k * unit), 0, 1e-12));
     }
   }
 }
@@ -105,18 +106,30 @@ TEST_CASE("the three maps agree where indices fold past 2N", "[interp]") {
   check_maps_agree(lattice, ProductTable::complete(n, d));
 }
 
+TEST_CASE("the dense map forms its Hessian where the matrix is too singular to factor", "[interp]") {
+  Random random(4);
+  const Matrix<double> w = random.matrix(5, 60);
+  Matrix<double> s = random.definite(5);
+  s.row(2).setZero();
+  s.col(2).setZero();
+  const Matrix<double> kernel = Blas<double>::product(w.transpose(), Blas<double>::product(s, w));
+  CHECK(relative_difference(hessian_of(DenseMap<double>(w), s), kernel.cwiseAbs2()) < 1e-13);
+}
+
 TEST_CASE("the maps keep their digits in wide arithmetic", "[interp]") {
-  const Wide::Precision precision(GENERATE(Wide::kQuadBits, 256));
+  const Wide::Precision precision(GENERATE(113, 256));
   const int size = GENERATE(49, 50);
   const Lattice lattice{2, 4, size, {1, 9}, first_ranks(size - 2), 0};
   const auto table = ProductTable::complete(2, 4);
-  const Matrix<Wide> v = LatticeValues<Wide>::chebyshev(lattice, table->terms(), first_ranks(table->moments()));
+  const Matrix<Wide> v =
+      LatticeValues<Wide>::chebyshev(lattice, table->terms(), first_ranks(table->moments()));
   Random random(size);
   const Vector<Wide> p = random.vector(lattice.points()).cast<Wide>();
   Matrix<Wide> s = random.definite(table->side()).cast<Wide>();
   Blas<Wide>::mirror_lower(s);
 
-  // Lambda, its adjoint and the Hessian, of a map whose coordinates are `basis` times the values at the points.
+  // Lambda, its adjoint and the Hessian, of a map whose coordinates are `basis` times the values at the
+  // points.
   const auto times = Blas<Wide>::product;
   const auto results = [&](const MomentMap<Wide>& map, const Matrix<Wide>& basis) {
     Matrix<Wide> matrix(map.side(), map.side()), hessian(map.dimension(), map.dimension());

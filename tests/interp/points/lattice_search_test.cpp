@@ -8,6 +8,7 @@
 #include "interp/points/tables.hpp"
 #include "interp/points/vandermonde.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -36,9 +37,9 @@ TEST_CASE("the fast search gives a smooth N and the condition number that it rec
   CHECK(lattice.size <= 1.75 * points);
   CHECK(lattice.size % 2 == 0);
   CHECK((1 << 20) * 225 % lattice.size == 0);
-  CHECK(lattice.condition == Approx(spectral_condition(lattice)).epsilon(0.01));
+  CHECK(lattice.condition == near(spectral_condition(lattice), 0.01, 0));
   CHECK(lattice.condition < (n == 1 ? 4 : points));
-  CHECK(VandermondeLu(lattice).lattice().condition == Approx(lattice.condition).epsilon(0.01));
+  CHECK(VandermondeLu(lattice).lattice().condition == near(lattice.condition, 0.01, 0));
 }
 
 TEST_CASE("the fast search does not depend on the thread count", "[interp]") {
@@ -67,7 +68,7 @@ TEST_CASE("the shipped tables cover the common sizes, and the small ones verify"
       const auto lattice = shipped_table(n, d);
       REQUIRE(lattice);
       if (lattice->points() > 150) continue;
-      CHECK(VandermondeLu(*lattice).lattice().condition == Approx(lattice->condition).epsilon(0.01));
+      CHECK(VandermondeLu(*lattice).lattice().condition == near(lattice->condition, 0.01, 0));
     }
   }
   for (const TableKey& key : shipped_keys()) CHECK(shipped_table(key.variables, key.half_degree));
@@ -87,7 +88,7 @@ TEST_CASE("row pivots choose unisolvent nodes, across several panels", "[interp]
   curve.nodes = first_ranks(curve.size);
   const Lattice chosen = VandermondeLu(curve).lattice();
   REQUIRE(chosen.points() == 325);
-  CHECK(chosen.condition == Approx(spectral_condition(chosen)).epsilon(0.01));
+  CHECK(chosen.condition == near(spectral_condition(chosen), 0.01, 0));
 }
 
 TEST_CASE("the quadrature weights integrate every monomial of degree up to 2d", "[interp]") {
@@ -104,7 +105,7 @@ TEST_CASE("the quadrature weights integrate every monomial of degree up to 2d", 
       exact *= power % 2 == 1 ? 0 : 2.0 / (power + 1);
       for (Index u = 0; u < values.size(); ++u) values[u] *= std::pow(points(i, u), power);
     }
-    CHECK(values.sum() == Approx(exact).epsilon(0).margin(1e-12));
+    CHECK(values.sum() == near(exact, 0, 1e-12));
   }
 }
 

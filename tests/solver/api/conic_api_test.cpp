@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "tests/support/random.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -79,7 +80,7 @@ TEST_CASE("the C API's standard cones are those of their definitions", "[conic]"
   const SolverPointer solver = new_solver();
   state_shift(solver.get(), point, direction);
   REQUIRE(lissos_add_cone(solver.get(), kind, size, use_dual) == LISSOS_OK);
-  CHECK(least_shift(solver.get()) == Approx(use_dual ? dual : primal).epsilon(1e-6));
+  CHECK(least_shift(solver.get()) == near(use_dual ? dual : primal, 1e-6, 0));
 }
 
 TEST_CASE("a power cone bounds a length by a geometric mean", "[conic]") {
@@ -88,7 +89,7 @@ TEST_CASE("a power cone bounds a length by a geometric mean", "[conic]") {
   state_shift(solver.get(), values_of({0, 25, 6, 8}), values_of({1, 0, 0, 0}));
   const double powers[] = {3, 3};
   REQUIRE(lissos_add_power_cone(solver.get(), 4, 2, powers, dual) == LISSOS_OK);
-  CHECK(least_shift(solver.get()) == Approx(dual ? 1 : 4).epsilon(1e-6));
+  CHECK(least_shift(solver.get()) == near(dual ? 1 : 4, 1e-6, 0));
 }
 
 TEST_CASE("SOS cones work on the library's points and on the user's", "[conic]") {
@@ -101,7 +102,7 @@ TEST_CASE("SOS cones work on the library's points and on the user's", "[conic]")
   SECTION("a polynomial, with its Gram matrices") {
     state_shift(solver, quartic, one);
     REQUIRE(lissos_add_sos_cone(solver, &points.cone, 0) == LISSOS_OK);
-    CHECK(least_shift(solver) == Approx(3).epsilon(1e-6));
+    CHECK(least_shift(solver) == near(3, 1e-6, 0));
     std::size_t size = 0;
     REQUIRE(lissos_get_cone_grams(solver, 0, nullptr, &size) == LISSOS_OK);
     REQUIRE(size == 9 + 4);
@@ -113,7 +114,7 @@ TEST_CASE("SOS cones work on the library's points and on the user's", "[conic]")
       const double t = points.table != nullptr ? x[u] : (x[u] + 0.05) / 1.05;
       const Values basis = values_of({1, t, 2 * t * t - 1});
       CHECK(basis.dot(first * basis) + points.interval[u] * basis.head(2).dot(second * basis.head(2)) ==
-            Approx(quartic[u] + 3).margin(1e-6));
+            near(quartic[u] + 3, 0, 1e-6));
     }
     CHECK((Blas<double>::cholesky(first) && Blas<double>::cholesky(second)));
   }
@@ -121,7 +122,7 @@ TEST_CASE("SOS cones work on the library's points and on the user's", "[conic]")
     state_conic(solver, quartic, Matrix<double>::Ones(1, 5), values_of({1}), -Matrix<double>::Identity(5, 5),
                 zero);
     REQUIRE(lissos_add_sos_cone(solver, &points.cone, 1) == LISSOS_OK);
-    CHECK(least_shift(solver) == Approx(-3).epsilon(1e-6));
+    CHECK(least_shift(solver) == near(-3, 1e-6, 0));
   }
   SECTION("matrices and norms") {
     const auto [kind, size, optimum] =
@@ -135,7 +136,7 @@ TEST_CASE("SOS cones work on the library's points and on the user's", "[conic]")
     points.cone.kind = kind;
     points.cone.size = size;
     REQUIRE(lissos_add_sos_cone(solver, &points.cone, 0) == LISSOS_OK);
-    CHECK(least_shift(solver) == Approx(optimum).epsilon(1e-6));
+    CHECK(least_shift(solver) == near(optimum, 1e-6, 0));
   }
 }
 
@@ -149,7 +150,7 @@ TEST_CASE("a Hermitian SOS cone works on complex points", "[conic]") {
   state_shift(solver.get(), values, Values::Ones(4));
   const lissos_sos_cone cone{LISSOS_SOS_HERMITIAN, 1, 1, 1, nullptr, points, 0, nullptr, nullptr};
   REQUIRE(lissos_add_sos_cone(solver.get(), &cone, 0) == LISSOS_OK);
-  CHECK(least_shift(solver.get()) == Approx(5).epsilon(1e-6));
+  CHECK(least_shift(solver.get()) == near(5, 1e-6, 0));
 }
 
 TEST_CASE("conic programs without a solution give rays", "[conic]") {
@@ -182,7 +183,7 @@ TEST_CASE("a warm start after a small change saves iterations and keeps the answ
     REQUIRE(lissos_set_option(solver.get(), "warm-start", "false") == LISSOS_OK);
     const Result cold = solve_conic(solver.get());
     CHECK((warm["warm_start"] == true && cold["warm_start"] == false));
-    CHECK(warm["objective"].get<double>() == Approx(cold["objective"].get<double>()).epsilon(1e-6));
+    CHECK(warm["objective"] == near(cold["objective"], 1e-6, 0));
     warm_iterations += warm["iterations"].get<int>();
     cold_iterations += cold["iterations"].get<int>();
   }
@@ -199,7 +200,7 @@ TEST_CASE("a warm start follows a program into infeasibility and back", "[conic]
     REQUIRE(lissos_set_vector(solver.get(), 'h', h, 2) == LISSOS_OK);
     const Result result = solve_conic(solver.get());
     REQUIRE(result["status"] == (lower < 3 ? "optimal" : "infeasible"));
-    if (lower < 3) CHECK(result["objective"].get<double>() == Approx(lower).margin(1e-7));
+    if (lower < 3) CHECK(result["objective"] == near(lower, 0, 1e-7));
   }
 }
 
@@ -226,7 +227,7 @@ TEST_CASE("misuse of the conic level names the cause and loses nothing", "[conic
   const lissos_sos_cone cone{LISSOS_SOS_MATRIX, 1, 1, 1, nullptr, repeated, 0, nullptr, nullptr};
   refused(lissos_add_sos_cone(solver, &cone, 0), "points");
   REQUIRE(lissos_add_cone(solver, LISSOS_CONE_NONNEGATIVE, 2, 0) == LISSOS_OK);
-  CHECK(least_shift(solver) == Approx(1.5));
+  CHECK(least_shift(solver) == near(1.5, 1e-7, 0));
 }
 
 }  // namespace lissos::test

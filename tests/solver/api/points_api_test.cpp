@@ -6,6 +6,7 @@
 
 #include "solver/api/lissos_points.h"
 #include "tests/support/scratch_cache.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 
@@ -23,9 +24,10 @@ TEST_CASE("the C API hands out a table, its points and its weights", "[api]") {
   std::vector<double> coordinates(30);
   std::vector<double> weights(15);
   REQUIRE(lissos_points_coordinates(solver, points, coordinates.data(), 30) == LISSOS_OK);
-  CHECK(coordinates[2 * 4 + 1] == Approx(std::cos(std::numbers::pi * info.r[1] * (info.c[4] + 0.5) / 17)));
+  CHECK(coordinates[2 * 4 + 1] ==
+        near(std::cos(std::numbers::pi * info.r[1] * (info.c[4] + 0.5) / 17), 1e-7, 0));
   REQUIRE(lissos_points_weights(solver, points, weights.data(), 15) == LISSOS_OK);
-  CHECK(std::accumulate(weights.begin(), weights.end(), 0.0) == Approx(4));
+  CHECK(std::accumulate(weights.begin(), weights.end(), 0.0) == near(4, 1e-7, 0));
 
   const char* text = nullptr;
   CHECK(lissos_points_weights(solver, points, weights.data(), 14) == LISSOS_ERROR_ARGUMENT);

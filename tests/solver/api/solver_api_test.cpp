@@ -4,6 +4,7 @@
 
 #include "solver/api/models/options.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -35,8 +36,10 @@ TEST_CASE("two solvers work at once in two threads", "[api]") {
   std::thread other(work, 1);
   work(0);
   other.join();
-  for (const auto& each : bounds)
-    CHECK_THAT(each, Catch::Approx(std::vector(each.size(), kCamelMinimum)).epsilon(1e-6));
+  for (const auto& each : bounds) {
+    CHECK(!each.empty());
+    for (const double bound : each) CHECK(bound == near(kCamelMinimum, 1e-6, 0));
+  }
 }
 
 TEST_CASE("a callback or an interrupt stops a solve with its best result", "[api]") {
@@ -55,7 +58,7 @@ TEST_CASE("a callback or an interrupt stops a solve with its best result", "[api
   const Result result = Result::parse(lissos_result_json(solver.get()));
   CHECK(result["status"] == "interrupted");
   CHECK(result["iterations"] == 6);
-  CHECK(result["bound"] < kCamelMinimum);
+  CHECK(number(result["bound"]) < kCamelMinimum);
 
   lissos_set_progress_callback(solver.get(), nullptr, nullptr);
   REQUIRE(lissos_solve(solver.get()) == LISSOS_OK);
@@ -111,7 +114,7 @@ TEST_CASE("misuse gets error codes and loses nothing", "[api]") {
 
   lissos_set_option(solver, "order", "3");
   REQUIRE(lissos_solve(solver) == LISSOS_OK);
-  CHECK(bound_in(solver) == Approx(kCamelMinimum));
+  CHECK(bound_in(solver) == near(kCamelMinimum, 1e-7, 0));
   std::array<double, 3> point{};
   CHECK(lissos_get_minimizer(solver, 0, point.data(), 3) == LISSOS_ERROR_ARGUMENT);
   CHECK(lissos_get_minimizer(solver, 2, point.data(), 2) == LISSOS_ERROR_ARGUMENT);
@@ -151,10 +154,10 @@ TEST_CASE("the getters give a certificate that sums to the objective less the bo
     for (std::size_t e = 0; e < gram.size(); ++e)
       sum += (k == 0 ? 1 : (y - 1) * (5 - y)) * gram[e] * member(e / size) * member(e % size);
   }
-  CHECK(sum == Approx(2 * y * y - 1 + 2 * y));
+  CHECK(sum == near(2 * y * y - 1 + 2 * y, 1e-7, 0));
   double moment = 0;
   REQUIRE(lissos_get_moment(solver, 0, 0, exponents, 2, &moment) == LISSOS_OK);
-  CHECK(moment == Approx(1));
+  CHECK(moment == near(1, 1e-7, 0));
 }
 
 TEST_CASE("an SOS program is built from arrays and text", "[api]") {
@@ -181,9 +184,9 @@ TEST_CASE("an SOS program is built from arrays and text", "[api]") {
   const double x = 5;
   double value = 0;
   REQUIRE(lissos_get_unknown(solver, "c", nullptr, 0, &value) == LISSOS_OK);
-  CHECK(value == Approx(3));
+  CHECK(value == near(3, 1e-7, 0));
   REQUIRE(lissos_get_unknown(solver, "v", &x, 1, &value) == LISSOS_OK);
-  CHECK(value == Approx(19));
+  CHECK(value == near(19, 1e-7, 0));
 }
 
 TEST_CASE("each option takes its stated default and is documented", "[api]") {

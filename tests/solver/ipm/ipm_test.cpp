@@ -7,6 +7,7 @@
 #include "interp/points/lattice_search.hpp"
 #include "solver/newton/dense_newton.hpp"
 #include "tests/support/conic.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -84,7 +85,7 @@ TEST_CASE("an infeasible problem gives a dual ray", "[ipm]") {
   const auto problem = interval_problem(1, 2, 1);
   const auto ray = solve_conic_directly(problem);
   REQUIRE(ray.outcome == Outcome::primal_infeasible);
-  CHECK(problem.h.dot(ray.z) == Approx(-1));
+  CHECK(problem.h.dot(ray.z) == near(-1, 1e-7, 0));
   CHECK((problem.g.transpose() * ray.z).norm() < 1e-8);
   CHECK(ray.z.minCoeff() > 0);
 }
@@ -94,13 +95,13 @@ TEST_CASE("an unbounded problem gives a primal ray", "[ipm]") {
   problem.g = sparse_of(Eigen::Vector2d(-1, -2));
   const auto ray = solve_conic_directly(problem);
   REQUIRE(ray.outcome == Outcome::dual_infeasible);
-  CHECK(problem.c.dot(ray.x) == Approx(-1));
+  CHECK(problem.c.dot(ray.x) == near(-1, 1e-7, 0));
   CHECK((problem.g * ray.x + ray.s).norm() < 1e-8);
 }
 
 TEST_CASE("a far-away solution is not taken for a ray", "[ipm]") {
   const auto problem = interval_problem(1, 1e10, 2e10);
-  CHECK(solve_conic_directly(problem).x[0] == Approx(1e10).epsilon(1e-6));
+  CHECK(solve_conic_directly(problem).x[0] == near(1e10, 1e-6, 0));
 }
 
 TEST_CASE("a solve that cannot finish returns its best iterate", "[ipm]") {

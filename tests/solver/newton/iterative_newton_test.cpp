@@ -4,6 +4,7 @@
 
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -52,7 +53,7 @@ TEST_CASE("conjugate gradients cope with equalities, and with a relaxation that 
   const Result direct = solve_pop(text, {{"order", "2"}, {"newton", "direct"}});
   const Result iterative = solve_pop(text, kIterative);
   CHECK(iterative["status"] == direct["status"]);
-  CHECK(iterative["bound"].get<double>() == Approx(direct["bound"].get<double>()).margin(1e-6));
+  CHECK(iterative["bound"] == near(direct["bound"], 0, 1e-6));
 }
 
 }  // namespace lissos::test

@@ -4,6 +4,7 @@
 
 #include "tests/support/command.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -38,7 +39,7 @@ TEST_CASE("a stopped solve resumes from its checkpoint to the same answer", "[ch
 
   const Result resumed = solve_pop(kTwoOrders, options);
   CHECK(resumed["bound"] == whole["bound"]);
-  CHECK(resumed["iterations"] < whole["iterations"]);
+  CHECK(number(resumed["iterations"]) < number(whole["iterations"]));
 }
 
 TEST_CASE("a block-sparse solve resumes near its end to the same answer", "[checkpoint]") {

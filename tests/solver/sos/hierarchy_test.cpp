@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -17,7 +18,7 @@ TEST_CASE("the order rises until a point meets the bound", "[minimize]") {
   const Result result = solve_pop(kThreePoints);
   check_optimum(result, -2);
   REQUIRE(result["relaxations"].size() == 2);
-  CHECK(result["relaxations"][0]["bound"].get<double>() == Approx(-3));
+  CHECK(result["relaxations"][0]["bound"] == near(-3, 1e-7, 0));
   CHECK(result["order"] == 2);
   check_optimum(
       solve_pop("variables x y\nminimize -x*y\nsubject to\nx >= 0\ny >= 0\nx + y <= 1\nx^2 + y^2 <= 1"),

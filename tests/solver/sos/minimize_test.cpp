@@ -6,6 +6,7 @@
 #include "interp/base/multi_index.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -49,7 +50,7 @@ TEST_CASE("the oracles give one bound on dense random problems", "[minimize]") {
   for (const std::string oracle : {"dense", "coefficient", "auto"}) {
     const Result other = solve_pop(text, {{"oracle", oracle}, {"order", "lowest"}});
     CHECK((other["oracle"] == oracle || oracle == "auto"));
-    CHECK(other["bound"].get<double>() == Approx(dct["bound"].get<double>()).epsilon(1e-7));
+    CHECK(other["bound"] == near(dct["bound"], 1e-7, 0));
   }
 }
 
@@ -67,7 +68,7 @@ TEST_CASE("all minimizers are returned", "[minimize]") {
         std::vector<std::vector<double>>{{1, 2}, {2, 2}, {2, 3}});
   const Result weak = solve_pop(three, {{"order", "1"}});
   CHECK(weak["status"] == "bound");
-  CHECK(weak["bound"].get<double>() == Approx(-3));
+  CHECK(weak["bound"] == near(-3, 1e-7, 0));
 
   CHECK(solve_pop("variables x\nminimize cheb(24, x)\nsubject to\n-1 <= x <= 1")["minimizers"].size() == 12);
 }
@@ -100,7 +101,7 @@ TEST_CASE("problems of awkward kinds reach their optima", "[minimize]") {
 TEST_CASE("a tiny objective is solved to its own scale", "[minimize]") {
   const Result result = solve_pop("variables x\nmaximize 1e-12*(2*x^2 - x^4)");
   check_optimum(result, 1e-12, true);
-  CHECK(result["bound"].get<double>() == Approx(1e-12).epsilon(1e-6));
+  CHECK(result["bound"] == near(1e-12, 1e-6, 0));
 }
 
 TEST_CASE("empty sets are infeasible", "[minimize]") {
@@ -141,7 +142,7 @@ TEST_CASE("a nearly feasible point is not taken for a minimizer", "[minimize]") 
   const Result result = solve_pop(
       "variables a b\nminimize a^2 + b^2\nsubject to\na*(b - 1) = 0\nb*(b - 1) = 0\na^2 + b^2 >= 1e-10");
   if (result["status"] == "optimal") check_optimum(result, 1);
-  CHECK((result["bound"].is_null() || result["bound"] <= 1));
+  CHECK((result["bound"].is_null() || number(result["bound"]) <= 1));
 }
 
 TEST_CASE("a minimizer is found where a power pins a variable to zero", "[minimize]") {
@@ -151,7 +152,7 @@ TEST_CASE("a minimizer is found where a power pins a variable to zero", "[minimi
       "1/3\n" +
           pin,
       {{"order", "2"}, {"precision", "double"}});
-  CHECK(result["best_value"].get<double>() == Approx(-std::sqrt(17.0) / 3).epsilon(1e-10));
+  CHECK(result["best_value"] == near(-std::sqrt(17.0) / 3, 1e-10, 0));
 }
 
 TEST_CASE("extended precision takes over where double falls short", "[minimize]") {
@@ -175,7 +176,7 @@ TEST_CASE("complex problems use Hermitian squares, then real ones", "[minimize]"
   // No sum of squared moduli equals real(z)^2 plus a constant.
   const Result real = solve_pop("complex z\nminimize (real(z) - 1)^2 + 2*imag(z)^2");
   check_optimum(real, 0);
-  CHECK(real["minimizers"][0]["z"][0].get<double>() == Approx(1));
+  CHECK(real["minimizers"][0]["z"][0] == near(1, 1e-7, 0));
 }
 
 TEST_CASE("a stopped solve on a box still gives a valid bound", "[minimize]") {
@@ -184,7 +185,7 @@ TEST_CASE("a stopped solve on a box still gives a valid bound", "[minimize]") {
   for (const char* iterations : {"0", "2", "5"}) {
     const Result result = solve_pop(text, {{"max-iterations", iterations}});
     CHECK(result["status"] == "limit");
-    CHECK(result["bound"] < optimum);
+    CHECK(number(result["bound"]) < optimum);
   }
   CHECK(solve_pop("variables x\nminimize x^4 - x", {{"max-iterations", "2"}})["bound"].is_null());
 }

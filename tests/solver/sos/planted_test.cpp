@@ -5,6 +5,7 @@
 
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -112,10 +113,10 @@ void check_planted(int count) {
     const Result result = Result::parse(lissos_result_json(solver.get()));
     INFO(lissos_result_summary(solver.get()));
     const double unit = std::max(std::min(1.0, problem.size), std::abs(problem.optimum));
-    CHECK((result["bound"].is_null() || result["bound"] <= problem.optimum + 1e-9 * unit));
+    CHECK((result["bound"].is_null() || number(result["bound"]) <= problem.optimum + 1e-9 * unit));
     CHECK((result["status"] != "infeasible" && result["status"] != "unbounded"));
     if (result["status"] == "optimal") {
-      CHECK(result["bound"] >= problem.optimum - 2e-6 * std::max(1.0, std::abs(problem.optimum)));
+      CHECK(number(result["bound"]) >= problem.optimum - 2e-6 * std::max(1.0, std::abs(problem.optimum)));
       ++optimal;
     } else {
       std::cout << "seed " << seed << " ends " << result["status"] << "\n" << problem.text;

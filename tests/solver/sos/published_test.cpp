@@ -2,6 +2,7 @@
 #include <set>
 
 #include "tests/support/collections.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 
@@ -38,7 +39,7 @@ TEST_CASE("published and awkward problems get their answers with no options", "[
     const double optimum = header_optimum(text);
     const double allowed = 1e-6 * std::max(1.0, std::abs(optimum));
     if (hard.contains(name) && result["status"] != "optimal") {
-      CHECK((result["bound"].is_null() || result["bound"] <= optimum + allowed / 100));
+      CHECK((result["bound"].is_null() || number(result["bound"]) <= optimum + allowed / 100));
     } else {
       REQUIRE(result["status"] == "optimal");
       CHECK(std::abs(result["bound"].get<double>() - optimum) <= allowed);

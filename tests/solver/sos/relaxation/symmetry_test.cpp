@@ -4,6 +4,7 @@
 
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -14,7 +15,7 @@ void check_lossless(const std::string& text, const std::string& reduction) {
   INFO(text);
   CHECK_THAT(reduced["sparsity"].dump(), Catch::Contains(reduction));
   CHECK(reduced["status"] == whole["status"]);
-  CHECK(reduced["bound"].get<double>() == Approx(whole["bound"].get<double>()).margin(1e-6).epsilon(1e-6));
+  CHECK(reduced["bound"] == near(whole["bound"], 1e-6, 1e-6));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "solver/sos/structure/chordal.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -65,8 +66,8 @@ TEST_CASE("lossless reductions keep the bound, and the others never pass it", "[
   CAPTURE(text);
   const double dense = solve_pop(text, {{"order", "2"}, {"sparsity", "none"}})["bound"];
   const Result lossless = solve_pop(text, {{"order", "2"}});
-  CHECK(lossless["bound"].get<double>() == Approx(dense).epsilon(1e-6).margin(1e-6));
-  if (seed % 2 == 0) CHECK(lossless["blocks"][0]["order"] < 21);
+  CHECK(lossless["bound"] == near(dense, 1e-6, 1e-6));
+  if (seed % 2 == 0) CHECK(number(lossless["blocks"][0]["order"]) < 21);
   for (const OptionList& lossy :
        std::vector<OptionList>{{{"sparsity", "correlative"}},
                                {{"sparsity", "term"}},
@@ -75,11 +76,11 @@ TEST_CASE("lossless reductions keep the bound, and the others never pass it", "[
     options["order"] = "2";
     const Result result = solve_pop(text, options);
     CHECK(result["bound"].get<double>() <= dense + 1e-6 * std::max(1.0, std::abs(dense)));
-    CHECK(result["blocks"][0]["order"] < 21);
+    CHECK(number(result["blocks"][0]["order"]) < 21);
   }
   // Block closure ends at the sign symmetries.
   const Result closed = solve_pop(text, {{"order", "2"}, {"sparsity", "term"}, {"term-steps", "20"}});
-  CHECK(closed["bound"].get<double>() == Approx(dense).epsilon(1e-6).margin(1e-6));
+  CHECK(closed["bound"] == near(dense, 1e-6, 1e-6));
 }
 
 TEST_CASE("the bases for multiples of the Motzkin form are those of their Newton polytopes", "[structure]") {
@@ -96,7 +97,7 @@ TEST_CASE("a chain is solved in cliques, and its minimizers are stitched togethe
   check_optimum(result, 1);
   CHECK_THAT(result["sparsity"].get<std::vector<std::string>>(),
              Catch::VectorContains(std::string("correlative sparsity")));
-  CHECK(result["blocks"][0]["order"] <= 10);
+  CHECK(number(result["blocks"][0]["order"]) <= 10);
 }
 
 TEST_CASE("an SOS program splits into cliques on request", "[structure]") {
@@ -105,7 +106,7 @@ TEST_CASE("an SOS program splits into cliques on request", "[structure]") {
       "<= 1, y^2 <= 1, z^2 <= 1",
       {{"sparsity", "correlative"}});
   REQUIRE(result["status"] == "optimal");
-  CHECK(result["objective"] >= 2);
+  CHECK(number(result["objective"]) >= 2);
   CHECK_THAT(result["reason"].get<std::string>(), Catch::Contains("--sparsity"));
 }
 
@@ -115,10 +116,10 @@ TEST_CASE("diagonally dominant bounds rise with changes of basis", "[structure]"
   const auto bound = [&](const char* gram, const char* changes) {
     return solve_pop(text, {{"gram", gram}, {"basis-changes", changes}})["bound"].get<double>();
   };
-  CHECK(bound("dd", "0") == Approx(0.5).epsilon(1e-6));
+  CHECK(bound("dd", "0") == near(0.5, 1e-6, 0));
   CHECK(bound("dd", "2") > 0.55);
-  CHECK(bound("dd", "12") == Approx(0.9).margin(11.0 / 12 - 0.9));
-  CHECK(bound("sdd", "0") == Approx(0.75).margin(11.0 / 12 - 0.75));
+  CHECK(bound("dd", "12") == near(0.9, 0, 11.0 / 12 - 0.9));
+  CHECK(bound("sdd", "0") == near(0.75, 0, 11.0 / 12 - 0.75));
 }
 
 }  // namespace lissos::test

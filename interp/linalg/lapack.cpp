@@ -1,5 +1,6 @@
 #include "interp/linalg/lapack.hpp"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 #include <Eigen/Eigenvalues>
@@ -10,8 +11,27 @@
 #include "interp/base/error.hpp"
 #include "interp/base/limits.hpp"
 
+// LAPACKE leaves out these auxiliary routines. Each reduces the first `nb` columns to tridiagonal form.
+extern "C" {
+void slatrd_(const char* uplo, const int* n, const int* nb, float* a, const int* lda, float* e, float* tau,
+             float* w, const int* ldw, std::size_t uplo_length);
+void dlatrd_(const char* uplo, const int* n, const int* nb, double* a, const int* lda, double* e, double* tau,
+             double* w, const int* ldw, std::size_t uplo_length);
+}
+
 namespace lissos {
 namespace {
+
+// Up to this order, LAPACK's driver takes less than a second, and no limit needs to interrupt it.
+constexpr Index kLargestUnstagedSpectrum = 1500;
+// LAPACK's own block size for the reduction, and enough eigenvectors at a time to keep BLAS efficient.
+constexpr int kReductionPanel = 32;
+constexpr int kEigenvectorPanel = 384;
+
+template <class T, class Double, class Single>
+constexpr auto in_precision(Double for_double, Single for_float) {
+  return std::get < std::is_same_v<T, float> ? 1 : 0 > (std::pair{for_double, for_float});
+}
 
 void require_lapack(lapack_int info, const std::string& routine) {
   if (info != 0) throw Error(Fault::internal, routine + " failed with code " + std::to_string(info));
@@ -50,8 +70,63 @@ int spectrum_workspace(Index order) {
                       "an eigendecomposition of order " + std::to_string(order));
 }
 
+template <class T>
+Spectrum staged_spectrum(Matrix<T> a) {
+  const int n = static_cast<int>(a.rows());
+  // Divide and conquer needs 1 + 4 n + n^2 numbers, and the other stages a block for each column.
+  const int driver_workspace = spectrum_workspace(n);
+  Vector<T> work(std::max(driver_workspace - n * n, 8 * kReductionPanel * (n + kEigenvectorPanel)));
+  a.template triangularView<Eigen::StrictlyUpper>().setZero();
+  if (!a.allFinite()) throw Error(Fault::internal, "a matrix to decompose is not finite");
+  // As the driver does, keep squares of the entries in range.
+  const T largest = a.cwiseAbs().maxCoeff();
+  const T scale = largest > 0 ? std::ldexp(T(1), std::ilogb(largest)) : 1;
+  a /= scale;
+
+  // Householder reflections give Q^T A Q a diagonal and one subdiagonal. This is the loop of LAPACK's sytrd.
+  Vector<T> diagonal(n), subdiagonal(n), reflectors(n);
+  int first = 0;
+  for (; n - first > 2 * kReductionPanel; first += kReductionPanel) {
+    poll_limits();
+    const int rest = n - first, next = first + kReductionPanel;
+    in_precision<T>(dlatrd_, slatrd_)("L", &rest, &kReductionPanel, &a(first, first), &n, &subdiagonal[first],
+                                      &reflectors[first], work.data(), &n, 1);
+    in_precision<T>(cblas_dsyr2k, cblas_ssyr2k)(CblasColMajor, CblasLower, CblasNoTrans, n - next,
+                                                kReductionPanel, -1, &a(next, first), n,
+                                                &work[kReductionPanel], n, 1, &a(next, next), n);
+    for (int j = first; j < next; ++j) diagonal[j] = a(j, j);
+  }
+  require_lapack(in_precision<T>(LAPACKE_dsytrd_work, LAPACKE_ssytrd_work)(
+                     LAPACK_COL_MAJOR, 'L', n - first, &a(first, first), n, &diagonal[first],
+                     &subdiagonal[first], &reflectors[first], work.data(), work.size()),
+                 "sytrd");
+
+  poll_limits();
+  Matrix<T> vectors(n, n);
+  std::vector<lapack_int> integer_work(3 + 5 * n);
+  require_lapack(in_precision<T>(LAPACKE_dstedc_work, LAPACKE_sstedc_work)(
+                     LAPACK_COL_MAJOR, 'I', n, diagonal.data(), subdiagonal.data(), vectors.data(), n,
+                     work.data(), work.size(), integer_work.data(), length(integer_work)),
+                 "stedc");
+
+  // Q takes the tridiagonal matrix's eigenvectors to those of A.
+  for (first = 0; first < n; first += kEigenvectorPanel) {
+    poll_limits();
+    require_lapack(in_precision<T>(LAPACKE_dormtr_work, LAPACKE_sormtr_work)(
+                       LAPACK_COL_MAJOR, 'L', 'L', 'N', n, std::min(kEigenvectorPanel, n - first), a.data(),
+                       n, reflectors.data(), &vectors(0, first), n, work.data(), work.size()),
+                   "ormtr");
+  }
+  work.resize(0);
+  return {scale * diagonal.template cast<double>(), vectors.template cast<double>()};
+}
+
+template Spectrum staged_spectrum(Matrix<float>);
+template Spectrum staged_spectrum(Matrix<double>);
+
 Spectrum symmetric_spectrum(Matrix<double> a) {
   poll_limits();
+  if (a.rows() > kLargestUnstagedSpectrum) return staged_spectrum(std::move(a));
   if (a.size() > 0 && a.rows() <= kSmallSpectrum) {
     const auto solver = small_spectrum(a, Eigen::ComputeEigenvectors);
     a = solver.eigenvectors();
@@ -59,8 +134,6 @@ Spectrum symmetric_spectrum(Matrix<double> a) {
   }
   Vector<double> values(a.rows());
   if (a.size() > 0) {
-    // A double holds the answer to LAPACK's own query exactly, provided that the size does not overflow.
-    spectrum_workspace(a.rows());
     require_lapack(LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', a.rows(), a.data(), a.rows(), values.data()),
                    "dsyevd");
   }
@@ -70,8 +143,9 @@ Spectrum symmetric_spectrum(Matrix<double> a) {
 Spectrum rough_symmetric_spectrum(const Matrix<double>& a) {
   poll_limits();
   const Index order = a.rows();
-  // LAPACKE_ssyevd would ask LAPACK for this size. The answer comes as a float, which above 2^24, or from
-  // order 2895 on, can be rounded below the minimum.
+  if (order > kLargestUnstagedSpectrum) return staged_spectrum<float>(a.cast<float>());
+  // LAPACKE_ssyevd would ask LAPACK for this size. The answer comes as a float, which above 2^24 can
+  // be rounded below the minimum, so no query in single precision is trusted.
   Vector<float> work(spectrum_workspace(order));
   std::vector<lapack_int> integer_work(3 + 5 * order);
   Matrix<float> vectors = a.cast<float>().triangularView<Eigen::Lower>();

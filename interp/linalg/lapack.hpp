@@ -5,8 +5,8 @@
 
 #include "interp/base/types.hpp"
 
-/// The dense decompositions that are left to LAPACK, in double precision. Each is one call that no limit can
-/// interrupt. A failure throws Fault::internal, and a size past LAPACK's 32-bit integers Fault::too_large.
+/// The dense decompositions that are left to LAPACK. A failure throws Fault::internal, and a size past
+/// LAPACK's 32-bit integers Fault::too_large.
 namespace lissos {
 
 struct Spectrum {
@@ -18,7 +18,11 @@ struct Spectrum {
 Spectrum symmetric_spectrum(Matrix<double> a);
 /// The same in single precision.
 Spectrum rough_symmetric_spectrum(const Matrix<double>& a);
-/// The numbers of workspace that either needs, 1 + 6 n + 2 n^2. That fits 32 bits up to order 32766.
+/// What both do at large orders, in float or double: the stages of LAPACK's driver one by one, with the
+/// limits polled between their panels.
+template <class T>
+Spectrum staged_spectrum(Matrix<T> a);
+/// The numbers of workspace that the driver needs, 1 + 6 n + 2 n^2. That fits 32 bits up to order 32766.
 int spectrum_workspace(Index order);
 
 /// Up to this order, a decomposition takes less time than LAPACK's queries and locks.

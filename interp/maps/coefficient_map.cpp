@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 
@@ -21,6 +22,7 @@ CoefficientMap<T>::CoefficientMap(std::shared_ptr<const ProductTable> table, Vec
       cells_(table_->entries()) {
   const auto for_each_cell = [this](auto visit) {
     for (int j = 0; j < table_->side(); ++j) {
+      poll_limits();
       for (int i = j; i < table_->side(); ++i) {
         const auto ranks = table_->product(i, j);
         const T weight = 1 / static_cast<T>((i == j ? 2 : 1) * length(ranks));

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "interp/base/error.hpp"
+#include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 
@@ -70,6 +71,7 @@ void ProductTable::fill(Product product) {
   starts_.reserve(side() * (side() + 1) / 2 + 1);
   starts_.push_back(0);
   for (Index j = 0; j < side(); ++j) {
+    poll_limits();
     for (Index i = j; i < side(); ++i) {
       for (const int rank : product(i, j)) ranks_.push_back(rank);
       if (ranks_.size() > std::numeric_limits<std::uint32_t>::max()) {
@@ -106,6 +108,7 @@ void Moments<T>::gather(const ProductTable& table, VectorIn<T> moments, MatrixOu
 
 template <class T>
 void Moments<T>::scatter(const ProductTable& table, MatrixIn<T> gram, VectorOut<T> coefficients) {
+  poll_limits();
   coefficients.setZero();
   T* const sums = coefficients.data();
   for (Index j = 0; j < table.side(); ++j) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/wide_dot.hpp"
 
@@ -105,6 +106,7 @@ void LatticeTransform<T>::moments(VectorIn<T> p, VectorOut<T> moments) const {
 
 template <class T>
 void LatticeTransform<T>::values(VectorIn<T> coefficients, VectorOut<T> values) const {
+  poll_limits();
   const Buffer buffer = make_buffer();
   synthesize(first_ranks(coefficients.size()), coefficients.data(), buffer);
   for (Index u = 0; u < points(); ++u) values[u] = buffer.signal()[slots_[u]];

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "interp/base/limits.hpp"
 #include "solver/newton/cone_block.hpp"
 
 namespace lissos {
@@ -36,6 +37,7 @@ template <class T>
 IndexLists column_lists(const SparseMatrix<T>& matrix) {
   IndexLists lists;
   for (Index j = 0; j < matrix.cols(); lists.close(), ++j) {
+    poll_limits();
     for (typename SparseMatrix<T>::InnerIterator entry(matrix, j); entry; ++entry) lists.push(entry.row());
   }
   return lists;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 
 namespace lissos {
@@ -31,6 +32,7 @@ SparseNewton<T>::SparseNewton(const ConicProblem<T>& problem, Partition partitio
       blocks_(partition_.blocks.size()),
       positions_(problem.c.size()),
       weights_(problem.h.size()) {
+  poll_limits();
   Triplets<T> entries;
   for_each_entry(problem.a,
                  [&](Index row, Index column, T value) { entries.emplace_back(row, column, value); });
@@ -39,11 +41,13 @@ SparseNewton<T>::SparseNewton(const ConicProblem<T>& problem, Partition partitio
       entries.emplace_back(problem.b.size() + k, entry.row(), entry.value());
     }
   }
+  poll_limits();
   rows_ = sparse_from(partition_.rows, problem.c.size(), entries);
   for (std::size_t k = 0; k < blocks_.size(); ++k) {
     const Partition::Group& group = blocks_[k].group = std::move(partition_.blocks[k]);
     for (Index i = 0; i < length(group.variables); ++i) positions_[group.variables[i]] = i;
     if (group.inverted) invert(blocks_[k]);
+    poll_limits();
   }
   partition_.blocks = {};
 }

@@ -4,8 +4,10 @@
 #include <catch2/catch.hpp>
 #include <thread>
 
+#include "interp/linalg/blas.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/linalg/real_fft.hpp"
+#include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
@@ -15,6 +17,23 @@ TEST_CASE("the workspace of an eigendecomposition is exact, or refused", "[linal
   CHECK(spectrum_workspace(2895) == 16'779'421);
   CHECK(spectrum_workspace(32766) == 2'147'418'109);
   CHECK_THROWS_WITH(spectrum_workspace(32767), Catch::Contains("order 32767 is too large"));
+}
+
+TEST_CASE("a decomposition in stages rebuilds its matrix", "[linalg]") {
+  const int order = GENERATE(1, 64, 150);
+  Random random(order);
+  Matrix<double> lower = Matrix<double>::Constant(order, order, NAN), whole = lower;
+  for (int j = 0; j < order; ++j) {
+    for (int i = j; i < order; ++i) lower(i, j) = whole(i, j) = whole(j, i) = 1e30 * random.normal();
+  }
+  const auto error = [&](const Spectrum& s) {
+    const Matrix<double> scaled = s.vectors * s.values.asDiagonal();
+    Matrix<double> rest = whole;
+    Blas<double>::multiply(-1, scaled, Op::plain, s.vectors, Op::transposed, 1, rest);
+    return rest.norm() / whole.norm();
+  };
+  CHECK(error(staged_spectrum(lower)) < 1e-13);
+  CHECK(error(staged_spectrum<float>(lower.cast<float>())) < 1e-5);
 }
 
 // It takes several seconds, so it runs only when it is named.

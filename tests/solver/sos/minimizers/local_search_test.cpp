@@ -32,7 +32,7 @@ std::vector<double> ring_start() {
 
 }  // namespace
 
-TEST_CASE("a search in many constrained variables finds the minimizer", "[minimizers]") {
+TEST_CASE("a search in many constrained variables finds the minimizer", "[minimizers][slow]") {
   const std::vector<double> end = ring_search(GENERATE(false, true)).descend(ring_start());
   CHECK(std::ranges::min(end) == near(std::sqrt(0.5), 1e-5, 0));
   CHECK(std::ranges::max(end) == near(std::sqrt(0.5), 1e-5, 0));

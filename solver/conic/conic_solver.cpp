@@ -8,7 +8,7 @@
 #include "solver/conic/equilibration.hpp"
 #include "solver/conic/warm_start.hpp"
 #include "solver/run/direct.hpp"
-#include "solver/run/second_opinion.hpp"
+#include "solver/run/escalation.hpp"
 
 namespace lissos {
 namespace {
@@ -23,6 +23,10 @@ double vector_bytes(const ConicData& data, double scalar_bytes) {
   for (const ConeSpec& spec : data.cones)
     entries += (spec.sos ? kVectorCopies / 2 : kMatrixCopiesInCones) * spec.matrix_entries();
   return scalar_bytes * entries;
+}
+
+bool has_callbacks(const ConicData& data) {
+  return std::ranges::any_of(data.cones, [](const ConeSpec& spec) { return spec.custom != nullptr; });
 }
 
 }  // namespace
@@ -45,22 +49,21 @@ class ConicSetUp {
     return sum;
   }
 
-  /// With `second`, this is a SecondOpinion.
-  ConicResult solve(const ConicData& data, Run& run, bool second = false) {
+  ConicResult solve(const ConicData& data, Run& run, Finding& finding) {
     scaling_.set_vectors(problem_, Assembly<T>::vector(data.variables, data.c),
                          Assembly<T>::vector(data.equalities, data.b),
                          Assembly<T>::vector(data.cone_rows, data.h));
-    Settings<T> settings = SecondOpinion::settings<T>(run, second);
+    Settings<T> settings = run.settings<T>();
     settings.measure = [&](Solution<T>& candidate) {
-      scaling_.judge(problem_, candidate);
+      scaling_.measure(problem_, candidate);
       if (!data.maximize) return;
       candidate.progress.primal_objective *= -1;
       candidate.progress.dual_objective *= -1;
     };
     ConicResult result;
-    Solution<T> solution = optimize(settings, run, result.warm);
-    if (solution.outcome == Outcome::dual_infeasible)
-      solution = confirm_unbounded(std::move(solution), settings, run);
+    const auto method = [&](const Settings<T>& own) { return optimize(own, run, result.warm); };
+    Solution<T> solution = judged(data, run, settings, method, finding);
+    if (finding.claim == Status::unbounded) confirm_unbounded(data, run, settings, solution, finding);
     scaling_.unscale(problem_, solution);
 
     if constexpr (std::is_same_v<T, Wide>) {
@@ -101,22 +104,64 @@ class ConicSetUp {
     return run.checkpoints().solve(problem_, *backend_, settings);
   }
 
-  /// A direction of improvement makes the program unbounded only if it has a point to start from.
-  Solution<T> confirm_unbounded(Solution<T> ray, Settings<T> settings, Run& run) {
+  /// The scaled problem, whose factors are powers of two and so round nothing. Callbacks have no
+  /// wide form.
+  ExactProblem<T> exact_problem(const ConicData& data, const Run& run) const {
+    const double bytes =
+        3.0 * sizeof(Wide) * static_cast<double>(problem_.a.nonZeros() + problem_.g.nonZeros());
+    if (has_callbacks(data) || bytes + vector_bytes(data, sizeof(Wide)) / 4 > run.memory_budget()) return {};
+    return {[this, &data] {
+      ConicProblem<Wide> exact = Assembly<Wide>::problem(
+          {data.variables, data.equalities, data.cone_rows, {}, {}, {}, {}, {}, data.cones});
+      std::ranges::copy(problem_.c, exact.c.begin());
+      std::ranges::copy(problem_.b, exact.b.begin());
+      std::ranges::copy(problem_.h, exact.h.begin());
+      exact.a = problem_.a.template cast<Wide>();
+      exact.g = problem_.g.template cast<Wide>();
+      return exact;
+    }};
+  }
+
+  Solution<T> judged(const ConicData& data, const Run& run, const Settings<T>& settings,
+                     const typename Judge<T>::Method& method, Finding& finding) {
+    // Many conic programs have no interior, and their residuals are all that is promised of them. So the
+    // method goes on for the judge only where a finer arithmetic has been called in.
+    Claims claims{true, !problem_.c.isZero(0), true, std::is_same_v<T, Wide>};
+    // Of an SOS cone on points, only rays can be judged.
+    if (std::ranges::any_of(data.cones, [](const ConeSpec& spec) { return spec.sos != nullptr; }))
+      claims.primal = claims.dual = false;
+    if (claims.dual) {
+      claims.gap = [this](const Wide& primal, const Wide& dual) {
+        return scaling_.relative_gap(static_cast<T>(primal), static_cast<T>(dual), 0);
+      };
+    }
+    Judge<T> judge(problem_, exact_problem(data, run), claims, run.options().accepted_error());
+    Solution<T> solution = judge.solve(backend_.get(), settings, method);
+    finding = Finding::of(solution, judge.judgement(), false);
+    finding.unit = std::max(1.0, abs(finding.value));
+    return solution;
+  }
+
+  /// Solves the program without its objective. Unless that has a solution, it takes the ray's place.
+  void confirm_unbounded(const ConicData& data, Run& run, Settings<T> settings, Solution<T>& ray,
+                         Finding& finding) {
     run.note("the objective improves along a ray; looking for a feasible point");
     problem_.c.setZero();
     settings.measure = [this](Solution<T>& candidate) {
-      scaling_.judge(problem_, candidate);
+      scaling_.measure(problem_, candidate);
       candidate.progress.dual_residual = candidate.progress.gap = 0;
     };
     backend_->restart();
-    Solution<T> point = InteriorPoint<T>::solve(problem_, *backend_, settings);
-    if (point.outcome == Outcome::primal_infeasible) return point;
-    if (point.progress.error() <= run.options().accepted_error()) return ray;
-    point.progress.gap = std::numeric_limits<double>::infinity();
-    point.progress.primal_objective = point.progress.dual_objective =
-        std::numeric_limits<double>::quiet_NaN();
-    return point;
+    const auto method = [this](const Settings<T>& own) {
+      return InteriorPoint<T>::solve(problem_, *backend_, own);
+    };
+    Finding feasibility;
+    Solution<T> point = judged(data, run, settings, method, feasibility);
+    finding = finding.given(feasibility);
+    if (finding.claim == Status::unbounded) return;
+    ray = std::move(point);
+    ray.progress.gap = std::numeric_limits<double>::infinity();
+    ray.progress.primal_objective = ray.progress.dual_objective = std::numeric_limits<double>::quiet_NaN();
   }
 
   ConicProblem<T> problem_;
@@ -127,18 +172,67 @@ class ConicSetUp {
 
 namespace {
 
-/// A ray rules out only solutions of moderate size. Puts a second opinion in its place if that finds one.
-void check_ray(const ConicData& data, double flops, Run& run, ConicResult& first) {
-  const auto is_narrow = [](const ConeSpec& spec) { return spec.custom || (spec.sos && spec.sos->lattice); };
-  if (!SecondOpinion::is_cheap(flops, true) || std::ranges::any_of(data.cones, is_narrow)) return;
-  run.note("checking the result in 256 bits");
-  ConicResult second =
-      SecondOpinion::kScalar.run([&]<class T>(T) { return ConicSetUp<T>(data, run).solve(data, run, true); });
-  const Outcome outcome = second.solution.outcome;
-  if (outcome == first.solution.outcome || (outcome != Outcome::optimal && !is_ray(outcome))) return;
-  first = std::move(second);
-  first.scalar = SecondOpinion::kScalar;
-}
+class ConicAttempts final : public Attempts {
+ public:
+  /// `set_up` is the one in double that the solver keeps from call to call.
+  ConicAttempts(const ConicData& data, std::unique_ptr<ConicSetUp<double>>& set_up, Run& run)
+      : data_(data), set_up_(set_up), reused_(set_up != nullptr), run_(run) {}
+
+  Finding solve(Scalar scalar) override {
+    if (!has_cones_in(scalar))
+      throw Error(Fault::argument, "an SOS cone on a table works in quad precision at most");
+    Finding finding;
+    const auto solve_with = [&](auto& set_up) {
+      flops_ = set_up.flops(data_);
+      return set_up.solve(data_, run_, finding);
+    };
+    if (scalar.precision == Precision::standard) {
+      if (!set_up_) set_up_ = std::make_unique<ConicSetUp<double>>(data_, run_);
+      last_ = solve_with(*set_up_);
+    } else {
+      last_ = scalar.run([&]<class T>(T) {
+        ConicSetUp<T> own(data_, run_);
+        return solve_with(own);
+      });
+    }
+    last_.scalar = scalar;
+    return finding;
+  }
+
+  void keep() override { result = last_; }
+
+  Cost cost(Scalar scalar) const override {
+    if (!has_cones_in(scalar) || (has_callbacks(data_) && scalar.precision != Precision::standard))
+      return Cost::infinite();
+    const auto bytes = static_cast<double>(scalar.bytes());
+    // Wide arithmetic has no sparse factorization.
+    const auto dense = static_cast<double>(scalar.precision == Precision::wide ? data_.variables : 0);
+    return {vector_bytes(data_, bytes) + bytes * dense * dense, flops_ + dense * dense * dense / 3};
+  }
+
+  /// A scaling that was made for other vectors may suit these badly.
+  Fit fit() override { return reused_ ? Fit::loose : Fit::good; }
+  void refit() override {
+    set_up_.reset();
+    reused_ = false;
+  }
+
+  ConicResult result;
+
+ private:
+  bool has_cones_in(Scalar scalar) const {
+    return scalar.has_transforms() || std::ranges::none_of(data_.cones, [](const ConeSpec& spec) {
+             return spec.sos && spec.sos->lattice;
+           });
+  }
+
+  const ConicData& data_;
+  std::unique_ptr<ConicSetUp<double>>& set_up_;
+  bool reused_;
+  Run& run_;
+  ConicResult last_;
+  double flops_ = 0;
+};
 
 }  // namespace
 
@@ -148,56 +242,12 @@ ConicSolver::~ConicSolver() = default;
 void ConicSolver::forget() { set_up_.reset(); }
 
 ConicResult ConicSolver::solve(const ConicData& data, Run& run) {
-  const Options& options = run.options();
-  const auto error = [](const ConicResult& result) {
-    return result.has_point ? result.solution.progress.error() : 0;
-  };
   run.note(fmt::format("{} variables, {} equalities, {} cones with {} rows", data.variables, data.equalities,
                        data.cones.size(), data.cone_rows));
-  ConicResult result;
-  const auto solve_in = [&](Scalar scalar) {
-    if (!scalar.has_transforms() &&
-        std::ranges::any_of(data.cones, [](const ConeSpec& spec) { return spec.sos && spec.sos->lattice; }))
-      throw Error(Fault::argument, "an SOS cone on a table works in quad precision at most");
-    ConicResult solved = scalar.run([&]<class T>(T) { return ConicSetUp<T>(data, run).solve(data, run); });
-    solved.scalar = scalar;
-    return solved;
-  };
-  if (options.precision > Precision::standard) {
-    result = solve_in(Scalar::of(options));
-  } else {
-    const bool reused = set_up_ != nullptr;
-    if (!reused) set_up_ = std::make_unique<ConicSetUp<double>>(data, run);
-    result = set_up_->solve(data, run);
-    const auto falls_short = [&] {
-      return result.solution.outcome == Outcome::stalled && error(result) > options.accepted_error();
-    };
-    if (reused && falls_short()) {
-      run.note("scaling afresh for the new vectors");
-      set_up_ = std::make_unique<ConicSetUp<double>>(data, run);
-      result = set_up_->solve(data, run);
-    }
-    if (falls_short() && options.precision == Precision::automatic &&
-        set_up_->flops(data) <= kCheapExtendedFlops &&
-        std::ranges::none_of(data.cones, [](const ConeSpec& spec) { return spec.custom != nullptr; })) {
-      run.note("solving again in extended precision");
-      ConicResult precise = solve_in({Precision::extended});
-      if (error(precise) < error(result)) result = std::move(precise);
-    }
-    if (is_ray(result.solution.outcome)) check_ray(data, set_up_->flops(data), run, result);
-  }
-
-  const Outcome outcome = result.solution.outcome;
-  if (outcome == Outcome::primal_infeasible) {
-    result.verdict = run.verdict(Status::infeasible, "the constraints cannot all hold");
-  } else if (outcome == Outcome::dual_infeasible) {
-    result.verdict = run.verdict(
-        Status::unbounded, "the constraints can be met, and allow the objective to improve without limit");
-  } else {
-    result.verdict = error(result) <= options.accepted_error() ? run.verdict(Status::optimal)
-                                                               : run.unfinished(outcome, error(result));
-  }
-  return result;
+  ConicAttempts attempts(data, set_up_, run);
+  const Finding finding = escalate(attempts, run);
+  attempts.result.verdict = verdict_on(finding, run);
+  return std::move(attempts.result);
 }
 
 }  // namespace lissos

@@ -79,7 +79,7 @@ void Equilibration<T>::set_vectors(ConicProblem<T>& scaled, const Vector<T>& c, 
 }
 
 template <class T>
-void Equilibration<T>::judge(const ConicProblem<T>& scaled, Solution<T>& candidate) const {
+void Equilibration<T>::measure(const ConicProblem<T>& scaled, Solution<T>& candidate) const {
   const auto user = [](const Vector<T>& values, const Vector<T>& factors, T factor) -> T {
     return largest_size<T>(values.cwiseQuotient(factors)) / factor;
   };
@@ -97,17 +97,23 @@ void Equilibration<T>::judge(const ConicProblem<T>& scaled, Solution<T>& candida
         std::max(user(equality_miss, equalities_, side_), user(cone_miss, rows_, side_)) / (1 + side));
   widen(progress.dual_residual, user(dual_miss, columns_, cost_) / (1 + cost));
 
-  const T unit = 1 / (cost_ * side_);
-  const T primal = unit * scaled.c.dot(candidate.x);
-  const T dual = -unit * (scaled.b.dot(candidate.y) + scaled.h.dot(candidate.z));
-  progress.primal_objective = static_cast<double>(offset_ + primal);
-  progress.dual_objective = static_cast<double>(offset_ + dual);
+  const T primal = scaled.c.dot(candidate.x);
+  const T dual = -scaled.b.dot(candidate.y) - scaled.h.dot(candidate.z);
+  progress.primal_objective = static_cast<double>(offset_ + primal / (cost_ * side_));
+  progress.dual_objective = static_cast<double>(offset_ + dual / (cost_ * side_));
   // Each residual moves an objective by about its product with the other side's solution.
-  const T effect = std::max<T>({candidate.s.dot(candidate.z), abs(dual_miss.dot(candidate.x)),
-                                abs(equality_miss.dot(candidate.y) + cone_miss.dot(candidate.z))});
-  const T size = std::min<T>(abs(offset_ + primal), abs(offset_ + dual));
-  progress.gap = static_cast<double>(std::max<T>(abs(primal - dual), unit * effect) /
-                                     std::max(std::min(T(1), unit), size));
+  progress.gap =
+      relative_gap(primal, dual,
+                   std::max<T>({candidate.s.dot(candidate.z), abs(dual_miss.dot(candidate.x)),
+                                abs(equality_miss.dot(candidate.y) + cone_miss.dot(candidate.z))}));
+}
+
+template <class T>
+double Equilibration<T>::relative_gap(T primal, T dual, T effect) const {
+  const T unit = 1 / (cost_ * side_);
+  const T size = std::min<T>(abs(offset_ + unit * primal), abs(offset_ + unit * dual));
+  return static_cast<double>(unit * std::max<T>(abs(primal - dual), effect) /
+                             std::max(std::min(T(1), unit), size));
 }
 
 template <class T>

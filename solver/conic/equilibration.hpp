@@ -16,7 +16,9 @@ class Equilibration {
   void set_vectors(ConicProblem<T>& scaled, const Vector<T>& c, const Vector<T>& b, const Vector<T>& h) const;
   /// Restates a candidate's objectives and gap in the user's units. Each residual becomes the larger of the
   /// scaled and the unscaled one, so that neither a tiny row nor a huge one can hide.
-  void judge(const ConicProblem<T>& scaled, Solution<T>& candidate) const;
+  void measure(const ConicProblem<T>& scaled, Solution<T>& candidate) const;
+  /// The larger of the scaled objectives' difference and `effect`, relative to the user's objective.
+  double relative_gap(T primal, T dual, T effect) const;
   /// Turns a solution or ray of the scaled problem into the user's.
   void unscale(const ConicProblem<T>& scaled, Solution<T>& solution) const;
 

@@ -4,7 +4,19 @@
 
 #include <algorithm>
 
+#include "interp/base/wide.hpp"
+
 namespace lissos {
+namespace {
+
+std::string rounded_text(const Rational& value, int digits) {
+  if (digits <= std::numeric_limits<double>::max_digits10)
+    return fmt::format("{:.{}g}", approximate(value), digits);
+  const Wide::Precision scope(std::min((10 * digits + 2) / 3, Wide::kMostBits));
+  return decimal_text(widened(value), 0);
+}
+
+}  // namespace
 
 std::vector<std::string> coordinate_names(const std::vector<Variable>& variables) {
   std::vector<std::string> names;
@@ -24,7 +36,7 @@ std::string pop_text(const Polynomial& p, std::span<const std::string> names, in
     const bool negative = term->second < 0;
     text += text.empty() ? (negative ? "-" : "") : (negative ? " - " : " + ");
     const Rational size = abs(term->second);
-    std::string product = digits == 0 ? size.str() : fmt::format("{:.{}g}", approximate(size), digits);
+    std::string product = digits == 0 ? size.str() : rounded_text(size, digits);
     if (product == "1" && !term->first.empty()) product.clear();
     for (const auto [variable, k] : term->first) {
       if (!product.empty()) product += '*';

@@ -5,9 +5,10 @@
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/proof/rounding.hpp"
-#include "solver/sos/compact.hpp"
-#include "solver/sos/scaling/diagonal_filter.hpp"
-#include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/sos/program_solve.hpp"
+#include "solver/sos/scaling/compact.hpp"
+#include "solver/sos/scaling/prepared_program.hpp"
+#include "solver/sos/structure/faces.hpp"
 
 namespace lissos {
 namespace {
@@ -74,36 +75,50 @@ class Origins {
 
 /// Undoes the division of p by `size` and of the `tidy` domain by its `sizes`, and refers to the `stated`
 /// domain.
-void restate(ExactIdentity& identity, const Rational& size, const std::vector<Constraint>& tidy,
-             const std::vector<Rational>& sizes, const std::vector<Constraint>& stated) {
+void restate(ExactIdentity& identity, const Divisor& size, const std::vector<Constraint>& tidy,
+             const std::vector<Divisor>& sizes, const std::vector<Constraint>& stated) {
   Origins origins(stated);
-  const auto factor = [&](std::vector<int>& constraints) {
-    if (constraints.empty()) return size;
-    const int k = constraints[0];
+  // Names the stated constraints, and returns what their product was divided by.
+  const auto divisor_of = [&](std::vector<int>& constraints) {
+    if (constraints.empty()) return Divisor();
+    Divisor divisor = sizes[constraints[0]];
     Rational ratio;
-    std::tie(constraints, ratio) = origins.of(tidy[k]);
-    return size * ratio / sizes[k];
+    std::tie(constraints, ratio) = origins.of(tidy[constraints[0]]);
+    divisor.size /= ratio;
+    return divisor;
   };
   for (ExactSquare& square : identity.squares) {
-    for (const Rational scale = factor(square.weight); Rational & entry : square.gram) entry *= scale;
+    const Divisor weight = divisor_of(square.weight);
+    const auto count = length(square.basis);
+    for (Index i = 0; i < square.size * count; ++i) {
+      for (Index j = 0; j < square.size * count; ++j)
+        square.at(i, j) *= size.at(i / count, j / count) / weight.at(i / count, j / count);
+    }
   }
   for (ExactMultiple& multiple : identity.multiples) {
-    for (const Rational scale = factor(multiple.constraints); Polynomial & q : multiple.entries) q *= scale;
+    const Divisor equality = divisor_of(multiple.constraints);
+    for (std::size_t e = 0; e < multiple.entries.size(); ++e)
+      multiple.entries[e] *= size.of_entry(e) / equality.size;
   }
 }
 
+bool is_affordable(const ScaledProgram& program, Scalar scalar, const Run& run) {
+  const Cost cost = program_cost(program, scalar.bytes());
+  return scalar.precision == Precision::standard ||
+         (predicted_seconds(cost, scalar) <= kPatience * run.options().budget &&
+          cost.bytes <= run.memory_budget());
+}
+
+using Finish = std::function<std::optional<Proof>(ExactSolution)>;
+
 /// `value` is the floating-point result, and `size` the objective's unit in the program.
-std::optional<Proof> search_proof(const ScaledProgram& program, long double value, long double size, Run& run,
-                                  const std::function<std::optional<Proof>(ExactSolution)>& finish) {
+std::optional<Proof> proof_with_margin(const ScaledProgram& program, long double value, long double size,
+                                       Run& run, const Finish& finish) {
   const long double unit = std::max(std::min(1.0L, size), abs(value));
   const auto attempt = [&](long double margin) -> std::optional<Proof> {
     for (const Precision precision : {Precision::standard, Precision::extended, Precision::wide}) {
       const Scalar scalar{precision};
-      RelaxationPlan plan;
-      plan.cost = program_cost(program, scalar.bytes());
-      if (precision != Precision::standard &&
-          (plan.seconds(scalar) > kPatience * run.options().budget || plan.cost.bytes > run.memory_budget()))
-        break;
+      if (!is_affordable(program, scalar, run)) break;
       run.observer().throw_if_stopped();
       run.note(
           fmt::format("certificate: solving with a margin of {:.1e} in {} precision", margin, scalar.name()));
@@ -124,13 +139,26 @@ std::optional<Proof> search_proof(const ScaledProgram& program, long double valu
   return std::nullopt;
 }
 
+/// A margin needs an interior, so a program without one is first reduced to the face that has it.
+std::optional<Proof> search_proof(const ScaledProgram& program, bool has_interior, long double value,
+                                  long double size, Run& run, const Finish& finish) {
+  for (const Scalar scalar : {Scalar(), Scalar{Precision::wide}, Scalar{Precision::wide, 256}}) {
+    if (has_interior || !is_affordable(program, scalar, run)) break;
+    run.observer().throw_if_stopped();
+    const std::optional<ScaledProgram> face = on_least_face(program, scalar, run);
+    if (face && !has_faces(*face)) break;
+    if (auto proof = face ? proof_with_margin(*face, value, size, run, finish) : std::nullopt) return proof;
+  }
+  return proof_with_margin(program, value, size, run, finish);
+}
+
 }  // namespace
 
 std::optional<Proof> prove(const PolynomialProblem& problem, const PolynomialResult& result, Run& run,
                            const ProofCheck& check) {
   const Compact compact(problem);
   const std::vector<Part> parts = compact.real_parts();
-  const std::vector<Constraint> tidy = tidy_constraints(compact.constraints, parts);
+  const std::vector<Constraint> tidy = tidy_constraints(compact.stated, parts);
   // The margin must be small on the whole feasible set, so a box that holds that is preferred.
   Box box = initial_box({&compact.objective}, tidy, parts);
   if (!is_proven(box) && result.certificate) box = result.certificate->box;
@@ -138,36 +166,42 @@ std::optional<Proof> prove(const PolynomialProblem& problem, const PolynomialRes
   RelaxationPlan plan = result.plan;
   plan.reduction.for_proof = true;
   plan.oracle = OracleKind::coefficient;
-  return search_proof(scaled.program(plan), result.bound.value(), approximate(scaled.size), run,
-                      [&](ExactSolution solution) {
+  return search_proof(scaled.program(plan), is_proven(box), result.bound.value(), approximate(scaled.size),
+                      run, [&](ExactSolution solution) {
                         Proof proof{scaled.sign * (scaled.offset - scaled.size * solution.unknowns[0]),
                                     {},
                                     std::move(solution.identities)};
                         ExactIdentity& identity = proof.identities[0];
                         std::tie(identity.coordinates, identity.box, identity.multiplier) =
                             std::tie(compact.coordinates, box, plan.multiplier);
-                        restate(identity, scaled.size, tidy, scaled.domain.sizes, compact.constraints);
+                        restate(identity, {scaled.size}, tidy, scaled.domain.sizes, compact.stated);
                         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
                       });
 }
 
 std::optional<Proof> prove(const Statement& statement, const ProgramResult& result, Run& run,
                            const ProofCheck& check) {
-  std::vector<LocalRequirement> requirements = local_requirements(statement, run.options(), true);
-  filter_bases(statement, requirements, run.options());
+  PreparedProgram prepared(statement, run.options(), true);
+  prepared.reduce_bases();
+  std::vector<LocalRequirement>& requirements = prepared.requirements;
   for (std::size_t k = 0; k < requirements.size(); ++k) {
     if (requirements[k].p.hermitian)
       throw Error(Fault::argument, statement.requirements[requirements[k].index].label +
                                        ": certificates cannot hold Hermitian matrices");
-    requirements[k].box = result.certificates[k].second.box;
+    const Box solved = prepared.moved(result.certificates[k].second.box, requirements[k].coordinates, -1);
+    // Reduced bases are monomials about the origin, which must stay the box's centre.
+    if (requirements[k].bases.empty() ||
+        std::ranges::all_of(solved, [](const Range& range) { return range.center == 0; }))
+      requirements[k].box = solved;
   }
   Reduction reduction = Reduction::stated(run.options());
   reduction.for_proof = true;
-  const ProgramScaling scaling(statement, requirements, OracleKind::coefficient, reduction);
+  const ProgramScaling scaling = prepared.scaling(OracleKind::coefficient, reduction);
   return search_proof(
-      scaling.program, result.objective.value(), approximate(scaling.size), run, [&](ExactSolution solution) {
+      scaling.program, false, result.objective.value(), approximate(scaling.size), run,
+      [&](ExactSolution solution) {
         Proof proof{0, {}, std::move(solution.identities)};
-        const std::vector<UnknownValue> values = scaling.values(statement, solution.unknowns);
+        const std::vector<UnknownValue> values = prepared.values(scaling, solution.unknowns);
         for (std::size_t k = 0; k < values.size(); ++k) {
           const Polynomial in_x = Rescaler(inverse_box(values[k].box))(values[k].scaled);
           for (const Monomial& member :
@@ -178,10 +212,10 @@ std::optional<Proof> prove(const Statement& statement, const ProgramResult& resu
           proof.value += p.coefficient({}) * (unknown == kNoUnknown ? Rational(1) : proof.unknowns[unknown]);
         for (std::size_t k = 0; k < requirements.size(); ++k) {
           const LocalRequirement& local = requirements[k];
-          std::tie(proof.identities[k].coordinates, proof.identities[k].box) =
-              std::tie(local.coordinates, local.box);
+          proof.identities[k].coordinates = local.coordinates;
+          proof.identities[k].box = prepared.moved(local.box, local.coordinates);
           restate(proof.identities[k], scaling.constraint_sizes[k], local.domain, scaling.domain_sizes[k],
-                  renumber(statement.requirements[local.index].domain, local.coordinates));
+                  renumber(prepared.statement().requirements[local.index].domain, local.coordinates));
         }
         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
       });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/newton/backends.hpp"
 #include "solver/poly/domain.hpp"
@@ -14,27 +15,91 @@ constexpr double kMarginShare = 0.02;
 
 struct RoughSolution {
   std::vector<long double> unknowns;
+  /// Each piece's multipliers, and its Gram matrices on their faces.
   std::vector<Representation> pieces;
+  std::vector<std::vector<Matrix<long double>>> grams;
 };
 
 Polynomial member_product(Family family, const Monomial& a, const Monomial& b) {
   return Polynomial(family, a) * Polynomial(family, b);
 }
 
-ScaledProgram with_margin(ScaledProgram program, const Rational& margin) {
-  for (ScaledSos& sos : program.constraints) {
-    const std::vector<Monomial> members =
-        graded_monomials(first_ranks(length(sos.layout.parts)), sos.layout.order);
-    Polynomial sum(sos.layout.family);
-    for (const Layout::Square& square : sos.layout.squares) {
-      for (const int rank : square.basis) {
-        if (square.constraint < 0)
-          sum.add(1, member_product(sos.layout.family, members[rank], members[rank]));
+/// What a Gram matrix makes of each entry of p. For a matrix weight there is only one.
+std::vector<Polynomial> made_by(const ScaledSos& sos, const ExactSquare& square) {
+  const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
+  const Symmetric<Polynomial>& g = square.weight.empty() ? one : sos.domain[square.weight[0]].g;
+  const std::size_t count = square.basis.size();
+  std::vector<Polynomial> entries(sos.p.entries.size(), Polynomial(square.family));
+  const std::vector<Position> positions = entry_positions(square.size, false);
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    poll_limits();
+    const std::size_t row = positions[e].row * count, column = positions[e].column * count;
+    Polynomial sum(square.family);
+    for (std::size_t a = 0; a < count; ++a) {
+      for (std::size_t b = 0; b <= a; ++b) {
+        const Rational both =
+            square.at(row + a, column + b) + (a == b ? Rational(0) : square.at(row + b, column + a));
+        if (both == 0) continue;
+        const std::vector<Monomial> terms = product_terms(square.family, square.basis[a], square.basis[b]);
+        for (const Monomial& term : terms) sum.add_term(term, both / terms.size());
       }
     }
-    auto entry = sos.p.entries.begin();
-    for (const Position position : entry_positions(sos.p.size, false))
-      add_affine(*entry++, position.row == position.column ? -margin : 0, affine_of(sum));
+    const bool in_weight = g.size > 1;
+    entries[in_weight ? 0 : e].add(in_weight && row != column ? 2 : 1, sum * g.entries[in_weight ? e : 0]);
+  }
+  return entries;
+}
+
+/// The square with a Gram matrix of zeros.
+ExactSquare empty_square(const ScaledSos& sos, const Layout::Square& shape) {
+  const std::vector<Monomial> members = graded_monomials(first_ranks(length(sos.layout.parts)), shape.degree);
+  ExactSquare square{{}, sos.layout.family, picked(members, shape.basis), matrix_size_of(sos, shape), {}};
+  if (shape.constraint >= 0) square.weight = {shape.constraint};
+  square.gram.resize(square.order() * square.order());
+  return square;
+}
+
+/// Adds `value` to the entries (a, b) and (b, a) of the Gram matrix on the square's face.
+void add_on_face(ExactSquare& square, const Layout::Square& shape, Index a, Index b, const Rational& value) {
+  if (!shape.face) {
+    square.at(a, b) += value;
+    if (a != b) square.at(b, a) += value;
+    return;
+  }
+  const std::vector<Rational>&left = shape.face->columns[a], &right = shape.face->columns[b];
+  for (std::size_t i = 0; i < left.size(); ++i) {
+    for (std::size_t j = 0; j < right.size() && left[i] != 0; ++j) {
+      if (right[j] == 0) continue;
+      const Rational term = value * left[i] * right[j];
+      square.at(i, j) += term;
+      if (a != b) square.at(j, i) += term;
+    }
+  }
+}
+
+/// Whether the unweighted squares can take up any residual term by term. If not, the other squares and the
+/// multipliers must help.
+bool has_room_in_cells(const ScaledSos& sos) {
+  const auto unweighted = [](const Layout::Square& shape) { return shape.constraint < 0; };
+  const auto on_face = [](const Layout::Square& shape) { return shape.face != nullptr; };
+  return std::ranges::any_of(sos.layout.squares, unweighted) &&
+         std::ranges::none_of(sos.layout.squares, on_face);
+}
+
+/// Whether the square's Gram matrix keeps the margin back. Every other one is lifted only past its rounding.
+bool has_margin(const ScaledSos& sos, const Layout::Square& shape) {
+  return shape.constraint < 0 || !has_room_in_cells(sos);
+}
+
+ScaledProgram with_margin(ScaledProgram program, const Rational& margin) {
+  for (ScaledSos& sos : program.constraints) {
+    for (const Layout::Square& shape : sos.layout.squares) {
+      if (!has_margin(sos, shape)) continue;
+      ExactSquare square = empty_square(sos, shape);
+      for (Index a = 0; a < gram_order_of(sos, shape); ++a) add_on_face(square, shape, a, a, margin);
+      for (std::size_t e = 0; const Polynomial& made : made_by(sos, square))
+        add_affine(sos.p.entries[e++], -1, affine_of(made));
+    }
   }
   return program;
 }
@@ -49,7 +114,8 @@ std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long do
   settings.tolerance = kMarginShare;
   settings.measure = [&](Solution<T>& candidate) {
     T residual = 0;
-    for (const auto& miss : relaxation.misses(candidate)) residual = std::max(residual, miss.on_box);
+    for (const auto& violation : relaxation.violations(candidate))
+      residual = std::max(residual, violation.on_box);
     const T gap = conic.b.isZero(0) ? T(0)
                                     : std::max(abs(conic.c.dot(candidate.x) + conic.b.dot(candidate.y)),
                                                candidate.s.dot(candidate.z));
@@ -65,8 +131,12 @@ std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long do
   RoughSolution rough;
   for (Index j = 0; j < length(program.cost); ++j)
     rough.unknowns.push_back(static_cast<long double>(solution.y[j]));
-  for (std::size_t k = 0; k < program.constraints.size(); ++k)
+  for (std::size_t k = 0; k < program.constraints.size(); ++k) {
     rough.pieces.push_back(relaxation.piece(solution, k));
+    rough.grams.emplace_back();
+    for (const Matrix<T>& gram : relaxation.grams(solution, k))
+      rough.grams.back().push_back(gram.template cast<long double>());
+  }
   return rough;
 }
 
@@ -77,6 +147,7 @@ class Equations {
 
   /// False if it contradicts the others.
   bool add(Form form) {
+    poll_limits();
     std::erase_if(form, [](const auto& term) { return term.second.is_zero(); });
     for (const auto& [pivot, row] : rows_) {
       if (!form.contains(pivot)) continue;
@@ -109,16 +180,26 @@ class Equations {
 /// One piece's rounded certificate, and what it lacks.
 class RoundedPiece {
  public:
-  RoundedPiece(const ScaledSos& sos, const Representation& rough, const Rational& margin, long double grid)
+  /// Gram entries and multipliers that may have to change are appended to the `unknowns`, as corrections.
+  RoundedPiece(const ScaledSos& sos, const std::vector<Matrix<long double>>& grams,
+               const Representation& rough, const Rational& margin, long double grid,
+               std::vector<Rational>& unknowns)
       : sos_(sos), residuals_(sos.p.entries) {
-    for (const GramBlock& block : rough.squares) add_square(block, margin, grid);
+    for (std::size_t s = 0; s < grams.size(); ++s)
+      add_square(sos.layout.squares[s], grams[s], margin, grid, unknowns);
     for (const auto& [constraint, entries] : rough.multipliers) {
       ExactMultiple& multiple = identity_.multiples.emplace_back(ExactMultiple{{constraint}, {}});
       for (std::size_t e = 0; e < entries.size(); ++e) {
         Polynomial& q = multiple.entries.emplace_back(sos.layout.family);
-        for (const auto& [term, value] : entries[e].terms())
+        const Polynomial& h = sos.domain[constraint].g.entries[0];
+        for (const auto& [term, value] : entries[e].terms()) {
           q.add_term(term, round_to_grid(approximate(value), grid, 0));
-        add_affine(residuals_[e], -1, affine_of(q * sos.domain[constraint].g.entries[0]));
+          if (has_room_in_cells(sos)) continue;
+          add_affine(residuals_[e], -1, {{length(unknowns), Polynomial(q.family(), term) * h}});
+          free_terms_.push_back({unknowns.size(), identity_.multiples.size() - 1, e, term});
+          unknowns.emplace_back(0);
+        }
+        add_affine(residuals_[e], -1, affine_of(q * h));
       }
     }
   }
@@ -161,6 +242,10 @@ class RoundedPiece {
         }
       }
     }
+    for (const auto& [unknown, k, a, b] : free_entries_)
+      add_on_face(identity_.squares[k], sos_.layout.squares[k], a, b, unknowns[unknown]);
+    for (const auto& [unknown, k, e, term] : free_terms_)
+      identity_.multiples[k].entries[e].add_term(term, unknowns[unknown]);
     for (ExactSquare& square : identity_.squares) {
       for (Monomial& member : square.basis) member = embedded(member, sos_.coordinates);
       square.weight = picked(sos_.domain_places, square.weight);
@@ -180,48 +265,54 @@ class RoundedPiece {
     std::size_t square, a, b, terms;
   };
 
-  void add_square(const GramBlock& block, const Rational& margin, long double grid) {
-    ExactSquare square{
-        {}, sos_.layout.family, block.basis, block.size, std::vector<Rational>(block.gram.size())};
-    if (block.constraint >= 0) square.weight = {block.constraint};
-    const std::size_t count = block.basis.size();
+  /// Corrections, by their places among the unknowns.
+  struct FreeEntry {
+    std::size_t unknown, square;
+    Index a, b;
+  };
+  struct FreeTerm {
+    std::size_t unknown, multiple, entry;
+    Monomial term;
+  };
+
+  void add_square(const Layout::Square& shape, const Matrix<long double>& gram, const Rational& margin,
+                  long double grid, std::vector<Rational>& unknowns) {
+    const std::size_t place = identity_.squares.size();
+    const ExactSquare empty = empty_square(sos_, shape);
+    ExactSquare& square = identity_.squares.emplace_back(empty);
     // Rounding moves no eigenvalue by more than the order times the grid.
-    const Rational lift = block.constraint < 0 ? margin : round_to_grid(grid, grid, 0) * square.order();
-    for (std::size_t i = 0; i < square.order(); ++i) {
-      for (std::size_t j = 0; j <= i; ++j)
-        square.at(i, j) = square.at(j, i) = round_to_grid(block.gram(i, j), grid, 0);
-      square.at(i, i) += lift;
-    }
-    const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
-    const Symmetric<Polynomial>& g = block.constraint < 0 ? one : sos_.domain[block.constraint].g;
-    const std::vector<Position> positions = entry_positions(block.size, false);
-    for (std::size_t e = 0; e < positions.size(); ++e) {
-      const std::size_t row = positions[e].row * count, column = positions[e].column * count;
-      Polynomial sum(square.family);
-      for (std::size_t a = 0; a < count; ++a) {
-        for (std::size_t b = 0; b <= a; ++b) {
-          const std::vector<Monomial> terms = product_terms(square.family, block.basis[a], block.basis[b]);
-          const Rational share =
-              (square.at(row + a, column + b) + (a == b ? Rational(0) : square.at(row + b, column + a))) /
-              terms.size();
-          for (const Monomial& term : terms) sum.add_term(term, share);
-          if (block.constraint >= 0) continue;
-          const Cell cell{identity_.squares.size(), a, b, terms.size()};
-          Cell& known = cells_.try_emplace(terms[0], cell).first->second;
-          if (cell.terms < known.terms) known = cell;
-        }
+    const Rational lift = has_margin(sos_, shape) ? margin : round_to_grid(grid, grid, 0) * gram.rows();
+    for (Index a = 0; a < gram.rows(); ++a) {
+      for (Index b = 0; b <= a; ++b) {
+        add_on_face(square, shape, a, b, round_to_grid(gram(a, b), grid, 0) + (a == b ? lift : Rational(0)));
+        if (has_room_in_cells(sos_)) continue;
+        ExactSquare unit = empty;
+        add_on_face(unit, shape, a, b, 1);
+        for (std::size_t e = 0; const Polynomial& made : made_by(sos_, unit))
+          add_affine(residuals_[e++], -1, {{length(unknowns), made}});
+        free_entries_.push_back({unknowns.size(), place, a, b});
+        unknowns.emplace_back(0);
       }
-      const bool in_weight = g.size > 1;
-      add_affine(residuals_[in_weight ? 0 : e], in_weight && row != column ? -2 : -1,
-                 affine_of(sum * g.entries[in_weight ? e : 0]));
     }
-    identity_.squares.push_back(std::move(square));
+    for (std::size_t e = 0; const Polynomial& made : made_by(sos_, square))
+      add_affine(residuals_[e++], -1, affine_of(made));
+
+    for (std::size_t a = 0; a < square.basis.size() && shape.constraint < 0 && has_room_in_cells(sos_); ++a) {
+      for (std::size_t b = 0; b <= a; ++b) {
+        const std::vector<Monomial> terms = product_terms(square.family, square.basis[a], square.basis[b]);
+        const Cell cell{place, a, b, terms.size()};
+        Cell& known = cells_.try_emplace(terms[0], cell).first->second;
+        if (cell.terms < known.terms) known = cell;
+      }
+    }
   }
 
   const ScaledSos& sos_;
   ExactIdentity identity_;
   std::vector<Affine> residuals_;
   std::map<Monomial, Cell> cells_;
+  std::vector<FreeEntry> free_entries_;
+  std::vector<FreeTerm> free_terms_;
 };
 
 }  // namespace
@@ -249,18 +340,19 @@ std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long do
     if (!equations.add(form)) return std::nullopt;
   }
   std::vector<RoundedPiece> pieces;
+  ExactSolution solution{std::vector<Rational>(rough->unknowns.size()), {}};
   long double finest = margin / 1024;
   for (std::size_t k = 0; k < program.constraints.size(); ++k) {
     run.observer().throw_if_stopped();
     double entries = 1;
     for (const GramBlock& block : rough->pieces[k].squares) entries += block.gram.size();
     finest = std::min(finest, margin / (64 * entries));
-    pieces.emplace_back(program.constraints[k], rough->pieces[k], exact_margin, margin / (64 * entries));
+    pieces.emplace_back(program.constraints[k], rough->grams[k], rough->pieces[k], exact_margin,
+                        margin / (64 * entries), solution.unknowns);
     if (!pieces.back().add_equations(equations)) return std::nullopt;
   }
-  ExactSolution solution;
-  for (const long double value : rough->unknowns)
-    solution.unknowns.push_back(round_to_grid(value, finest, 0));
+  for (std::size_t j = 0; j < rough->unknowns.size(); ++j)
+    solution.unknowns[j] = round_to_grid(rough->unknowns[j], finest, 0);
   equations.impose(solution.unknowns);
   for (std::size_t k = 0; k < pieces.size(); ++k) {
     solution.identities.resize(program.constraints[k].owner + 1);

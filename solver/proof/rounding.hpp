@@ -21,7 +21,8 @@ double margin_weight(const ScaledProgram& program);
 
 /// Solves the program with `margin` times the identity kept back in each unweighted Gram matrix, rounds the
 /// solution, and lets that margin take up the residual (Peyrl and Parrilo; Magron and Safey El Din). Nothing
-/// if the residual is too large for that, or has terms that the squares and the unknowns cannot take.
+/// if the residual is too large for that, or has terms that the squares and the unknowns cannot take. On a
+/// face the identity is that of the face, and the residual is removed by exact elimination.
 std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long double margin, Scalar scalar,
                                            Run& run);
 

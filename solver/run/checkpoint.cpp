@@ -157,6 +157,14 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
   return saved_if_stopped(InteriorPoint<T>::solve(problem, backend, settings));
 }
 
+template <class T>
+bool Checkpoints::has_iterate_of(const ConicProblem<T>& problem) const {
+  return has_iterate() && fingerprint_of(problem) == stored_fingerprint_;
+}
+
+template bool Checkpoints::has_iterate_of(const ConicProblem<double>&) const;
+template bool Checkpoints::has_iterate_of(const ConicProblem<Extended>&) const;
+template bool Checkpoints::has_iterate_of(const ConicProblem<Wide>&) const;
 template Solution<double> Checkpoints::solve(const ConicProblem<double>&, NewtonBackend<double>&,
                                              Settings<double>);
 template Solution<Extended> Checkpoints::solve(const ConicProblem<Extended>&, NewtonBackend<Extended>&,

@@ -21,6 +21,10 @@ class Checkpoints {
 
   template <class T>
   Solution<T> solve(const ConicProblem<T>& problem, NewtonBackend<T>& backend, Settings<T> settings);
+  /// Whether the file held an iterate, and whether it is one of this problem.
+  bool has_iterate() const { return stored_run_ > 0; }
+  template <class T>
+  bool has_iterate_of(const ConicProblem<T>& problem) const;
   /// Removes the file, once the solve has an answer.
   void finish() const;
 

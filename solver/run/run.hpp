@@ -20,10 +20,6 @@ enum class Status { optimal, bound, infeasible, unbounded, no_certificate, inacc
 
 const char* status_name(Status status);
 
-/// The most flops of an iteration that are repeated unasked in long double, which has no BLAS and runs near
-/// 1e9 a second.
-inline constexpr double kCheapExtendedFlops = 2e9;
-
 /// What every result says.
 struct Verdict {
   Status status = Status::inaccurate;
@@ -32,6 +28,8 @@ struct Verdict {
   int iterations = 0;
   double seconds = 0;
   PhaseSeconds phases{};
+  /// Whether the judge has verified the solution or the ray that the status rests on.
+  bool verified = false;
 };
 
 /// One call of the solver: its options, its clock, its log and its limits. It may span several runs of the

@@ -2,66 +2,26 @@
 
 #include <algorithm>
 
-#include "solver/run/second_opinion.hpp"
-
 namespace lissos {
 namespace {
 
-// In units of the objective's size on the box.
+// A feasible functional with a value below minus this, in units of the objective's size on the box, belongs
+// to no point of the box.
 constexpr double kDivergedObjective = 1e5;
-// A waypoint is the last iterate before the error falls below the first of these, in a run that reaches the
-// second.
-constexpr double kWaypointError = 1e-2;
-constexpr double kErrorPastWaypoint = 1e-4;
+// The sound iterate is the last iterate before the error falls below the first of these, in a run that
+// reaches the second.
+constexpr double kSoundError = 1e-2;
+constexpr double kErrorPastSound = 1e-4;
 
 }  // namespace
 
-ScaledProblem::ScaledProblem(const Polynomial& to_minimize, const std::vector<Constraint>& constraints,
-                             std::vector<Part> parts_of, Box coordinates, bool negated)
-    : box(std::move(coordinates)), parts(std::move(parts_of)), sign(negated ? -1 : 1) {
-  Rescaler rescale(box);
-  objective = rescale(to_minimize);
-  offset = objective.coefficient({});
-  objective.add_term({}, -offset);
-  size = objective.is_zero() ? Rational(1) : size_of(objective);
-  objective *= 1 / size;
-  domain = scale_constraints(constraints, rescale);
-}
-
-SosRequest ScaledProblem::request(const RelaxationPlan& plan) const {
-  Polynomial weight(Rational(1));
-  if (plan.multiplier > 0) {
-    Polynomial base = weight;
-    for (int i = 0; i < length(parts); ++i) base.add_term({{i, 2}}, 1);
-    for (int k = 0; k < plan.multiplier; ++k) weight = weight * base;
-    weight = in_family(weight, Family::chebyshev);
-  }
-  Affine shifted = affine_of(weight * objective);
-  shifted.emplace(0, std::move(weight));
-  return {{{std::move(shifted)}},
-          domain.constraints,
-          parts,
-          plan.order,
-          plan.oracle,
-          plan.family,
-          is_proven(box),
-          {},
-          symmetries};
-}
-
-ScaledProgram ScaledProblem::program(const RelaxationPlan& plan) const {
-  ScaledProgram result{{1}, {}, {}, {}};
-  add_request(result, request(plan), plan.reduction);
-  return result;
-}
-
 template <class T>
 Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& program, bool iterative,
-                           long double floor, Run& run, bool second, const Point<double>* start) {
+                           long double floor, Run& run, const Point<double>* start) {
   Bounding result;
   if (std::ranges::any_of(program.constraints,
                           [](const ScaledSos& sos) { return sos.layout.inconsistent; })) {
-    result.outcome = Outcome::primal_infeasible;
+    result.finding = {Status::infeasible, Evidence::verified, Outcome::primal_infeasible, 0};
     return result;
   }
   const Relaxation<T> relaxation(program, run.observer());
@@ -69,53 +29,73 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
   const long double offset = approximate(problem.offset);
   const auto slack_of = [&](const Solution<T>& solution) {
     T sum = 0;
-    for (const auto& miss : relaxation.misses(solution)) sum += miss.residual;
+    for (const auto& violation : relaxation.violations(solution)) sum += violation.residual;
     return sum;
+  };
+  const auto unit_between = [&](long double upper, long double lower) {
+    return std::max(floor, std::min(abs(offset + size * upper), abs(offset + size * lower))) / size;
   };
 
   bool diverged = false;
   bool is_early = true;
-  Settings<T> settings = SecondOpinion::settings<T>(run, second);
+  Settings<T> settings = run.settings<T>();
   settings.measure = [&](Solution<T>& candidate) {
     const T upper = relaxation.conic().c.dot(candidate.x);
-    const long double primal = offset + size * static_cast<long double>(upper);
-    const long double dual = offset - size * static_cast<long double>(candidate.y[0]);
-    const T unit = std::max(floor, std::min(abs(primal), abs(dual))) / size;
+    const T lower = -candidate.y[0];
+    const T unit = unit_between(static_cast<long double>(upper), static_cast<long double>(lower));
     Progress& progress = candidate.progress;
     diverged |= upper < -kDivergedObjective && progress.primal_residual < 1 / kDivergedObjective;
-    progress.primal_objective = static_cast<double>(problem.sign * primal);
-    progress.dual_objective = static_cast<double>(problem.sign * dual);
+    progress.primal_objective =
+        static_cast<double>(problem.sign * (offset + size * static_cast<long double>(upper)));
+    progress.dual_objective =
+        static_cast<double>(problem.sign * (offset + size * static_cast<long double>(lower)));
     progress.dual_residual = static_cast<double>(slack_of(candidate) / unit);
-    progress.gap =
-        static_cast<double>(std::max(abs(upper + candidate.y[0]), candidate.s.dot(candidate.z)) / unit);
-    is_early &= progress.error() >= kWaypointError;
+    progress.gap = static_cast<double>(std::max(abs(upper - lower), candidate.s.dot(candidate.z)) / unit);
+    is_early &= progress.error() >= kSoundError;
   };
   settings.start = start;
   if constexpr (std::is_same_v<T, double>) {
     settings.visit = [&](const Iterate<T>& iterate) {
-      if (is_early) result.waypoint = iterate.point;
+      if (is_early) result.sound_iterate = iterate.point;
     };
   }
-  const Solution<T> solution =
-      PlannedSolve<T>::run(relaxation.conic(), iterative, settings, run, result.newton);
+  // A bound is a claim of the Gram matrices alone. Feasible points are its test, unless a finer arithmetic
+  // has been called in to confirm it.
+  Claims claims{false, true, false, std::is_same_v<T, Wide>};
+  claims.gap = [&](const Wide& upper, const Wide& lower) {
+    return static_cast<double>(
+        abs(upper - lower) / unit_between(static_cast<long double>(upper), static_cast<long double>(lower)));
+  };
+  const bool proven = is_proven(problem.box);
+  Judge<T> judge(relaxation.conic(), proven ? ExactProblem<T>() : relaxation.exact(), claims,
+                 run.options().accepted_error());
+  Solution<T> solution =
+      PlannedSolve<T>::run(relaxation.conic(), iterative, settings, &judge, run, result.newton);
+  const Judgement& judgement = judge.judgement();
 
-  result.outcome = solution.outcome;
-  if (!(solution.progress.error() < kErrorPastWaypoint)) result.waypoint.reset();
+  Finding& finding = result.finding = Finding::of(solution, judgement, false);
+  if (!(solution.progress.error() < kErrorPastSound)) result.sound_iterate.reset();
   const T slack = slack_of(solution);
-  // Without a ray to find, an unbounded relaxation shows in moments that no point of the box comes near.
-  if (diverged && solution.outcome == Outcome::stalled && is_proven(problem.box))
-    result.outcome = Outcome::dual_infeasible;
+  if (proven && finding.evidence != Evidence::none) finding.evidence = Evidence::verified;
   if (solution.outcome == Outcome::primal_infeasible) {
     // The ray says that the certificate is -1, up to its residual.
-    if (!(slack < T(0.5))) result.outcome = Outcome::stalled;
+    if (!(slack < T(0.5)) && !judgement.dual) finding = {Status::optimal, Evidence::none, Outcome::stalled};
     return result;
   }
   result.functional = std::move(relaxation.functionals(solution.x)[0]);
-  result.heading =
+  result.last_functional =
       solution.outcome == Outcome::optimal ? result.functional : relaxation.functionals(solution.last_x)[0];
-  if (result.outcome != Outcome::dual_infeasible && isfinite(slack) && solution.y.allFinite()) {
-    result.bound = problem.offset - problem.size * (exactly(solution.y[0]) + exactly(slack));
-    result.error = solution.progress.error();
+  // Without a ray to find, an unbounded relaxation shows in moments that no point of the box comes near.
+  if (solution.outcome == Outcome::dual_infeasible ||
+      (diverged && solution.outcome == Outcome::stalled && proven)) {
+    finding = {Status::no_certificate, Evidence::unchecked, Outcome::dual_infeasible};
+  } else if (isfinite(slack) && solution.y.allFinite()) {
+    const bool absorbed = !proven && finding.evidence == Evidence::verified;
+    if (absorbed) judgement.copy_dual_to(solution);
+    result.bound = problem.offset - problem.size * (absorbed ? exactly(judgement.dual->point.free[0])
+                                                             : exactly(solution.y[0]) + exactly(slack));
+    finding.value = nearest<double>(*result.bound);
+    finding.unit = std::max(static_cast<double>(floor), abs(finding.value));
     result.representation = std::move(relaxation.representations(solution)[0]);
   }
   return result;

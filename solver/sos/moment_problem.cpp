@@ -1,9 +1,8 @@
 #include "solver/sos/moment_problem.hpp"
 
 #include "solver/poly/domain.hpp"
-#include "solver/sos/compact.hpp"
-#include "solver/sos/scaling/diagonal_filter.hpp"
-#include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/sos/scaling/compact.hpp"
+#include "solver/sos/scaling/prepared_program.hpp"
 
 namespace lissos {
 namespace {
@@ -58,17 +57,17 @@ ConicProblem<double> moment_problem(const Statement& statement, const Run& run) 
     require_export_memory(piece_sizes(scaled.request(plan), plan.reduction.cliques), 1, run);
     return in_user_units(scaled.program(plan), scaled.size, scaled.offset, run);
   }
-  std::vector<LocalRequirement> requirements = local_requirements(statement, options, true);
+  PreparedProgram prepared(statement, options, true);
   std::vector<LayoutSize> sizes;
   int order = 0;
-  for (const LocalRequirement& requirement : requirements) {
+  for (const LocalRequirement& requirement : prepared.requirements) {
     sizes.push_back(requirement.size());
     order = std::max(order, requirement.order);
   }
   require_export_memory(sizes, statement.scalar_unknowns(), run);
-  filter_bases(statement, requirements, options);
-  const ProgramScaling scaling(statement, requirements, OracleKind::coefficient, Reduction::stated(options),
-                               export_family(options, order));
+  prepared.reduce_bases();
+  const ProgramScaling scaling =
+      prepared.scaling(OracleKind::coefficient, Reduction::stated(options), export_family(options, order));
   return in_user_units(scaling.program, scaling.size, -scaling.sign * scaling.offset, run);
 }
 

@@ -6,14 +6,11 @@
 #include "solver/newton/iterative_newton.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/direct.hpp"
-#include "solver/sos/bounding.hpp"
 #include "solver/sos/relaxation/inner_cones.hpp"
 
 namespace lissos {
 namespace {
 
-// A solve takes about twenty iterations, at about 4e10 flops a second.
-constexpr double kSecondsPerIterationFlop = 20 / 4e10;
 // Monomials, which the iterative back end needs, are well enough conditioned up to this order.
 constexpr int kHighestIterativeOrder = 3;
 // The steps of conjugate gradients in one iteration of the method: typically at order 2 under one constraint,
@@ -159,10 +156,6 @@ std::unique_ptr<NewtonBackend<double>> iterative_backend(const ConicProblem<doub
 
 }  // namespace
 
-double RelaxationPlan::seconds(Scalar scalar) const {
-  return kSecondsPerIterationFlop * scalar.slowness() * cost.flops;
-}
-
 std::vector<RelaxationPlan> plan_order(const ScaledProblem& problem, int order, bool required,
                                        const Run& run) {
   return Planner(problem, order, required, run).plans();
@@ -177,18 +170,25 @@ OracleKind usable_oracle(const Options& options, Scalar scalar) {
 
 template <class T>
 Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, bool iterative, const Settings<T>& settings,
-                                 Run& run, std::string& newton) {
+                                 Judge<T>* judge, Run& run, std::string& newton) {
   std::unique_ptr<NewtonBackend<T>> backend;
-  newton = "direct";
+  typename Judge<T>::Method method = [&](const Settings<T>& own) {
+    return run.checkpoints().solve(problem, *backend, own);
+  };
+  const bool restricted = run.options().gram_cone != GramCone::sos;
   if constexpr (std::is_same_v<T, double>) {
-    if (run.options().gram_cone != GramCone::sos) return solve_in_inner_cones(problem, settings, run);
-    if (iterative && IterativeNewton::suits(problem)) backend = iterative_backend(problem, run);
-  } else if (run.options().gram_cone != GramCone::sos) {
+    if (restricted) method = [&](const Settings<T>& own) { return solve_in_inner_cones(problem, own, run); };
+    if (!restricted && iterative && IterativeNewton::suits(problem))
+      backend = iterative_backend(problem, run);
+  } else if (restricted) {
     throw Error(Fault::argument, "dd and sdd Gram matrices work in double precision only");
   }
-  if (!backend) backend = factoring_backend(problem, run, "the Newton system");
-  Solution<T> solution = run.checkpoints().solve(problem, *backend, settings);
-  newton = backend->name();
+  // The judge needs solves to full accuracy, which only a factorization gives.
+  const bool factors = !backend && !restricted;
+  if (factors) backend = factoring_backend(problem, run, "the Newton system");
+  Solution<T> solution =
+      judge != nullptr ? judge->solve(factors ? backend.get() : nullptr, settings, method) : method(settings);
+  newton = backend ? backend->name() : "direct";
   return solution;
 }
 

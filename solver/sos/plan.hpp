@@ -1,26 +1,11 @@
 #pragma once
 
+#include "solver/run/judge.hpp"
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
-#include "solver/sos/structure/structure.hpp"
+#include "solver/sos/scaling/problem_scaling.hpp"
 
 namespace lissos {
-
-/// How to solve one relaxation of a polynomial problem.
-struct RelaxationPlan {
-  int order = 0;
-  int multiplier = 0;
-  OracleKind oracle = OracleKind::dct;
-  Family family = Family::chebyshev;
-  Reduction reduction;
-  bool iterative = false;
-  Cost cost;
-
-  /// Of a whole solve, on two cores of today.
-  double seconds(Scalar scalar) const;
-};
-
-struct ScaledProblem;
 
 /// The relaxations of one order that the options allow, from the cheapest to the tightest. The first is the
 /// one to start with; it may not fit in memory. Less time goes into looking for structure unless the order is
@@ -35,9 +20,9 @@ OracleKind usable_oracle(const Options& options, Scalar scalar);
 template <class T>
 class PlannedSolve {
  public:
-  /// Sets `newton` to the name of the back end that it ends on.
+  /// The judge may be null. Sets `newton` to the name of the back end that it ends on.
   static Solution<T> run(const ConicProblem<T>& problem, bool iterative, const Settings<T>& settings,
-                         Run& run, std::string& newton);
+                         Judge<T>* judge, Run& run, std::string& newton);
 };
 
 }  // namespace lissos

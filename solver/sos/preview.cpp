@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "solver/sos/compact.hpp"
-#include "solver/sos/scaling/diagonal_filter.hpp"
-#include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/sos/plan.hpp"
+#include "solver/sos/scaling/compact.hpp"
+#include "solver/sos/scaling/prepared_program.hpp"
 
 namespace lissos {
 
@@ -17,14 +17,13 @@ std::string preview(const Statement& statement, const Run& run) {
                        plan.cost.bytes / (1 << 30));
   };
   if (statement.is_sos_program()) {
-    std::vector<LocalRequirement> requirements =
-        local_requirements(statement, options, options.takes_real_squares());
+    PreparedProgram prepared(statement, options, options.takes_real_squares());
     RelaxationPlan plan;
-    plan.cost = unreduced_cost(requirements, statement, options);
+    plan.cost = prepared.cost();
     if (plan.cost.bytes > run.memory_budget()) return line("more than the memory allows", plan);
-    filter_bases(statement, requirements, options);
-    const ProgramScaling scaling(statement, requirements, usable_oracle(options, scalar),
-                                 Reduction::stated(options));
+    prepared.reduce_bases();
+    const ProgramScaling scaling =
+        prepared.scaling(usable_oracle(options, scalar), Reduction::stated(options));
     plan.cost = program_cost(scaling.program, scalar.bytes());
     return line(StructureReport(scaling.program).text(), plan);
   }

@@ -18,6 +18,9 @@ struct ProgramResult {
   std::string digits;
   /// The largest relative residual of a constraint.
   double residual = 0;
+  /// How many times larger than their effect on the constraints the unknowns can be. They need as many more
+  /// digits.
+  double cancellation = 1;
   /// These are empty if there is no objective. One value for each Unknown, and one certificate for each
   /// requirement that is not an identity, with that requirement's index.
   std::vector<UnknownValue> unknowns;

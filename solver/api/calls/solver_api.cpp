@@ -216,6 +216,7 @@ const char* lissos_result_json(lissos_solver* solver) {
     const Verdict& verdict = answer.verdict();
     Json object = {{"status", status_name(verdict.status)}};
     if (!verdict.reason.empty()) object["reason"] = verdict.reason;
+    object["verified"] = verdict.verified;
     object["iterations"] = verdict.iterations;
     object["seconds"] = verdict.seconds;
     for (std::size_t k = 0; k < kPhaseNames.size(); ++k) object["phases"][kPhaseNames[k]] = verdict.phases[k];
@@ -232,9 +233,10 @@ const char* lissos_result_json(lissos_solver* solver) {
 const char* lissos_result_summary(lissos_solver* solver) {
   return result_text(solver, __func__, [solver](const Answer& answer) {
     const Verdict& verdict = answer.verdict();
-    std::string text = fmt::format("status      {}{}{}\n{}iterations  {} in {:.3f} s\n",
-                                   status_name(verdict.status), verdict.reason.empty() ? "" : ": ",
-                                   verdict.reason, answer.summary(), verdict.iterations, verdict.seconds);
+    std::string text =
+        fmt::format("status      {}{}{}\n{}verified    {}\niterations  {} in {:.3f} s\n",
+                    status_name(verdict.status), verdict.reason.empty() ? "" : ": ", verdict.reason,
+                    answer.summary(), verdict.verified ? "yes" : "no", verdict.iterations, verdict.seconds);
     if (text != solver->summary) solver->summary = std::move(text);
     return solver->summary.c_str();
   });

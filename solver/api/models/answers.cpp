@@ -43,6 +43,13 @@ Polynomial without_noise(const Polynomial& p, const Box& box, const Rational& si
   return kept;
 }
 
+/// Enough that rounding the unknowns disturbs the constraints no more than rounding a double would, or the
+/// arithmetic's own numbers if that is wide.
+int unknown_digits(const ProgramResult& result) {
+  const int own = result.scalar.precision == Precision::wide ? result.scalar.bits * 3 / 10 : 17;
+  return std::min(own + static_cast<int>(std::log10(result.cancellation)), Wide::kMostBits * 3 / 10);
+}
+
 void describe_structure(const StructureReport& structure, Json& object) {
   object["sparsity"] = structure.used;
   object["blocks"] = Json::array();
@@ -170,7 +177,7 @@ std::string ProgramAnswer::unknown_text(std::size_t k, bool brief) const {
   if (brief) p = without_noise(p, value.box, value.scaled.largest_coefficient());
   if (brief && p.terms().size() > kSummaryTerms)
     return fmt::format("a polynomial of {} terms (all in --json)", p.terms().size());
-  return pop_text(p, monomials ? own : scaled_names(own, value.box), brief ? 8 : 17);
+  return pop_text(p, monomials ? own : scaled_names(own, value.box), brief ? 8 : unknown_digits(result));
 }
 
 void ProgramAnswer::describe(Json& object, bool details) const {
@@ -185,6 +192,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
     const UnknownValue& value = result.unknowns[k];
     if (!unknowns[k].polynomial) {
       object["unknowns"][unknowns[k].name] = static_cast<double>(approximate(value.scaled.coefficient({})));
+      if (unknown_digits(result) > 17) object["unknown_digits"][unknowns[k].name] = unknown_text(k, false);
       continue;
     }
     object["unknowns"][unknowns[k].name] = unknown_text(k, false);

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "solver/sos/bounding.hpp"
 #include "solver/sos/minimizers/extraction.hpp"
 #include "solver/sos/minimizers/local_search.hpp"
 #include "solver/sos/minimizers/point_check.hpp"
+#include "solver/sos/scaling/problem_scaling.hpp"
 
 namespace lissos {
 

@@ -5,17 +5,31 @@
 
 namespace lissos {
 
-Certificate unscaled_certificate(Representation terms, const Rational& size, std::vector<Constraint> domain,
-                                 const std::vector<Rational>& sizes, Box box, std::vector<Part> parts,
-                                 int order) {
+Rational Divisor::of_entry(std::size_t entry) const {
+  if (rows.empty()) return size;
+  const Position position = entry_positions(static_cast<int>(rows.size()), false)[entry];
+  return at(position.row, position.column);
+}
+
+Certificate unscaled_certificate(Representation terms, const Divisor& size, const Rational& objective_size,
+                                 std::vector<Constraint> domain, const std::vector<Divisor>& sizes, Box box,
+                                 std::vector<Part> parts, int order) {
   for (GramBlock& square : terms.squares) {
-    const long double factor = approximate(square.constraint < 0 ? size : size / sizes[square.constraint]);
-    square.gram *= factor;
-    square.imaginary *= factor;
+    const Divisor weight = square.constraint < 0 ? Divisor() : sizes[square.constraint];
+    const Index count = length(square.basis);
+    for (Matrix<long double>* gram : {&square.gram, &square.imaginary}) {
+      for (Index j = 0; j < gram->cols(); j += count) {
+        for (Index i = 0; i < gram->rows(); i += count)
+          gram->block(i, j, count, count) *=
+              approximate(size.at(i / count, j / count) / weight.at(i / count, j / count));
+      }
+    }
   }
   for (auto& [constraint, entries] : terms.multipliers) {
-    for (Polynomial& q : entries) q *= size / sizes[constraint];
+    for (std::size_t e = 0; e < entries.size(); ++e) entries[e] *= size.of_entry(e) / sizes[constraint].size;
   }
+  for (std::size_t e = 0; e < terms.moments.size(); ++e)
+    terms.moments[e].values *= nearest<double>(objective_size / size.of_entry(e));
   for (Constraint& constraint : domain) {
     if (!has_complex(parts)) constraint.g = real_form(constraint.g);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "solver/poly/box.hpp"
 #include "solver/sos/relaxation/relaxation.hpp"
-#include "solver/sos/scaling/scaling.hpp"
 
 namespace lissos {
 
@@ -20,10 +20,22 @@ struct Certificate {
   int multiplier = 0;
 };
 
-/// Undoes the division of the certified polynomial by `size` and of the constraints by their `sizes`.
-Certificate unscaled_certificate(Representation terms, const Rational& size, std::vector<Constraint> domain,
-                                 const std::vector<Rational>& sizes, Box box, std::vector<Part> parts,
-                                 int order);
+/// What a polynomial was divided by. Entry (i, j) of a matrix was divided by size * rows[i] * rows[j].
+struct Divisor {
+  Rational size = 1;
+  /// Empty if all are 1.
+  std::vector<Rational> rows{};
+
+  Rational at(Index i, Index j) const { return rows.empty() ? size : size * rows[i] * rows[j]; }
+  /// The same for the entry with this place in the lower triangle.
+  Rational of_entry(std::size_t entry) const;
+};
+
+/// Undoes the division of the certified polynomial by `size` and of the constraints by their `sizes`. The
+/// moments become those of an objective that was divided by `objective_size`.
+Certificate unscaled_certificate(Representation terms, const Divisor& size, const Rational& objective_size,
+                                 std::vector<Constraint> domain, const std::vector<Divisor>& sizes, Box box,
+                                 std::vector<Part> parts, int order);
 
 /// The functional's value at a monomial of x, in the certificate's coordinates and of a degree that it has.
 double monomial_moment(const ChebyshevMoments& moments, const Monomial& monomial, Rescaler& rescale);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "solver/poly/problem.hpp"
@@ -10,6 +11,11 @@ namespace lissos {
 struct Symmetry {
   Permutation variables;
   std::vector<int> constraints;
+};
+
+/// A face of the semidefinite cone: the Gram matrices V X V^T, where the columns of V are exact.
+struct Face {
+  std::vector<std::vector<Rational>> columns;
 };
 
 /// The shape of Putinar's certificate that p is nonnegative on a domain, at one order d:
@@ -27,6 +33,8 @@ struct Layout {
     /// Ranks in holomorphic_basis(parts, degree). What the equalities make redundant is left out, since it
     /// would leave the moment matrix singular on the whole feasible set.
     std::vector<int> basis;
+    /// If not null, the Gram matrix is held to this face. Only for real variables, in coefficients.
+    std::shared_ptr<const Face> face{};
   };
 
   /// A term of one q_j.

@@ -6,6 +6,7 @@
 #include "cones/dual_sos.hpp"
 #include "cones/orthant.hpp"
 #include "interp/maps/coefficient_map.hpp"
+#include "interp/maps/face_map.hpp"
 #include "interp/maps/matrix_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/poly/domain.hpp"
@@ -43,6 +44,10 @@ std::vector<const Layout::Square*> squares_in_cone_order(const ScaledSos& sos) {
 
 int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
   return sos.p.size * (square.constraint < 0 ? 1 : sos.domain[square.constraint].g.size);
+}
+
+Index gram_order_of(const ScaledSos& sos, const Layout::Square& square) {
+  return square.face ? length(square.face->columns) : matrix_size_of(sos, square) * length(square.basis);
 }
 
 /// Writes c + A^T y + G^T z = 0 as: p's known part, plus the unknowns' parts, minus the certificate, is 0.
@@ -105,10 +110,11 @@ class Relaxation<T>::Assembler {
         continue;
       }
       const int m = matrix_size_of(sos, *square);
-      const MapPointer<T> map =
+      MapPointer<T> map =
           square->degree == 0 && !has_complex(sos.layout.parts) ? constant_map(m) : space.map(*square, m);
       const Index entries = length(entry_positions(m, has_complex(sos.layout.parts)));
       add_square_rows(sos, *square, space, place.column, map->dimension() / entries);
+      if (square->face) map = std::make_shared<FaceMap<T>>(map, face_matrix<T>(*square->face));
       add_cone(std::make_shared<DualSosCone<T>>(map));
     }
     if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
@@ -158,7 +164,8 @@ class Relaxation<T>::Assembler {
 };
 
 template <class T>
-Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer) : program_(program) {
+Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer, bool in_coefficients)
+    : program_(program) {
   // Constraints of one shape share their points, tables and plans.
   std::map<std::tuple<std::vector<Part>, int, OracleKind, Family, bool>,
            std::pair<std::shared_ptr<Space<T>>, std::shared_ptr<Space<T>>>>
@@ -166,10 +173,11 @@ Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer
   std::vector<std::shared_ptr<Space<T>>> checking;
   for (const ScaledSos& sos : program.constraints) {
     observer.throw_if_stopped();
-    auto& [space, checker] = known[{sos.layout.parts, sos.layout.is_reduced ? -1 : sos.layout.order,
-                                    sos.oracle, sos.layout.family, sos.layout.has_phase_symmetry}];
+    const OracleKind oracle = in_coefficients ? OracleKind::coefficient : sos.oracle;
+    auto& [space, checker] = known[{sos.layout.parts, sos.layout.is_reduced ? -1 : sos.layout.order, oracle,
+                                    sos.layout.family, sos.layout.has_phase_symmetry}];
     if (!space || sos.layout.is_reduced) {
-      space = Spaces<T>::make(sos.layout, sos.oracle, observer);
+      space = Spaces<T>::make(sos.layout, oracle, observer);
       checker = space->checking_space();
     }
     spaces_.push_back(space);
@@ -182,7 +190,32 @@ Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer
 }
 
 template <class T>
-std::vector<typename Relaxation<T>::Miss> Relaxation<T>::misses(const Solution<T>& solution) const {
+Vector<T> Relaxation<T>::mapped_by_spaces(Vector<T> whole,
+                                          Vector<T> (Space<T>::*map)(VectorIn<T>) const) const {
+  for (std::size_t k = 0; k < places_.size(); ++k) {
+    const Index size = spaces_[k]->dimension();
+    for (Index e = 0; e < length(program_.constraints[k].p.entries); ++e) {
+      auto part = whole.segment(places_[k].column + e * size, size);
+      part = (*spaces_[k].*map)(part);
+    }
+  }
+  return whole;
+}
+
+template <class T>
+ExactProblem<T> Relaxation<T>::exact() const {
+  if (std::ranges::any_of(program_.constraints,
+                          [](const ScaledSos& sos) { return has_complex(sos.layout.parts); }))
+    return {};
+  ExactProblem<T> exact{[this] { return Relaxation<Wide>(program_, Observer(), true).conic(); }};
+  if (!check_) return exact;
+  exact.to_moments = [this](const Vector<T>& x) { return mapped_by_spaces(x, &Space<T>::term_moments); };
+  exact.to_values = [this](const Vector<T>& p) { return mapped_by_spaces(p, &Space<T>::from_coefficients); };
+  return exact;
+}
+
+template <class T>
+std::vector<typename Relaxation<T>::Violation> Relaxation<T>::violations(const Solution<T>& solution) const {
   const ConicProblem<T>& check = check_ ? *check_ : conic_;
   const bool ray = solution.outcome == Outcome::primal_infeasible;
   const std::vector<ConeSpan> spans = cone_spans(check.cones);
@@ -195,7 +228,7 @@ std::vector<typename Relaxation<T>::Miss> Relaxation<T>::misses(const Solution<T
   Vector<T> residual = certificate + (ray ? 0 : 1) * check.c;
   residual.noalias() += check.a.transpose() * solution.y;
 
-  std::vector<Miss> misses;
+  std::vector<Violation> all;
   for (std::size_t k = 0; k < places_.size(); ++k) {
     const Space<T>& space = *spaces_[k];
     const Symmetric<Affine>& p = program_.constraints[k].p;
@@ -209,19 +242,59 @@ std::vector<typename Relaxation<T>::Miss> Relaxation<T>::misses(const Solution<T
       if (positions[e].row == positions[e].column) trace += part(solution.x, e);
     }
     const Vector<T> none = Vector<T>::Zero(size);
-    Miss miss{0, 0, space.mass(trace)};
+    Violation violation{0, 0, space.mass(trace)};
     const auto bound = [&](Index e, const Vector<T>& functional) -> T {
       // The second term is for the rounding of the data and of this very sum.
       return space.residual_bound(part(residual, e), functional) +
              std::numeric_limits<T>::epsilon() * space.residual_bound(part(certificate, e), functional);
     };
     for (Index e = 0; e < length(positions); ++e) {
-      miss.on_box += bound(e, none);
-      miss.residual += bound(e, trace);
+      violation.on_box += bound(e, none);
+      violation.residual += bound(e, trace);
     }
-    misses.push_back(miss);
+    all.push_back(violation);
   }
-  return misses;
+  return all;
+}
+
+template <class T>
+std::vector<Matrix<T>> Relaxation<T>::grams(const Solution<T>& solution, std::size_t k) const {
+  const ScaledSos& sos = program_.constraints[k];
+  std::vector<Matrix<T>> all(sos.layout.squares.size());
+  const T* entries = solution.partner.data() + places_[k].partner;
+  for (const Layout::Square* square : squares_in_cone_order(sos)) {
+    const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
+    const Index side = (hermitian ? 2 : 1) * gram_order_of(sos, *square);
+    all[square - sos.layout.squares.data()] = Eigen::Map<const Matrix<T>>(entries, side, side);
+    entries += side * side;
+  }
+  return all;
+}
+
+template <class T>
+DiagonalRatios Relaxation<T>::diagonal_ratios(const Solution<T>& solution, std::size_t k) const {
+  const ScaledSos& sos = program_.constraints[k];
+  DiagonalRatios all;
+  if (sos.layout.family != Family::monomial || has_complex(sos.layout.parts)) return all;
+  const std::vector<Monomial> members = holomorphic_basis(sos.layout.parts, sos.layout.order);
+  const std::vector<Matrix<T>> own = grams(solution, k);
+  const std::vector<Position> positions = entry_positions(sos.p.size, false);
+  for (std::size_t s = 0; s < own.size(); ++s) {
+    const Layout::Square& square = sos.layout.squares[s];
+    for (Index e = 0; e < length(positions) && square.constraint < 0 && !square.face; ++e) {
+      if (positions[e].row != positions[e].column) continue;
+      all.emplace_back();
+      for (Index i = positions[e].row * length(square.basis); const int rank : square.basis) {
+        const auto moment =
+            spaces_[k]->coordinates({Family::monomial, members[rank] * members[rank]})[0].first;
+        const T ratio = solution.x[places_[k].column + e * spaces_[k]->dimension() + moment] / own[s](i, i);
+        if (ratio > 0 && isfinite(ratio))
+          all.back().emplace_back(members[rank], std::log2(static_cast<double>(ratio)));
+        ++i;
+      }
+    }
+  }
+  return all;
 }
 
 template <class T>
@@ -230,16 +303,14 @@ Representation Relaxation<T>::piece(const Solution<T>& solution, std::size_t k) 
   const Place& place = places_[k];
   const std::vector<Monomial> members = holomorphic_basis(sos.layout.parts, sos.layout.order);
   Representation result;
-  Index partner = place.partner;
+  const std::vector<Matrix<T>> own = grams(solution, k);
   for (const Layout::Square* square : squares_in_cone_order(sos)) {
     GramBlock block{square->constraint, picked(members, square->basis), matrix_size_of(sos, *square), {}, {}};
-    const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
     const Index n = block.size * length(block.basis);
-    const Index side = hermitian ? 2 * n : n;
-    block.gram = Eigen::Map<const Matrix<T>>(solution.partner.data() + partner, side, side)
-                     .template cast<long double>();
-    partner += side * side;
-    if (hermitian) {
+    block.gram = own[square - sos.layout.squares.data()].template cast<long double>();
+    if (square->face)
+      block.gram = FaceMap<Extended>(nullptr, face_matrix<Extended>(*square->face)).lifted(block.gram);
+    if (block.gram.rows() == 2 * n) {
       block.imaginary = block.gram.bottomLeftCorner(n, n) - block.gram.topRightCorner(n, n);
       block.gram = (block.gram.topLeftCorner(n, n) + block.gram.bottomRightCorner(n, n)).eval();
     }

@@ -4,6 +4,8 @@
 #include <optional>
 
 #include "solver/ipm/ipm.hpp"
+#include "solver/run/absorption.hpp"
+#include "solver/run/cost.hpp"
 #include "solver/sos/relaxation/representation.hpp"
 
 namespace lissos {
@@ -23,6 +25,18 @@ struct ScaledSos {
 /// The order of the matrix whose entries the square's polynomials are.
 int matrix_size_of(const ScaledSos& sos, const Layout::Square& square);
 
+/// The order of its Gram matrix, on its face if it has one.
+Index gram_order_of(const ScaledSos& sos, const Layout::Square& square);
+/// The face's V.
+template <class T>
+Matrix<T> face_matrix(const Face& face) {
+  Matrix<T> span(length(face.columns[0]), length(face.columns));
+  for (Index j = 0; j < span.cols(); ++j) {
+    for (Index i = 0; i < span.rows(); ++i) span(i, j) = nearest<T>(face.columns[j][i]);
+  }
+  return span;
+}
+
 /// Minimize cost^T u over the unknowns u.
 struct ScaledProgram {
   std::vector<Rational> cost;
@@ -33,18 +47,26 @@ struct ScaledProgram {
   std::set<std::string> structure;
 };
 
+/// For each row of blocks of an unweighted Gram matrix, its members b with log2(L(b^2) / X_bb).
+using DiagonalRatios = std::vector<std::vector<std::pair<Monomial, double>>>;
+
 /// The conic form of a scaled program. Its dual is the program: y begins with the unknowns, each cone's
 /// partner is a Gram matrix, and the dual objective is -cost^T u. Its x holds one functional for each
 /// constraint.
 template <class T>
 class Relaxation {
  public:
-  /// The program must outlive the relaxation.
-  Relaxation(const ScaledProgram& program, const Observer& observer);
+  /// The program must outlive the relaxation. `in_coefficients` overrides its oracles.
+  Relaxation(const ScaledProgram& program, const Observer& observer, bool in_coefficients = false);
 
-  const ConicProblem<T>& conic() const { return conic_; }
+  const ConicProblem<T>& conic() const& { return conic_; }
+  ConicProblem<T> conic() && { return std::move(conic_); }
 
-  struct Miss {
+  /// The same problem in coefficients and wide arithmetic, for the judge. It refers to the relaxation.
+  ExactProblem<T> exact() const;
+
+  /// How far the Gram matrices are from representing one piece.
+  struct Violation {
     /// Bounds |p - certificate| on the unit box.
     T on_box;
     /// Bounds it there and also under the solution's functional, taken to have the mass 1.
@@ -52,11 +74,15 @@ class Relaxation {
     /// The functional's value at 1, summed over p's diagonal.
     T mass;
   };
-  /// For each piece, how far the Gram matrices are from representing it. The residual is formed again
-  /// from them in coefficients, so it trusts neither the points nor the transforms. For a ray, p's known part
-  /// is 0.
-  std::vector<Miss> misses(const Solution<T>& solution) const;
+  /// The residual is formed again from the Gram matrices in coefficients, so it trusts neither the points nor
+  /// the transforms. For a ray, p's known part is 0.
+  std::vector<Violation> violations(const Solution<T>& solution) const;
 
+  /// The piece's Gram matrices in the order of its layout's squares, each on its face.
+  std::vector<Matrix<T>> grams(const Solution<T>& solution, std::size_t k) const;
+  /// The moment matrices' diagonals over the Gram matrices'. In monomials they grow with the degree if the
+  /// box is too small, and fall if it is too large. Empty for a piece in Chebyshev polynomials.
+  DiagonalRatios diagonal_ratios(const Solution<T>& solution, std::size_t k) const;
   /// In the piece's own coordinates and family, without moments.
   Representation piece(const Solution<T>& solution, std::size_t k) const;
   /// For each owner, its pieces together, in Chebyshev polynomials.
@@ -73,6 +99,8 @@ class Relaxation {
     Index partners = 0;
   };
   class Assembler;
+  /// Applies a map of each space to its part of a vector like x.
+  Vector<T> mapped_by_spaces(Vector<T> whole, Vector<T> (Space<T>::*map)(VectorIn<T>) const) const;
   ChebyshevMoments moments(const Vector<T>& x, std::size_t k, Index entry) const;
 
   const ScaledProgram& program_;
@@ -83,15 +111,7 @@ class Relaxation {
   std::optional<ConicProblem<T>> check_;
 };
 
-/// What solving with constraints of these sizes and this many unknowns takes, in bytes and in the flops of
-/// one iteration.
-struct Cost {
-  double bytes = 0;
-  double flops = 0;
-  /// The part of the flops that stands for the overhead of calls.
-  double call_flops = 0;
-};
-
+/// What solving with constraints of these sizes and this many unknowns takes.
 Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
                      std::size_t scalar_bytes);
 

@@ -55,16 +55,16 @@ class RealSpace : public Space<T> {
   }
 
   ChebyshevMoments moments(VectorIn<T> x) const override {
-    return {store_->terms->variables(), store_->terms->degree() / 2, term_moments(x).template cast<double>()};
+    return {store_->terms->variables(), store_->terms->degree() / 2,
+            this->term_moments(x).template cast<double>()};
   }
 
   T residual_bound(VectorIn<T> p, VectorIn<T> x) const override {
-    return weighted_residual<T>(p, term_moments(x).cwiseAbs());
+    return weighted_residual<T>(p, this->term_moments(x).cwiseAbs());
   }
 
  protected:
   virtual MapPointer<T> scalar_map(const std::vector<int>& basis) = 0;
-  virtual Vector<T> term_moments(VectorIn<T> x) const = 0;
 
   typename Space<T>::Row coefficients(const Polynomial& p) const {
     typename Space<T>::Row row;
@@ -109,7 +109,6 @@ class CoefficientSpace final : public RealSpace<T>, public std::enable_shared_fr
   MapPointer<T> scalar_map(const std::vector<int>& basis) override {
     return std::make_shared<CoefficientMap<T>>(this->store_->table(basis));
   }
-  Vector<T> term_moments(VectorIn<T> x) const override { return x; }
 };
 
 /// Values at a lattice's points, for the dct and dense oracles.
@@ -150,6 +149,12 @@ class LatticeSpace final : public RealSpace<T> {
     Vector<T> moments(this->dimension());
     transform_->moments(x, moments);
     return moments;
+  }
+
+  Vector<T> from_coefficients(VectorIn<T> p) const override {
+    Vector<T> values(this->dimension());
+    transform_->values(p, values);
+    return values;
   }
 
   OracleKind oracle_;

@@ -50,6 +50,10 @@ class Space {
   virtual T mass(VectorIn<T> x) const { return x.sum(); }
   /// The same layout in coordinates that are coefficients, or else this space again.
   virtual std::shared_ptr<Space> checking_space() = 0;
+  /// The functional x in the coordinates of checking_space(), and the inverse of that map's adjoint, which
+  /// takes a polynomial's coordinates there to its coordinates here.
+  virtual Vector<T> term_moments(VectorIn<T> x) const { return x; }
+  virtual Vector<T> from_coefficients(VectorIn<T> p) const { return p; }
   /// Bounds |p| on the unit box, where p has these coordinates in checking_space(). Each term also counts for
   /// at least its size under the functional x, which may lie outside the box.
   virtual T residual_bound(VectorIn<T> p, VectorIn<T> x) const = 0;

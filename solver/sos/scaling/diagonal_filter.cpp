@@ -9,8 +9,6 @@
 namespace lissos {
 namespace {
 
-// A filtered basis is of monomials, which past this order lose more digits than a missing interior does.
-constexpr int kHighestFilteredOrder = 10;
 // Words of exact arithmetic, about a second's worth. After that, identities that are left out only make the
 // filter weaker.
 constexpr double kEliminationBudget = 2e7;

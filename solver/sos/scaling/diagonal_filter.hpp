@@ -1,8 +1,11 @@
 #pragma once
 
-#include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/sos/scaling/requirements.hpp"
 
 namespace lissos {
+
+/// A filtered basis is of monomials, which past this order lose more digits than a missing interior does.
+inline constexpr int kHighestFilteredOrder = 10;
 
 /// Finds the monomials that no certificate can use, and gives each requirement that has some its smaller
 /// `bases`, in a box centred on the origin.

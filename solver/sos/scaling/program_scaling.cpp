@@ -4,129 +4,138 @@
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
-#include "solver/run/scalars.hpp"
+#include "solver/sos/scaling/unknown_sizes.hpp"
 
 namespace lissos {
 namespace {
 
-/// The size of each unknown's factors over all entries, and under kNoUnknown that of the known part.
-std::map<int, Rational> part_sizes(std::span<const Affine> entries) {
-  std::map<int, Rational> sizes;
-  for (const Affine& entry : entries) {
-    for (const auto& [unknown, p] : entry) sizes[unknown] = std::max(sizes[unknown], size_of(p));
+// A value or an integral that reaches no further than this share past the hull does not widen it. The hull
+// then keeps the constraints' own short numbers.
+constexpr int kHullSlack = 1024;
+
+/// The ranges that each coordinate of an unknown polynomial has in the requirements that it occurs in.
+std::vector<std::vector<Range>> ranges_in_use(const Unknown& unknown,
+                                              const std::vector<LocalRequirement>& requirements) {
+  std::vector<std::vector<Range>> ranges(unknown.coordinates.size());
+  for (const LocalRequirement& requirement : requirements) {
+    const auto occurs = [&](const Affine& entry) { return involves(entry, unknown); };
+    if (!unknown.polynomial || std::ranges::none_of(requirement.p.entries, occurs)) continue;
+    for (std::size_t i = 0; i < ranges.size(); ++i) {
+      const auto found = std::ranges::find(requirement.coordinates, unknown.coordinates[i]);
+      if (found != requirement.coordinates.end())
+        ranges[i].push_back(requirement.box[found - requirement.coordinates.begin()]);
+    }
   }
-  return sizes;
+  return ranges;
 }
 
-Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polynomial&)>& map) {
-  Affine result;
-  for (const auto& [unknown, p] : a) result.emplace_hint(result.end(), unknown, map(p));
-  return result;
+/// The widest of the ranges, among those that are proven if there are any.
+Range widest_range(const std::vector<Range>& ranges) {
+  const auto key = [](const Range& range) { return std::tie(range.proven, range.radius); };
+  return ranges.empty() ? Range() : std::ranges::max(ranges, {}, key);
 }
 
-bool involves(const Symmetric<Affine>& p, const Unknown& unknown) {
-  return std::ranges::any_of(p.entries, [&](const Affine& entry) {
-    const auto found = entry.lower_bound(unknown.first);
-    return found != entry.end() && found->first < unknown.first + unknown.count;
-  });
+/// The hull of the ranges, and of the places where the statement takes values and integrals of the unknown.
+Range hull_range(const std::vector<Range>& ranges, const Statement& statement, const Unknown& unknown,
+                 int i) {
+  std::optional<std::pair<Rational, Rational>> hull;
+  const auto cover = [&](const Rational& low, const Rational& high) {
+    hull = hull ? std::pair(std::min(hull->first, low), std::max(hull->second, high)) : std::pair(low, high);
+  };
+  for (const Range& range : ranges) cover(range.center - range.radius, range.center + range.radius);
+  const Rational slack = hull ? (hull->second - hull->first) / kHullSlack : Rational(0);
+  const auto sample = [&](const Affine& entry) {
+    const auto interval = sampled_interval(entry, unknown, i);
+    if (interval &&
+        !(hull && interval->first >= hull->first - slack && interval->second <= hull->second + slack))
+      cover(interval->first, interval->second);
+  };
+  sample(statement.objective);
+  for (const Requirement& requirement : statement.requirements)
+    std::ranges::for_each(requirement.p.entries, sample);
+  if (!hull) return {};
+  const Rational radius = (hull->second - hull->first) / 2;
+  return {hull->first + radius, radius > 0 ? radius : Rational(1)};
+}
+
+Rational largest_part(const Affine& entry) {
+  Rational largest = 0;
+  for (const auto& part : entry) largest = std::max(largest, size_of(part.second));
+  return largest;
 }
 
 }  // namespace
 
-std::vector<LocalRequirement> local_requirements(const Statement& statement, const Options& options,
-                                                 bool real) {
-  std::vector<Part> all_parts = coordinate_parts(statement.variables);
-  if (real) std::ranges::fill(all_parts, Part::whole);
-  std::vector<LocalRequirement> locals;
-  for (std::size_t k = 0; k < statement.requirements.size(); ++k) {
-    const Requirement& requirement = statement.requirements[k];
-    if (requirement.relation == Relation::zero) continue;
-    std::vector<const Polynomial*> polynomials;
-    for (const Affine& entry : requirement.p.entries) {
-      for (const auto& part : entry) polynomials.push_back(&part.second);
-    }
-    LocalRequirement local;
-    local.index = k;
-    local.coordinates = used_coordinates(polynomials, requirement.domain, all_parts);
-    local.parts = picked(all_parts, local.coordinates);
-    local.domain = tidy_constraints(renumber(requirement.domain, local.coordinates), local.parts);
-    local.order = std::max(lowest_order(local.domain, local.parts),
-                           local.domain.empty() ? 0 : options.order.value_or(0));
-    local.p = requirement.p.mapped([&](const Affine& entry) {
-      return mapped_parts(entry, [&](const Polynomial& p) { return renumber(p, local.coordinates); });
-    });
-    std::vector<const Polynomial*> known;
-    for (const Affine& entry : local.p.entries) {
-      for (const auto& [unknown, p] : entry) {
-        local.order = std::max(local.order, half_degree(p, local.parts));
-        if (unknown == kNoUnknown) known.push_back(&p);
-      }
-    }
-    local.box = initial_box(known, local.domain, local.parts);
-    locals.push_back(std::move(local));
-  }
-  return locals;
-}
-
-Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, const Statement& statement,
-                    const Options& options) {
-  std::vector<LayoutSize> sizes;
-  for (const LocalRequirement& r : requirements) {
-    const bool cliques = Reduction::stated(options).cliques;
-    for (const LayoutSize& size :
-         cliques ? piece_sizes({r.p, r.domain, r.parts, r.order}, true) : std::vector{r.size()})
-      sizes.push_back(size);
-  }
-  return relaxation_cost(sizes, statement.scalar_unknowns(), options.oracle, Scalar::of(options).bytes());
-}
-
 ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
-                               OracleKind wanted, const Reduction& reduction, Family family)
+                               const ScalingChoice& choice)
     : offset(known_part(statement.objective).coefficient({})), sign(statement.maximize ? -1 : 1) {
-  const auto family_of = [family](const LocalRequirement& r) {
-    return r.bases.empty() ? family : Family::monomial;
-  };
-  choose_unknown_boxes(statement, requirements);
+  const bool found = choice.coordinates == Coordinates::found;
+  for (const Unknown& unknown : statement.unknowns) {
+    Box& box = unknown_boxes_.emplace_back();
+    for (const std::vector<Range>& ranges : ranges_in_use(unknown, requirements)) {
+      box.push_back(found ? hull_range(ranges, statement, unknown, static_cast<int>(box.size()))
+                          : widest_range(ranges));
+    }
+  }
+  const UnknownBases bases(statement, unknown_boxes_);
   std::vector<Symmetric<Affine>> constraints;
+  std::vector<Family> families;
   std::vector<Rescaler> rescalers;
   for (const LocalRequirement& requirement : requirements) {
-    Rescaler& rescale = rescalers.emplace_back(requirement.box, family_of(requirement));
+    families.push_back(requirement.bases.empty() ? choice.family : Family::monomial);
+    Rescaler& rescale = rescalers.emplace_back(requirement.box, families.back());
     constraints.push_back(requirement.p.mapped(
-        [&](const Affine& entry) { return mapped_parts(in_unknown_bases(entry), std::ref(rescale)); }));
+        [&](const Affine& entry) { return mapped_parts(bases(entry), std::ref(rescale)); }));
   }
   for (const Requirement& requirement : statement.requirements) {
-    if (requirement.relation == Relation::zero) add_identity(statement, requirement.p.entries[0]);
+    if (requirement.relation == Relation::zero) add_identity(statement, requirement.p.entries[0], bases);
   }
-  choose_unknown_sizes(constraints, statement);
-  program.cost.resize(unknown_sizes.size());
+
+  unknown_sizes_ = expected_sizes(statement, constraints, program.zeros, found);
+  for (Symmetric<Affine>& p : constraints) constraint_sizes.push_back(normalize(p, found));
+  for (Affine& zero : program.zeros) {
+    Symmetric<Affine> equation{{std::move(zero)}};
+    normalize(equation, false);
+    zero = std::move(equation.entries[0]);
+  }
+  program.cost.resize(unknown_sizes_.size());
+  for (const auto& [unknown, p] : bases(statement.objective)) {
+    if (unknown != kNoUnknown) program.cost[unknown] = sign * unknown_sizes_[unknown] * p.coefficient({});
+  }
+  for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
+  if (found) {
+    orthogonalize_equations();
+    orthogonalize_unknowns(constraints, families);
+  }
+  size = 0;
+  for (const Rational& cost : program.cost) size = std::max(size, size_of(Polynomial(cost)));
+  if (size == 0) size = 1;
+  for (Rational& cost : program.cost) cost /= size;
 
   for (std::size_t k = 0; k < requirements.size(); ++k) {
     const LocalRequirement& requirement = requirements[k];
-    constraint_sizes.push_back(normalize(constraints[k].entries));
     ScaledConstraints domain = scale_constraints(requirement.domain, rescalers[k]);
     domain_sizes.push_back(std::move(domain.sizes));
     // The program's own filter has seen the bases, and knows the identities too.
     add_request(program,
                 {std::move(constraints[k]), std::move(domain.constraints), requirement.parts,
-                 requirement.order, wanted, family_of(requirement), true, requirement.bases},
-                reduction);
+                 requirement.order, choice.oracle, families[k], true, requirement.bases},
+                choice.reduction);
   }
-  for (Affine& zero : program.zeros) normalize({&zero, 1});
-
-  Affine objective = in_unknown_bases(statement.objective);
-  objective.erase(kNoUnknown);
-  size = normalize({&objective, 1});
-  for (const auto& [unknown, p] : objective) program.cost[unknown] = sign * p.coefficient({});
 }
 
 std::vector<UnknownValue> ProgramScaling::values(const Statement& statement,
                                                  const std::vector<Rational>& unknowns) const {
+  std::vector<Rational> coefficients(unknown_sizes_.size());
+  for (std::size_t j = 0; j < substitution_.size(); ++j) {
+    for (const auto& [stated, weight] : substitution_[j]) coefficients[stated] += weight * unknowns[j];
+  }
   std::vector<UnknownValue> all;
-  for (int j = 0; const Box& box : unknown_boxes) {
+  for (int j = 0; const Box& box : unknown_boxes_) {
     UnknownValue value{Polynomial(Family::chebyshev), box};
     for (const Monomial& member :
          graded_monomials(first_ranks(length(box)), statement.unknowns[all.size()].degree)) {
-      value.scaled.add_term(member, unknowns[j] * unknown_sizes[j]);
+      value.scaled.add_term(member, coefficients[j] * unknown_sizes_[j]);
       ++j;
     }
     all.push_back(std::move(value));
@@ -134,108 +143,128 @@ std::vector<UnknownValue> ProgramScaling::values(const Statement& statement,
   return all;
 }
 
-void ProgramScaling::choose_unknown_boxes(const Statement& statement,
-                                          const std::vector<LocalRequirement>& requirements) {
-  combinations_.resize(statement.scalar_unknowns());
-  for (const Unknown& unknown : statement.unknowns) {
-    // Each coordinate gets the widest of its ranges, among those that are proven if there are any.
-    std::vector<std::optional<Range>> widest(unknown.coordinates.size());
-    for (const LocalRequirement& requirement : requirements) {
-      if (!unknown.polynomial || !involves(requirement.p, unknown)) continue;
-      for (std::size_t i = 0; i < widest.size(); ++i) {
-        const auto found = std::ranges::find(requirement.coordinates, unknown.coordinates[i]);
-        if (found == requirement.coordinates.end()) continue;
-        const Range& range = requirement.box[found - requirement.coordinates.begin()];
-        if (!widest[i] ||
-            std::tie(range.proven, range.radius) > std::tie(widest[i]->proven, widest[i]->radius))
-          widest[i] = range;
-      }
-    }
-    Box& box = unknown_boxes.emplace_back();
-    for (const std::optional<Range>& range : widest) box.push_back(range.value_or(Range()));
-    if (std::ranges::all_of(box, &Range::is_unit)) continue;
-
-    const std::vector<Monomial> basis = graded_monomials(first_ranks(length(box)), unknown.degree);
-    std::map<Monomial, int> index;
-    for (int j = 0; j < unknown.count; ++j) index[basis[j]] = unknown.first + j;
-    Rescaler in_x(inverse_box(box));
-    for (int j = 0; j < unknown.count; ++j) {
-      const Polynomial member = in_x({Family::chebyshev, basis[j]});
-      for (const auto& [monomial, coefficient] : member.terms())
-        combinations_[index[monomial]].emplace_back(unknown.first + j, coefficient);
-    }
-  }
+Rational ProgramScaling::objective(const std::vector<Rational>& unknowns) const {
+  Rational sum = 0;
+  for (std::size_t j = 0; j < substitution_.size(); ++j) sum += program.cost[j] * unknowns[j];
+  return offset + sign * size * sum;
 }
 
-Affine ProgramScaling::in_unknown_bases(const Affine& a) const {
-  Affine result;
-  for (const auto& [unknown, p] : a) {
-    if (unknown == kNoUnknown || combinations_[unknown].empty()) {
-      result.emplace(unknown, p);
-      continue;
-    }
-    for (const auto& [member, weight] : combinations_[unknown]) result[member].add(weight, p);
+double ProgramScaling::cancellation() const {
+  long double largest = 1;
+  for (const ExactVector& weights : substitution_) {
+    for (const auto& entry : weights) largest = std::max(largest, abs(approximate(entry.second)));
   }
-  std::erase_if(result, [](const auto& part) { return part.second.is_zero(); });
-  return result;
+  return static_cast<double>(largest);
 }
 
-void ProgramScaling::add_identity(const Statement& statement, const Affine& identity) {
+void ProgramScaling::add_identity(const Statement& statement, const Affine& identity,
+                                  const UnknownBases& bases) {
   // One equation for each coefficient, in the basis of the unknowns, where the equations are well
   // conditioned.
   Box box(statement.coordinates());
-  for (std::size_t k = 0; k < unknown_boxes.size(); ++k) {
+  for (std::size_t k = 0; k < unknown_boxes_.size(); ++k) {
     const Unknown& unknown = statement.unknowns[k];
-    if (!involves({{identity}}, unknown)) continue;
+    if (!involves(identity, unknown)) continue;
     for (std::size_t i = 0; i < unknown.coordinates.size(); ++i)
-      box[unknown.coordinates[i]] = unknown_boxes[k][i];
+      box[unknown.coordinates[i]] = unknown_boxes_[k][i];
   }
   Rescaler rescale(box);
   std::map<Monomial, Affine> equations;
-  for (const auto& [unknown, p] : mapped_parts(in_unknown_bases(identity), std::ref(rescale))) {
+  for (const auto& [unknown, p] : mapped_parts(bases(identity), std::ref(rescale))) {
     for (const auto& [monomial, coefficient] : p.terms())
       equations[monomial].emplace(unknown, Polynomial(coefficient));
   }
   for (auto& equation : equations) program.zeros.push_back(std::move(equation.second));
 }
 
-void ProgramScaling::choose_unknown_sizes(const std::vector<Symmetric<Affine>>& constraints,
-                                          const Statement& statement) {
-  // An unknown is as large as it must be to balance the known part of a constraint. The coefficients of one
-  // polynomial share a size. A plain inequality is often a loose cap, so it counts only where nothing else
-  // does.
-  std::vector<std::size_t> owner;
-  for (std::size_t k = 0; k < statement.unknowns.size(); ++k)
-    owner.insert(owner.end(), statement.unknowns[k].count, k);
-  std::vector<Rational> suggested(statement.unknowns.size());
-  std::vector<Rational> capped = suggested;
-  const auto suggest = [&](std::span<const Affine> entries, std::vector<Rational>& sizes) {
-    std::map<int, Rational> parts = part_sizes(entries);
-    const Rational known = parts[kNoUnknown];
-    parts.erase(kNoUnknown);
-    std::map<std::size_t, Rational> strongest;
-    for (const auto& [unknown, part] : parts)
-      strongest[owner[unknown]] = std::max(strongest[owner[unknown]], part);
-    for (const auto& [k, part] : strongest) sizes[k] = std::max(sizes[k], known / part);
-  };
-  for (const Symmetric<Affine>& p : constraints)
-    suggest(p.entries, std::ranges::any_of(p.entries, has_variables) || p.size > 1 ? suggested : capped);
-  for (const Affine& zero : program.zeros) suggest({&zero, 1}, suggested);
-  for (const std::size_t k : owner)
-    unknown_sizes.push_back(suggested[k] > 0 ? suggested[k] : capped[k] > 0 ? capped[k] : 1);
+Divisor ProgramScaling::normalize(Symmetric<Affine>& p, bool balancing) const {
+  const std::vector<Position> positions = entry_positions(p.size, p.hermitian);
+  std::vector<Rational> sizes, diagonal;
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    Rational& own = sizes.emplace_back(0);
+    for (const auto& [unknown, part] : p.entries[e])
+      own = std::max(own, unknown == kNoUnknown ? size_of(part) : size_of(part) * unknown_sizes_[unknown]);
+    if (positions[e].row == positions[e].column && balancing && !p.hermitian) diagonal.push_back(own);
+  }
+  Divisor divisor{1, balancing_rows(diagonal)};
+  Rational largest = 0;
+  for (std::size_t e = 0; e < positions.size(); ++e)
+    largest = std::max(largest, sizes[e] / divisor.at(positions[e].row, positions[e].column));
+  if (largest == 0) return {};
+  divisor.size = largest;
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    const Rational inverse = 1 / divisor.at(positions[e].row, positions[e].column);
+    for (auto& [unknown, part] : p.entries[e])
+      part *= unknown == kNoUnknown ? inverse : inverse * unknown_sizes_[unknown];
+  }
+  return divisor;
 }
 
-Rational ProgramScaling::normalize(std::span<Affine> entries) const {
-  const auto factor = [this](int unknown) {
-    return unknown == kNoUnknown ? Rational(1) : unknown_sizes[unknown];
-  };
-  Rational largest = 0;
-  for (const auto& [unknown, part] : part_sizes(entries)) largest = std::max(largest, part * factor(unknown));
-  if (largest == 0) return 1;
-  for (Affine& entry : entries) {
-    for (auto& [unknown, p] : entry) p *= factor(unknown) / largest;
+void ProgramScaling::orthogonalize_equations() {
+  static_assert(kNoUnknown == kCarriedPlace);
+  std::vector<ExactVector> rows;
+  for (const Affine& zero : program.zeros) {
+    ExactVector& row = rows.emplace_back();
+    for (const auto& [unknown, p] : zero) row.emplace_back(unknown, p.coefficient({}));
   }
-  return largest;
+  const auto combinations = orthogonalized(rows);
+  if (!combinations) return;
+  program.zeros.clear();
+  for (const Combination& combination : *combinations) {
+    Affine& zero = program.zeros.emplace_back();
+    for (const auto& [unknown, value] : combination.vector) zero.emplace(unknown, Polynomial(value));
+    const Rational largest = largest_part(zero);
+    for (auto& part : zero) part.second *= 1 / largest;
+  }
+}
+
+void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
+                                            const std::vector<Family>& families) {
+  struct Coefficient {
+    Affine* entry;
+    Family family;
+    Monomial term;
+  };
+  std::vector<Coefficient> coefficients;
+  std::vector<ExactVector> columns(program.cost.size());
+  const auto gather = [&](Affine& entry, Family family) {
+    // The terms of the highest degree come last, where elimination makes the least fill.
+    std::map<std::pair<int, Monomial>, std::vector<std::pair<int, const Rational*>>> rows;
+    for (auto part = entry.upper_bound(kNoUnknown); part != entry.end(); ++part) {
+      for (const auto& [term, value] : part->second.terms())
+        rows[{degree_of(term), term}].emplace_back(part->first, &value);
+    }
+    for (const auto& [key, row] : rows) {
+      for (const auto& [unknown, value] : row) columns[unknown].emplace_back(length(coefficients), *value);
+      coefficients.push_back({&entry, family, key.second});
+    }
+  };
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (program.cost[j] != 0) columns[j].emplace_back(kCarriedPlace, program.cost[j]);
+  }
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    for (Affine& entry : constraints[k].entries) gather(entry, families[k]);
+  }
+  for (Affine& zero : program.zeros) gather(zero, Family::monomial);
+
+  auto combinations = orthogonalized(columns);
+  if (!combinations) return;
+  for (const Coefficient& coefficient : coefficients)
+    coefficient.entry->erase(coefficient.entry->upper_bound(kNoUnknown), coefficient.entry->end());
+  program.cost.assign(combinations->size(), 0);
+  substitution_.clear();
+  for (int j = 0; Combination & combination : *combinations) {
+    for (const auto& [place, value] : combination.vector) {
+      if (place == kCarriedPlace) {
+        program.cost[j] = value;
+        continue;
+      }
+      const auto& [entry, family, term] = coefficients[place];
+      entry->try_emplace(j, family).first->second.add_term(term, value);
+    }
+    substitution_.push_back(std::move(combination.weights));
+    ++j;
+  }
 }
 
 }  // namespace lissos

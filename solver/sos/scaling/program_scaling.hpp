@@ -1,33 +1,10 @@
 #pragma once
 
-#include "solver/sos/scaling/scaling.hpp"
-#include "solver/sos/structure/structure.hpp"
+#include "solver/sos/scaling/orthogonalize.hpp"
+#include "solver/sos/scaling/requirements.hpp"
+#include "solver/sos/scaling/unknown_bases.hpp"
 
 namespace lissos {
-
-/// An `is sos` or `>=` requirement, in the coordinates that occur in it.
-struct LocalRequirement {
-  std::size_t index = 0;
-  std::vector<int> coordinates;
-  std::vector<Part> parts;
-  Symmetric<Affine> p;
-  std::vector<Constraint> domain;
-  int order = 0;
-  Box box;
-  /// If not empty, the ranks of the monomials in the unweighted square, and then in each inequality's.
-  std::vector<std::vector<int>> bases;
-
-  LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian); }
-};
-
-/// Each requirement that is not an identity, with its order and its first box. With `real`, complex variables
-/// count as their two parts.
-std::vector<LocalRequirement> local_requirements(const Statement& statement, const Options& options,
-                                                 bool real);
-
-/// What the requirements cost before their bases are reduced, but with the cliques that the options ask for.
-Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, const Statement& statement,
-                    const Options& options);
 
 /// An unknown's value as a polynomial of t = (x - center) / radius, in Chebyshev polynomials. The box has a
 /// range for each of the unknown's coordinates, by which the polynomial numbers its variables.
@@ -39,40 +16,63 @@ struct UnknownValue {
   Polynomial in_monomials() const { return Rescaler(inverse_box(box), Family::monomial)(scaled); }
 };
 
-/// An SOS program in the boxes of its requirements, with its unknowns and constraints scaled to moderate
-/// size. The user's objective is offset + sign * size * cost^T u.
+enum class Coordinates {
+  found,
+  /// Without hulls, balancing, orthogonalization or another origin. Checkpoints that the first release wrote
+  /// hold iterates in these.
+  plain,
+};
+
+/// What a scaled program is made for, beside the requirements' boxes.
+struct ScalingChoice {
+  OracleKind oracle = OracleKind::automatic;
+  Reduction reduction;
+  Family family = Family::chebyshev;
+  Coordinates coordinates = Coordinates::found;
+};
+
+/// An SOS program in the boxes of its requirements, and its way back. Every step is exact:
+///
+///  1. An unknown polynomial takes the Chebyshev basis of the hull of all places where it is used.
+///  2. Each unknown is divided by its expected size, and each constraint by the size of its largest part. A
+///     matrix is balanced by its diagonal.
+///  3. The equations, and then the map from the unknowns to all coefficients, are orthogonalized.
+///
+/// The user's objective is offset + sign * size * cost^T u.
 class ProgramScaling {
  public:
   ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
-                 OracleKind wanted, const Reduction& reduction, Family family = Family::chebyshev);
+                 const ScalingChoice& choice);
 
   /// What the program's unknowns stand for.
   std::vector<UnknownValue> values(const Statement& statement, const std::vector<Rational>& unknowns) const;
+  /// The user's objective at them.
+  Rational objective(const std::vector<Rational>& unknowns) const;
+  /// How many times larger than their effect on the constraints the stated unknowns can be.
+  double cancellation() const;
 
   ScaledProgram program;
   Rational offset;
   Rational size = 1;
   int sign;
-  /// For each Unknown, the box whose Chebyshev polynomials are its basis.
-  std::vector<Box> unknown_boxes;
-  /// The coefficient that each of the program's unknowns stands for is this many times its value.
-  std::vector<Rational> unknown_sizes;
   /// For each constraint, what p and the domain were divided by.
-  std::vector<Rational> constraint_sizes;
-  std::vector<std::vector<Rational>> domain_sizes;
+  std::vector<Divisor> constraint_sizes;
+  std::vector<std::vector<Divisor>> domain_sizes;
 
  private:
-  void choose_unknown_boxes(const Statement& statement, const std::vector<LocalRequirement>& requirements);
-  /// Rewrites the factors of each polynomial unknown's coefficients for the basis of its box.
-  Affine in_unknown_bases(const Affine& a) const;
-  void add_identity(const Statement& statement, const Affine& identity);
-  void choose_unknown_sizes(const std::vector<Symmetric<Affine>>& constraints, const Statement& statement);
-  /// Scales the unknowns, then divides by the size of the largest part, which it returns.
-  Rational normalize(std::span<Affine> entries) const;
+  void add_identity(const Statement& statement, const Affine& identity, const UnknownBases& bases);
+  /// Scales the unknowns, and then divides by the size of the largest part.
+  Divisor normalize(Symmetric<Affine>& p, bool balancing) const;
+  void orthogonalize_equations();
+  void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
+                              const std::vector<Family>& families);
 
-  /// For an unknown of the statement, the program's unknowns that it is a combination of. Empty if it is
-  /// itself.
-  std::vector<std::vector<std::pair<int, Rational>>> combinations_;
+  /// For each Unknown, the box whose Chebyshev polynomials are its basis.
+  std::vector<Box> unknown_boxes_;
+  /// The expected size of each coefficient in that basis.
+  std::vector<Rational> unknown_sizes_;
+  /// For each of the program's first unknowns, the coefficients that it stands for, in units of those sizes.
+  std::vector<ExactVector> substitution_;
 };
 
 }  // namespace lissos

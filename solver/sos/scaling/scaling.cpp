@@ -20,6 +20,8 @@ constexpr int kBalancingSweeps = 60;
 constexpr double kBalancingPull = 1e-3;
 // The binary logarithm of the largest radius; its square is far inside the range of double.
 constexpr double kLargestLogRadius = 300;
+// A matrix whose diagonal entries differ by less than this many bits is left as it was stated.
+constexpr int kLeastImbalanceBits = 10;
 
 Range range_of(long double center, long double radius, bool proven) {
   return {round_to_grid(center, radius, kRangeBits), round_to_grid(radius, radius, kRangeBits), proven};
@@ -156,7 +158,7 @@ Range proven_range(Interval interval, const Bounds& stated) {
 }  // namespace
 
 Box initial_box(const std::vector<const Polynomial*>& targets, const std::vector<Constraint>& constraints,
-                std::span<const Part> parts) {
+                std::span<const Part> parts, const std::vector<Polynomial>& hints) {
   const int n = static_cast<int>(parts.size());
   const std::vector<Interval> intervals = implied_intervals(constraints, n);
   const std::vector<Bounds> stated = stated_bounds(constraints, n);
@@ -172,6 +174,7 @@ Box initial_box(const std::vector<const Polynomial*>& targets, const std::vector
   if (!is_proven(box)) {
     ScaleEstimate estimate(log_scales, free);
     for (const Polynomial* target : targets) estimate.add(*target, false);
+    for (const Polynomial& hint : hints) estimate.add(hint, true);
     for (const Constraint& constraint : constraints) {
       for (const Polynomial& entry : constraint.g.entries) estimate.add(entry, true);
     }
@@ -216,16 +219,39 @@ Rational size_of(const Polynomial& p) {
   return power(bits < 0 ? Rational(1, 2) : Rational(2), std::abs(bits));
 }
 
+std::vector<Rational> balancing_rows(const std::vector<Rational>& diagonal_sizes) {
+  std::vector<int> exponents;
+  for (const Rational& size : diagonal_sizes) {
+    if (size > 0) exponents.push_back(std::ilogb(approximate(size)));
+  }
+  if (exponents.empty() || std::ranges::max(exponents) - std::ranges::min(exponents) < kLeastImbalanceBits)
+    return {};
+  std::vector<Rational> rows;
+  for (const Rational& size : diagonal_sizes) {
+    const int exponent = size > 0 ? std::ilogb(approximate(size)) : std::ranges::max(exponents);
+    rows.push_back(exactly(std::ldexp(1.0L, exponent / 2)));
+  }
+  return rows;
+}
+
 ScaledConstraints scale_constraints(const std::vector<Constraint>& constraints, Rescaler& rescale) {
   ScaledConstraints scaled;
   for (const Constraint& constraint : constraints) {
     Symmetric<Polynomial> g = constraint.g.mapped(std::ref(rescale));
-    Rational size = 0;
+    std::vector<Rational> diagonal;
+    for (std::size_t e = 0; const Position position : entry_positions(g.size, g.hermitian)) {
+      if (position.row == position.column && !g.hermitian) diagonal.push_back(size_of(g.entries[e]));
+      ++e;
+    }
+    Divisor divisor{1, balancing_rows(diagonal)};
+    for (std::size_t e = 0; e < g.entries.size() && !divisor.rows.empty(); ++e)
+      g.entries[e] *= 1 / divisor.of_entry(e);
+    Rational& size = divisor.size = 0;
     for (const Polynomial& entry : g.entries) size = std::max(size, size_of(entry));
     if (size == 0) size = 1;
     for (Polynomial& entry : g.entries) entry *= 1 / size;
     scaled.constraints.push_back({std::move(g), constraint.equality, constraint.label});
-    scaled.sizes.push_back(size);
+    scaled.sizes.push_back(std::move(divisor));
   }
   return scaled;
 }

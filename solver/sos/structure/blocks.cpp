@@ -194,7 +194,7 @@ void BlockReducer::split_by_terms(int steps, TermExtension extension) {
       Layout& layout = view.sos.layout;
       std::tie(layout, view.multiples) = whole[v];
       layout.squares.clear();
-      for (const auto& [constraint, degree, basis] : whole[v].first.squares) {
+      for (const auto& [constraint, degree, basis, face] : whole[v].first.squares) {
         Graph graph(basis.size());
         for (int a = 0; a < length(basis); ++a) {
           for (int b = 0; b < a; ++b) {

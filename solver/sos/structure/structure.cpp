@@ -301,10 +301,17 @@ void add_request(ScaledProgram& program, SosRequest request, const Reduction& re
 StructureReport::StructureReport(const ScaledProgram& program)
     : used(program.structure.begin(), program.structure.end()) {
   for (const ScaledSos& sos : program.constraints) {
-    for (const Layout::Square& square : sos.layout.squares)
-      ++blocks[matrix_size_of(sos, square) * length(square.basis)];
+    for (const Layout::Square& square : sos.layout.squares) ++blocks[gram_order_of(sos, square)];
     moments += length(sos.p.entries) * count_moments(sos);
   }
+}
+
+void StructureReport::add(const StructureReport& other) {
+  std::set<std::string> all(used.begin(), used.end());
+  all.insert(other.used.begin(), other.used.end());
+  used.assign(all.begin(), all.end());
+  for (const auto& [order, count] : other.blocks) blocks[order] += count;
+  moments += other.moments;
 }
 
 std::string StructureReport::text() const {

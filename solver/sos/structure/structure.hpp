@@ -55,6 +55,8 @@ struct StructureReport {
   std::map<int, int, std::greater<>> blocks;
   double moments = 0;
 
+  /// Counts another program's structure in.
+  void add(const StructureReport& other);
   std::string text() const;
 };
 

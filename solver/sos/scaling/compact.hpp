@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/sos/bounding.hpp"
+#include "solver/sos/scaling/problem_scaling.hpp"
 
 namespace lissos {
 
@@ -22,6 +22,9 @@ struct Compact {
   std::vector<Part> parts;
   std::vector<std::string> names;
   Polynomial objective;
+  std::vector<Constraint> stated;
+  /// The same set. Linear equalities that are nearly dependent are replaced by orthogonal combinations, since
+  /// neither the relaxation nor a point's residual could tell them apart.
   std::vector<Constraint> constraints;
   std::vector<Permutation> symmetries;
 };

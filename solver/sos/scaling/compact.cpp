@@ -1,4 +1,4 @@
-#include "solver/sos/compact.hpp"
+#include "solver/sos/scaling/compact.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,43 @@
 
 #include "solver/poly/domain.hpp"
 #include "solver/poly/printing.hpp"
+#include "solver/sos/scaling/orthogonalize.hpp"
 
 namespace lissos {
+namespace {
+
+// A combination spoils the equalities' sparsity, so it is taken only if this much cancels in it.
+constexpr double kLeastCancellation = 1e4;
+
+std::vector<Constraint> with_orthogonal_equalities(std::vector<Constraint> constraints) {
+  std::vector<Constraint*> equalities;
+  std::vector<ExactVector> rows;
+  for (Constraint& constraint : constraints) {
+    const Polynomial& h = constraint.g.entries[0];
+    if (!constraint.equality || h.degree() != 1) continue;
+    equalities.push_back(&constraint);
+    const Rational size = size_of(h - Polynomial(h.coefficient({})));
+    ExactVector& row = rows.emplace_back();
+    for (const auto& [term, value] : h.terms())
+      row.emplace_back(term.empty() ? kCarriedPlace : term[0].variable, value / size);
+  }
+  const auto combinations = orthogonalized(rows);
+  const auto cancels = [](const Combination& combination) {
+    return std::ranges::any_of(combination.weights, [](const auto& weight) {
+      return abs(approximate(weight.second)) > kLeastCancellation;
+    });
+  };
+  if (!combinations || std::ranges::none_of(*combinations, cancels)) return constraints;
+  for (std::size_t k = 0; k < equalities.size(); ++k) {
+    Polynomial& h = equalities[k]->g.entries[0] = Polynomial();
+    if (k >= combinations->size()) continue;
+    for (const auto& [i, value] : (*combinations)[k].vector)
+      h.add_term(i == kCarriedPlace ? Monomial() : Monomial{{i, 1}}, value);
+  }
+  return constraints;
+}
+
+}  // namespace
 
 Compact::Compact(const PolynomialProblem& problem) : negated(problem.maximize) {
   const std::vector<Part> all_parts = coordinate_parts(problem.variables);
@@ -16,7 +51,8 @@ Compact::Compact(const PolynomialProblem& problem) : negated(problem.maximize) {
   names = picked(coordinate_names(problem.variables), coordinates);
   objective = renumber(problem.objective, coordinates);
   if (negated) objective *= -1;
-  constraints = renumber(problem.constraints, coordinates);
+  stated = renumber(problem.constraints, coordinates);
+  constraints = with_orthogonal_equalities(stated);
   const auto place = [this](int i) { return std::ranges::lower_bound(coordinates, i) - coordinates.begin(); };
   for (const Permutation& symmetry : problem.symmetries) {
     Permutation own;

@@ -1,5 +1,6 @@
-#include "solver/sos/retry.hpp"
+#include "solver/sos/refit.hpp"
 
+#include "interp/linalg/lapack.hpp"
 #include "solver/sos/minimizers/extraction.hpp"
 #include "solver/sos/relaxation/certificate.hpp"
 #include "solver/sos/scaling/scaling.hpp"
@@ -7,14 +8,10 @@
 namespace lissos {
 namespace {
 
-// The most flops of one iteration, counted as double's, that are repeated unasked.
-constexpr double kCheapFlops = 6e10;
-// From here on, an iteration in long double takes a time that one notices.
-constexpr double kNoticedFlops = 1e8;
-constexpr int kMostRescalings = 6;
 // A box shrinks by at most this factor at a time, since a rough solution is only roughly placed.
 constexpr double kLargestZoom = 64;
-
+// A scale that is off by less than this many bits does no harm.
+constexpr double kLeastRescalingBits = 0.9;
 // A functional whose highest moments exceed this has lost as many digits to its tails.
 constexpr double kHeavyTail = 1e4;
 
@@ -26,38 +23,6 @@ double tail_radius(const ChebyshevMoments& moments, int i) {
 }
 
 }  // namespace
-
-Retry::Retry(const Run& run, std::function<Cost(std::size_t)> cost)
-    : run_(run), cost_(std::move(cost)), scalar_(Scalar::of(run.options())) {}
-
-bool Retry::affords(Scalar scalar) const {
-  const Options& options = run_.options();
-  if (options.precision != Precision::automatic || options.gram_cone != GramCone::sos ||
-      scalar.precision <= scalar_.precision)
-    return false;
-  const Cost cost = cost_(scalar.bytes());
-  // Tiny blocks gain little from BLAS, so long double takes only a few times as long on them.
-  const bool tiny_blocks = scalar.precision == Precision::extended && cost.flops <= 2 * cost.call_flops;
-  return (tiny_blocks || cost.flops * scalar.slowness() <= kCheapFlops) && cost.bytes <= run_.memory_budget();
-}
-
-bool Retry::next(bool outside_box, bool has_better_box, bool proven_box) {
-  const bool can_extend = affords({Precision::extended});
-  const bool can_rescale =
-      has_better_box && rescalings_ < (cost_(sizeof(double)).flops <= kCheapFlops ? kMostRescalings : 2);
-  const bool saves_time = !proven_box && rescalings_ == 0 && cost_(sizeof(double)).flops > kNoticedFlops;
-  rescaled_ = can_rescale && (outside_box || !can_extend || saves_time);
-  if (rescaled_) {
-    ++rescalings_;
-    scalar_ = Scalar::of(run_.options());
-    run_.note("solving again in a box that fits the solution");
-    return true;
-  }
-  if (!can_extend && !affords({Precision::wide})) return false;
-  scalar_ = {can_extend ? Precision::extended : Precision::wide};
-  run_.note("solving again in " + scalar_.name() + " precision");
-  return true;
-}
 
 std::optional<Box> better_box(const Box& box, std::span<const Part> parts, const Functional& functional,
                               const std::vector<double>* point) {
@@ -87,6 +52,38 @@ std::optional<Box> better_box(const Box& box, std::span<const Part> parts, const
     better |= radius[i] < 0.4 || tail[i] > 0 || (!box[i].proven && abs(center[i]) + radius[i] > 2.5);
   }
   return better ? std::optional(refitted_box(box, center, radius, parts)) : std::nullopt;
+}
+
+std::optional<Box> levelling_box(const Box& box, std::span<const DiagonalRatios> ratios,
+                                 const std::vector<std::vector<int>>& coordinates) {
+  // Dividing x by s divides L(b^2) by b(s)^2 and multiplies X_bb by as much. So the logarithm of their ratio
+  // is fitted by 4 log b(s), plus a constant for each group.
+  const Index n = length(box);
+  Matrix<double> products = Matrix<double>::Zero(n, n);
+  Vector<double> side = Vector<double>::Zero(n);
+  for (std::size_t k = 0; k < ratios.size(); ++k) {
+    for (const auto& group : ratios[k]) {
+      if (group.size() < 2) continue;
+      Matrix<double> powers = Matrix<double>::Zero(length(group), n);
+      Vector<double> logs(length(group));
+      for (Index row = 0; row < length(group); ++row) {
+        for (const auto [i, power] : group[row].first)
+          powers(row, coordinates[k][i]) = box[coordinates[k][i]].proven ? 0 : 4 * power;
+        logs[row] = group[row].second;
+      }
+      powers.rowwise() -= powers.colwise().mean();
+      products += powers.transpose().lazyProduct(powers);
+      side += powers.transpose().lazyProduct(logs);
+    }
+  }
+  if (n == 0 || !side.allFinite()) return std::nullopt;
+  const Vector<double> bits = least_squares(products, side, 1e-9);
+  if (!(bits.cwiseAbs().maxCoeff() >= kLeastRescalingBits)) return std::nullopt;
+  Box levelled = box;
+  const double most = 2 * std::log2(kLargestZoom);
+  for (Index i = 0; i < n; ++i)
+    levelled[i].radius *= exactly(std::exp2(std::round(std::clamp(bits[i], -most, most))));
+  return levelled;
 }
 
 bool is_far_out(const Functional& functional) {

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <optional>
+
+#include "solver/run/cost.hpp"
+#include "solver/run/judge.hpp"
+#include "solver/run/run.hpp"
+#include "solver/run/scalars.hpp"
+
+namespace lissos {
+
+/// What one attempt found, in the terms of the user's problem.
+struct Finding {
+  /// What the attempt would say if it were believed: `optimal`, `infeasible`, `unbounded` or
+  /// `no_certificate`.
+  Status claim = Status::optimal;
+  Evidence evidence = Evidence::none;
+  /// How the method ended.
+  Outcome outcome = Outcome::stopped;
+  /// The method's relative error for a solution, and the judge's backward error for a ray.
+  double error = std::numeric_limits<double>::infinity();
+  /// The objective, and the size that its error is relative to.
+  double value = 0;
+  double unit = 1;
+  /// Whether the objective cannot be told from 0, so that `unit` is not its own size.
+  bool may_be_zero = false;
+
+  /// For a solution or ray of a conic problem whose primal side is the user's, or with `dual` its dual side.
+  template <class T>
+  static Finding of(const Solution<T>& solution, const Judgement& judgement, bool dual) {
+    Finding finding{Status::optimal, judgement.evidence, solution.outcome, solution.progress.error(),
+                    solution.progress.primal_objective};
+    if (!is_ray(solution.outcome)) return finding;
+    finding.claim =
+        (solution.outcome == Outcome::primal_infeasible) != dual ? Status::infeasible : Status::unbounded;
+    finding.error = judgement.backward_error;
+    return finding;
+  }
+
+  /// A direction of improvement makes a problem unbounded only if it has a point to start from. This is the
+  /// finding of such a ray together with that of the same problem without its objective.
+  Finding given(const Finding& feasibility) const;
+  /// Whether the claim may be reported.
+  bool is_conclusive() const;
+};
+
+/// One problem, with the ways in which it can be solved again. Each kind of problem has its own.
+class Attempts {
+ public:
+  /// How well the coordinates suit what the last attempt found.
+  enum class Fit { good, loose, outside };
+
+  virtual ~Attempts() = default;
+
+  /// Prepares, solves and judges the problem in the present coordinates.
+  virtual Finding solve(Scalar scalar) = 0;
+  /// Makes the last attempt's result the answer.
+  virtual void keep() = 0;
+  virtual Cost cost(Scalar scalar) const = 0;
+
+  virtual Fit fit() { return Fit::good; }
+  /// Changes to the coordinates that `fit` has found.
+  virtual void refit() {}
+  /// Solves on the least face of the cones that holds the feasible set. Nothing if no such face is found, or
+  /// its result does not bear out that of the last attempt.
+  virtual std::optional<Finding> solve_on_face(Scalar /*scalar*/) { return std::nullopt; }
+};
+
+/// The seconds that a whole solve is predicted to take on two cores of today.
+double predicted_seconds(const Cost& cost, Scalar scalar);
+
+/// Makes attempts until one is verified or no remedy is left, and returns the finding of the one it kept.
+///
+/// The cause of each failure picks the remedies, in this order:
+///
+///     cause                                    remedies
+///     the solution lies outside the box        other coordinates, more precision
+///     the method stalled                       other coordinates, a face, more precision
+///     a solution could not be verified         a face, other coordinates, more precision
+///     a ray could not be verified              more precision
+///
+/// Predicted work decides what is tried, never the clock, so a busy machine gives the same answer.
+Finding escalate(Attempts& attempts, Run& run);
+
+/// The status of an SOS or conic program with this finding.
+Verdict verdict_on(const Finding& finding, const Run& run);
+
+}  // namespace lissos

@@ -1,0 +1,223 @@
+#include "solver/run/judge.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "interp/base/error.hpp"
+#include "interp/base/phases.hpp"
+
+namespace lissos {
+namespace {
+
+// Snapshots are this factor apart in mu, and the one that serves as a metric lies two such factors back.
+constexpr double kSnapshotSpacing = 100;
+constexpr std::size_t kKeptSnapshots = 5;
+// A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
+constexpr double kVanishingPowers[] = {0.7, 0.2};
+// An unverified candidate is plausible up to this backward error.
+constexpr double kPlausibleError = 1e-4;
+// The gap of a verified solution includes the move inward, so it may be a few times the tolerance.
+constexpr double kGapFactor = 3;
+// No run is taken further than this, or than two thirds of its arithmetic's digits.
+constexpr double kFinestError = 1e-40;
+
+template <class T>
+double finest_error() {
+  return std::max(kFinestError, pow(static_cast<double>(std::numeric_limits<T>::epsilon()), 2.0 / 3));
+}
+
+}  // namespace
+
+template <class T>
+Judge<T>::Judge(const ConicProblem<T>& problem, ExactProblem<T> exact, Claims claims, double accepted_error)
+    : embedding_(problem),
+      exact_(std::move(exact)),
+      claims_(std::move(claims)),
+      accepted_error_(accepted_error) {}
+
+template <class T>
+void Judge<T>::remember(const Iterate<T>& iterate) {
+  const auto mu = static_cast<double>(iterate.mu);
+  if (!snapshots_.empty() && kSnapshotSpacing * mu > snapshots_.back().mu) return;
+  snapshots_.push_back({iterate.point, mu});
+  if (snapshots_.size() > kKeptSnapshots) snapshots_.pop_front();
+}
+
+template <class T>
+typename Judge<T>::Snapshot Judge<T>::earlier_than(double mu) const {
+  for (auto snapshot = snapshots_.rbegin(); snapshot != snapshots_.rend(); ++snapshot) {
+    if (snapshot->mu >= kSnapshotSpacing * kSnapshotSpacing * mu) return *snapshot;
+  }
+  return {embedding_.start(), 1};
+}
+
+template <class T>
+Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
+  Point<T> point{candidate.x, candidate.y, {}, {}, candidate.partner, 1, 0};
+  // Exchanging s and z on the cones that are used as their duals is its own inverse.
+  const Point<T> sides{{}, {}, candidate.s, candidate.z, {}};
+  point.u = embedding_.slack(sides);
+  point.v = embedding_.multiplier(sides);
+  point.kappa = T(candidate.progress.mu) / (candidate.divisor * candidate.divisor);
+  return point;
+}
+
+template <class T>
+bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
+                      const std::function<LocalMetric<T>&()>& metric, Judgement& judgement) {
+  const bool ray = is_ray(candidate.outcome);
+  const Absorption<T> absorption(embedding_, exact_, side);
+  const Point<T> point = point_of(candidate);
+  Snapshot earlier = earlier_than(candidate.progress.mu);
+  Point<T> scaled = embedding_.zero_point();
+  scaled.add(1 / candidate.divisor, earlier.point);
+  LocalMetric<T>& corrections = metric();
+
+  const Wide::Precision digits(Absorption<T>::exact_bits());
+  if (!assembled_) assembled_ = exact_.assemble();
+  const ExactSide equations(*assembled_, side, ray);
+  double backward_error = HUGE_VAL;
+  const auto holds = [&](const SidePoint& start, const CoordinateFace& face) {
+    std::optional<SidePoint> settled =
+        corrections.is_factored() ? absorption.settled(start, face, equations, corrections) : std::nullopt;
+    const bool verified = settled.has_value();
+    if (!verified) absorption.restrict(settled.emplace(start), face, equations);
+    const Wide objective = equations.objective(*settled);
+    // A ray is normalized to gain 1, and must keep most of that.
+    if (ray && !(side == ConicSide::primal ? objective < -0.5 : objective > 0.5)) return false;
+    if (verified) {
+      (side == ConicSide::primal ? judgement.primal : judgement.dual) =
+          Judgement::Witness{std::move(*settled), objective};
+      return true;
+    }
+    backward_error = std::min(backward_error, ExactSide::backward_error(equations.residual(*settled),
+                                                                        equations.term_sizes(*settled)));
+    return false;
+  };
+
+  if (moved && holds(absorption.part_of(*moved, equations), {})) return true;
+  const SidePoint start = absorption.part_of(point, equations);
+  CoordinateFace last;
+  if (holds(start, last)) return true;
+  const SidePoint before = absorption.part_of(scaled, equations);
+  for (const double power : kVanishingPowers) {
+    const CoordinateFace face =
+        equations.vanishing(start, before, pow(candidate.progress.mu / earlier.mu, power));
+    if (claims_.on_faces && face != std::exchange(last, face) && holds(start, face)) return true;
+  }
+  judgement.backward_error = std::max(judgement.backward_error, backward_error);
+  return false;
+}
+
+template <class T>
+Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
+  const bool ray = is_ray(candidate.outcome);
+  std::vector<ConicSide> sides;
+  if (ray ? candidate.outcome == Outcome::primal_infeasible : claims_.dual) sides.push_back(ConicSide::dual);
+  if (ray ? candidate.outcome == Outcome::dual_infeasible && claims_.primal_ray : claims_.primal)
+    sides.push_back(ConicSide::primal);
+  Judgement judgement{Evidence::unchecked, 0, {}, {}};
+  if (sides.empty() || backend_ == nullptr || !exact_.assemble) return judgement;
+
+  const InPhase phase(Phase::residuals);
+  const ConicProblem<T>& p = embedding_.problem();
+  std::vector<std::optional<Point<T>>> moved(sides.size());
+  const auto has_objective = [&](ConicSide side) {
+    return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
+  };
+  if (std::ranges::any_of(sides, has_objective)) {
+    const Point<T> point = point_of(candidate);
+    LocalMetric<T> own(embedding_, *backend_, point);
+    const Point<T> inward = own.is_factored() ? own.inward(T(1e-5) * point.kappa) : Point<T>();
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      if (own.is_factored())
+        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, own, inward);
+      if (!moved[k] && !claims_.strict) return {Evidence::plausible, 0, {}, {}};
+    }
+  }
+
+  std::optional<LocalMetric<T>> metric;
+  const auto earlier_metric = [&]() -> LocalMetric<T>& {
+    if (!metric) metric.emplace(embedding_, *backend_, earlier_than(candidate.progress.mu).point);
+    return *metric;
+  };
+  bool verified = true;
+  for (std::size_t k = 0; k < sides.size(); ++k)
+    verified &= verify(sides[k], candidate, moved[k], earlier_metric, judgement);
+  if (verified) {
+    const Wide primal = judgement.primal ? judgement.primal->objective : Wide(p.c.dot(candidate.x));
+    const Wide dual =
+        judgement.dual ? judgement.dual->objective : Wide(T(-p.b.dot(candidate.y) - p.h.dot(candidate.z)));
+    judgement.gap = ray || !claims_.gap ? 0 : claims_.gap(primal, dual);
+  }
+  const bool plausible = judgement.backward_error <= kPlausibleError || (!ray && !claims_.strict);
+  judgement.evidence = judgement.gap <= accepted_error_ ? Evidence::verified
+                       : plausible                      ? Evidence::plausible
+                                                        : Evidence::doubtful;
+  return judgement;
+}
+
+template <class T>
+void Judge<T>::judge(const Solution<T>& candidate) {
+  try {
+    judgement_ = judgement_of(candidate);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted) throw;
+    judgement_ = {};
+  }
+  if (backend_ != nullptr) backend_->restart();
+  judged_mu_ = candidate.progress.mu;
+  judged_ray_ = is_ray(candidate.outcome);
+  if (judgement_.evidence == Evidence::verified && !judged_ray_ &&
+      (!best_ || judgement_.gap < best_->second.gap))
+    best_.emplace(candidate, judgement_);
+}
+
+template <class T>
+bool Judge<T>::accepts(const Solution<T>& candidate, double tolerance) {
+  const bool ray = is_ray(candidate.outcome);
+  const bool finest = (ray ? candidate.ray_error : candidate.progress.error()) <= finest_error<T>();
+  // Wide arithmetic has many digits to go, so it is judged at longer intervals.
+  const double spacing = std::is_same_v<T, Wide> && !best_ ? 1e6 : best_ ? 5 : kSnapshotSpacing;
+  if (!finest && judged_mu_ > 0 && ray == judged_ray_ && spacing * candidate.progress.mu > judged_mu_)
+    return false;
+  judge(candidate);
+  if (finest || judgement_.evidence == Evidence::unchecked || (!ray && !claims_.strict)) return true;
+  return judgement_.evidence == Evidence::verified && judgement_.gap <= kGapFactor * tolerance;
+}
+
+template <class T>
+Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method) {
+  backend_ = backend;
+  snapshots_.clear();
+  best_.reset();
+  judged_mu_ = 0;
+  if (backend != nullptr && exact_.assemble) {
+    settings.visit = [this, visit = settings.visit](const Iterate<T>& iterate) {
+      remember(iterate);
+      if (visit) visit(iterate);
+    };
+    settings.accept = [this, tolerance = settings.tolerance](const Solution<T>& candidate) {
+      return accepts(candidate, tolerance);
+    };
+  }
+  Solution<T> solution = method(settings);
+  const bool ray = is_ray(solution.outcome);
+  if (!ray && !(solution.progress.error() <= accepted_error_)) {
+    judgement_ = {};
+  } else if (judged_mu_ != solution.progress.mu || judged_ray_ != ray) {
+    judge(solution);
+  }
+  if (best_) {
+    best_->first.last_x = best_->first.x;
+    best_->first.iterations = solution.iterations;
+    best_->first.outcome = Outcome::optimal;
+    std::tie(solution, judgement_) = *std::exchange(best_, std::nullopt);
+  }
+  backend_ = nullptr;
+  return solution;
+}
+
+LISSOS_INSTANTIATE(Judge);
+
+}  // namespace lissos

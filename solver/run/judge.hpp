@@ -1,0 +1,113 @@
+#pragma once
+
+#include <deque>
+
+#include "solver/ipm/ipm.hpp"
+#include "solver/run/absorption.hpp"
+
+namespace lissos {
+
+/// How well a solution or a ray is supported, from worst to best.
+enum class Evidence {
+  none,       ///< the method did not converge
+  doubtful,   ///< its residuals are small beside the largest terms, but not beside each equation's own
+  plausible,  ///< they are small in both ways, but could not be absorbed: the program may have no interior
+  unchecked,  ///< it converged, and the problem has no exact form to judge it by
+  verified,   ///< the residuals were absorbed, and the result lies inside the cones
+};
+
+/// What the judge says of a candidate.
+struct Judgement {
+  Evidence evidence = Evidence::none;
+  /// The largest residual of an equation, relative to that equation's own terms.
+  double backward_error = std::numeric_limits<double>::infinity();
+  /// For each side that was verified, the point that satisfies its constraints, and its objective.
+  struct Witness {
+    SidePoint point;
+    Wide objective;
+  };
+  std::optional<Witness> primal, dual;
+  /// The relative distance between the two objectives, if all that was asked for was verified.
+  double gap = std::numeric_limits<double>::infinity();
+
+  /// Puts the verified y and partners in the solution's place, for a problem without dual cones.
+  template <class T>
+  void copy_dual_to(Solution<T>& solution) const {
+    const auto narrowed = [](const Wide& value) { return static_cast<T>(value); };
+    std::ranges::transform(dual->point.free, solution.y.begin(), narrowed);
+    std::ranges::transform(dual->point.members, solution.partner.begin(), narrowed);
+  }
+};
+
+/// What a caller will claim on the strength of a solve, and so wants verified.
+struct Claims {
+  /// The sides of a solution.
+  bool primal = true;
+  bool dual = true;
+  /// Whether a ray in x, which shows that the dual side is infeasible, leads to a claim. A ray in y always
+  /// does.
+  bool primal_ray = true;
+  /// Whether the method goes on past the tolerance while a solution is not verified, and an unverified one
+  /// is held to its backward error. Otherwise the first solution ends the run, and is plausible.
+  bool strict = true;
+  /// Whether a verified point may have rows of its cones at 0.
+  bool on_faces = true;
+  /// The relative error of a result that lies between these two objectives of the conic problem.
+  std::function<double(const Wide& primal, const Wide& dual)> gap{};
+};
+
+/// The one judge of solutions and rays, for polynomial problems, SOS programs and conic programs alike.
+///
+/// A residual that is small in the solver's coordinates proves nothing in the user's. So the judge trusts no
+/// norm. It absorbs the residual of the exact problem into the candidate, and tests that the result is still
+/// in the cones. That takes one factorization for a ray or a point without an objective, and two otherwise.
+template <class T>
+class Judge {
+ public:
+  using Method = std::function<Solution<T>(const Settings<T>&)>;
+
+  /// The problem must outlive the judge. A verified solution may be `accepted_error` from the optimum.
+  Judge(const ConicProblem<T>& problem, ExactProblem<T> exact, Claims claims, double accepted_error);
+
+  /// Runs the method, which uses this back end, until a candidate is verified or no more can be expected.
+  /// Without a back end nothing is verified.
+  Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
+  /// Of the solution that `solve` returned.
+  const Judgement& judgement() const { return judgement_; }
+
+ private:
+  struct Snapshot {
+    Point<T> point;
+    double mu;
+  };
+
+  void remember(const Iterate<T>& iterate);
+  /// Whether the method should stop at this candidate.
+  bool accepts(const Solution<T>& candidate, double tolerance);
+  void judge(const Solution<T>& candidate);
+  Judgement judgement_of(const Solution<T>& candidate);
+  /// The candidate as a point of the embedding, with tau = 1.
+  Point<T> point_of(const Solution<T>& candidate) const;
+  /// An iterate whose Newton matrix is far better conditioned than that of one with this mu.
+  Snapshot earlier_than(double mu) const;
+  /// Verifies one side, from `moved` if that is given. Otherwise raises the judgement's backward error.
+  bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
+              const std::function<LocalMetric<T>&()>& metric, Judgement& judgement);
+
+  Embedding<T> embedding_;
+  ExactProblem<T> exact_;
+  std::optional<ConicProblem<Wide>> assembled_;
+  Claims claims_;
+  double accepted_error_;
+  NewtonBackend<T>* backend_ = nullptr;
+  std::deque<Snapshot> snapshots_;
+
+  Judgement judgement_;
+  /// The mu of the candidate that `judgement_` is of; 0 for none.
+  double judged_mu_ = 0;
+  bool judged_ray_ = false;
+  /// The verified solution with the least gap, while the method looks for one within the tolerance.
+  std::optional<std::pair<Solution<T>, Judgement>> best_;
+};
+
+}  // namespace lissos

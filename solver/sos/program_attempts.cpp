@@ -1,0 +1,144 @@
+#include "solver/sos/program_attempts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "interp/base/limits.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/sos/plan.hpp"
+#include "solver/sos/refit.hpp"
+#include "solver/sos/structure/faces.hpp"
+
+namespace lissos {
+namespace {
+
+PreparedProgram prepared_within_memory(const Statement& statement, bool real, Coordinates coordinates,
+                                       const Run& run) {
+  PreparedProgram prepared(statement, run.options(), real, coordinates);
+  run.require_memory(prepared.cost().bytes, "the program");
+  prepared.reduce_bases();
+  return prepared;
+}
+
+}  // namespace
+
+ProgramAttempts::ProgramAttempts(const Statement& statement, bool real, Coordinates coordinates, Run& run)
+    : run_(run), prepared_(prepared_within_memory(statement, real, coordinates, run)), scaling_(scale()) {}
+
+ProgramScaling ProgramAttempts::scale() const {
+  const Options& options = run_.options();
+  // Diagonal dominance is a matter of the basis, and is meant in monomials.
+  return prepared_.scaling(usable_oracle(options, Scalar::of(options)), Reduction::stated(options),
+                           options.gram_cone == GramCone::sos ? Family::chebyshev : Family::monomial);
+}
+
+ObjectiveUnits ProgramAttempts::units() const {
+  return {approximate(scaling_.offset), scaling_.sign * approximate(scaling_.size)};
+}
+
+bool ProgramAttempts::has_hermitian_squares() const {
+  return std::ranges::any_of(prepared_.requirements, has_complex, &LocalRequirement::parts);
+}
+
+bool ProgramAttempts::is_checkpointed() const {
+  return Scalar::of(run_.options()).run([&]<class T>(T) {
+    return run_.checkpoints().has_iterate_of(Relaxation<T>(scaling_.program, run_.observer()).conic());
+  });
+}
+
+Finding ProgramAttempts::solve(Scalar scalar) {
+  structure_ = StructureReport(scaling_.program);
+  run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
+  solution_ = solve_scaled(scaling_.program, units(), scalar, run_);
+  scalar_ = scalar;
+  return solution_.finding;
+}
+
+void ProgramAttempts::keep() {
+  const WithoutLimits finishing;
+  result = {};
+  result.scalar = scalar_;
+  duals.clear();
+  for (std::size_t k = 0; k < solution_.functionals.size(); ++k) {
+    const LocalRequirement& local = prepared_.requirements[k];
+    duals.push_back({local.index, local.coordinates, prepared_.moved(local.box, local.coordinates),
+                     solution_.functionals[k]});
+  }
+  if (solution_.unknowns.size() < scaling_.program.cost.size() ||
+      solution_.finding.claim != Status::optimal ||
+      solution_.representations.size() < prepared_.requirements.size())
+    return;
+  objective = scaling_.objective(solution_.unknowns);
+  result.structure = structure_;
+  result.objective = nearest<double>(objective);
+  result.residual = solution_.residual;
+  result.cancellation = scaling_.cancellation();
+  result.unknowns = prepared_.values(scaling_, solution_.unknowns);
+  for (std::size_t k = 0; k < prepared_.requirements.size(); ++k) {
+    result.certificates.emplace_back(
+        prepared_.requirements[k].index,
+        prepared_.certificate(scaling_, k, std::move(solution_.representations[k])));
+  }
+}
+
+Cost ProgramAttempts::cost(Scalar scalar) const {
+  if (scalar.precision == Precision::wide && has_hermitian_squares()) return Cost::infinite();
+  return program_cost(scaling_.program, scalar.bytes());
+}
+
+Attempts::Fit ProgramAttempts::fit() {
+  Fit worst = Fit::good;
+  better_boxes_.clear();
+  const std::vector<ScaledSos>& pieces = scaling_.program.constraints;
+  for (std::size_t k = 0, first = 0; k < prepared_.requirements.size() && !solution_.ratios.empty(); ++k) {
+    const LocalRequirement& local = prepared_.requirements[k];
+    std::vector<std::vector<int>> coordinates;
+    while (first + coordinates.size() < pieces.size() &&
+           pieces[first + coordinates.size()].owner == static_cast<int>(k))
+      coordinates.push_back(pieces[first + coordinates.size()].coordinates);
+    const auto ratios = std::span(solution_.ratios).subspan(first, coordinates.size());
+    first += coordinates.size();
+
+    Box& box = better_boxes_.emplace_back(local.box);
+    if (is_proven(box)) continue;
+    const std::optional<Box> found = local.bases.empty()
+                                         ? better_box(box, local.parts, solution_.functionals[k], nullptr)
+                                         : levelling_box(box, ratios, coordinates);
+    // A proven range is kept: the constraint must hold on all of it, not only where it is tight.
+    for (std::size_t i = 0; found && i < box.size(); ++i) {
+      if (!box[i].proven) box[i] = (*found)[i];
+    }
+    if (found) worst = std::max(worst, is_inside(box, local.box) ? Fit::loose : Fit::outside);
+  }
+  return worst;
+}
+
+void ProgramAttempts::refit() {
+  for (std::size_t k = 0; k < better_boxes_.size(); ++k) prepared_.requirements[k].box = better_boxes_[k];
+  scaling_ = scale();
+}
+
+std::optional<Finding> ProgramAttempts::solve_on_face(Scalar scalar) {
+  const Finding whole = solution_.finding;
+  const bool has_objective =
+      std::ranges::any_of(scaling_.program.cost, [](const Rational& cost) { return cost != 0; });
+  // A face is a guess, so only the whole program's moments can show that it has lost nothing.
+  if (solution_.feasible || has_hermitian_squares() || run_.options().gram_cone != GramCone::sos ||
+      (has_objective && whole.evidence == Evidence::none))
+    return std::nullopt;
+  const std::optional<ScaledProgram> face = on_least_face(scaling_.program, scalar, run_);
+  if (!face || !has_faces(*face)) return std::nullopt;
+  ProgramSolution found = solve_scaled(*face, units(), scalar, run_);
+  if (!found.feasible || found.finding.claim != Status::optimal) return std::nullopt;
+  if (has_objective) {
+    if (!(abs(found.finding.value - solution_.limit) <= run_.options().accepted_error() * whole.unit))
+      return std::nullopt;
+    found.finding.evidence = solution_.limit_verified ? Evidence::verified : Evidence::plausible;
+  }
+  solution_ = std::move(found);
+  structure_ = StructureReport(*face);
+  return solution_.finding;
+}
+
+}  // namespace lissos

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "solver/sos/program.hpp"
+#include "solver/sos/program_solve.hpp"
+#include "solver/sos/scaling/prepared_program.hpp"
+
+namespace lissos {
+
+/// The attempts at one SOS program, or one independent part of it.
+class ProgramAttempts final : public Attempts {
+ public:
+  /// The statement must outlive them. Throws if the program does not fit in memory. With `real`, complex
+  /// variables count as their two parts.
+  ProgramAttempts(const Statement& statement, bool real, Coordinates coordinates, Run& run);
+
+  Finding solve(Scalar scalar) override;
+  void keep() override;
+  Cost cost(Scalar scalar) const override;
+  Fit fit() override;
+  void refit() override;
+  std::optional<Finding> solve_on_face(Scalar scalar) override;
+
+  bool has_hermitian_squares() const;
+  /// Whether the run's checkpoint holds an iterate of this very relaxation.
+  bool is_checkpointed() const;
+
+  /// What the attempt that was kept found. It has no verdict, and after a ray no objective.
+  ProgramResult result;
+  Rational objective;
+  /// For each requirement that is not an identity, its place in the statement, its box and its functional.
+  struct Dual {
+    std::size_t requirement;
+    std::vector<int> coordinates;
+    Box box;
+    Functional functional;
+  };
+  std::vector<Dual> duals;
+
+ private:
+  ProgramScaling scale() const;
+  ObjectiveUnits units() const;
+
+  Run& run_;
+  PreparedProgram prepared_;
+  ProgramScaling scaling_;
+  /// The last attempt.
+  ProgramSolution solution_;
+  Scalar scalar_;
+  StructureReport structure_;
+  std::vector<Box> better_boxes_;
+};
+
+}  // namespace lissos

@@ -1,0 +1,232 @@
+#include "solver/sos/program_solve.hpp"
+
+#include <algorithm>
+
+#include "solver/sos/plan.hpp"
+#include "solver/sos/scaling/scaling.hpp"
+#include "solver/sos/structure/faces.hpp"
+#include "solver/sos/structure/structure.hpp"
+
+namespace lissos {
+namespace {
+
+// Beside an unknown of this many times its expected size every residual looks small. That is how a program
+// that is feasible only in the limit appears, so such a solution must be verified.
+constexpr double kRunaway = 1e4;
+// An objective that is less than this many times the gap cannot be told from 0.
+constexpr double kDistinctFromZero = 10;
+// The error of such an objective is relative to this share of the costs' size: in double, and in wide
+// arithmetic.
+constexpr double kZeroUnit = 1e-2;
+constexpr double kWideZeroUnit = 1e-12;
+// Each round removes one level of degeneracy, and programs from practice have few.
+constexpr int kMostFaceRounds = 8;
+
+/// The size of a constraint at given values of the unknowns, against which its residual is measured.
+class TermSizes {
+ public:
+  explicit TermSizes(std::span<const Affine> entries) {
+    for (const Affine& entry : entries) {
+      for (auto part = entry.upper_bound(kNoUnknown); part != entry.end(); ++part)
+        parts_.emplace_back(part->first, nearest<double>(size_of(part->second)));
+    }
+  }
+
+  template <class T>
+  T at(const Vector<T>& unknowns) const {
+    T largest = 1;
+    for (const auto& [unknown, size] : parts_) largest = std::max(largest, size * abs(unknowns[unknown]));
+    return largest;
+  }
+
+ private:
+  std::vector<std::pair<int, double>> parts_;
+};
+
+/// One run of the method on a program's relaxation. The program is the conic problem's dual.
+template <class T>
+class ProgramRun {
+ public:
+  ProgramRun(const ScaledProgram& program, ObjectiveUnits units, Run& run)
+      : program_(program), units_(units), run_(run), relaxation_(program, run.observer()) {
+    for (const ScaledSos& sos : program.constraints) sizes_.emplace_back(sos.p.entries);
+    for (const Affine& zero : program.zeros) sizes_.emplace_back(std::span(&zero, 1));
+  }
+
+  /// With `interior`, only a point with no singular Gram matrix is verified.
+  void solve(bool interior) {
+    Claims claims;
+    // On a face the moments say nothing of the whole program.
+    claims.primal = has_objective() && !has_faces(program_);
+    claims.on_faces = !interior;
+    if (has_objective())
+      claims.gap = [this](const Wide& primal, const Wide& dual) {
+        return relative_error(static_cast<long double>(-dual), abs(static_cast<long double>(primal - dual)));
+      };
+    Judge<T> judge(relaxation_.conic(), relaxation_.exact(), claims, run_.options().accepted_error());
+    Settings<T> settings = run_.settings<T>();
+    settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
+    std::string newton;
+    solution_ = PlannedSolve<T>::run(relaxation_.conic(), false, settings, &judge, run_, newton);
+    judgement_ = judge.judgement();
+  }
+
+  ProgramSolution result() {
+    ProgramSolution result;
+    result.finding = Finding::of(solution_, judgement_, true);
+    const bool ray = is_ray(solution_.outcome);
+    result.functionals = relaxation_.functionals(ray ? solution_.x : solution_.last_x);
+    if (ray) return result;
+    if (!solution_.y.allFinite())
+      throw Error(Fault::too_large, "the unknowns are beyond the range of floating point");
+
+    Finding& finding = result.finding;
+    const auto value = static_cast<long double>(relaxation_.conic().b.dot(solution_.y));
+    const long double gap = gap_of(solution_);
+    finding.may_be_zero = has_objective() && may_be_zero(value, gap);
+    finding.unit = static_cast<double>(unit_of_error(value, gap));
+    result.limit_verified = judgement_.primal.has_value();
+    result.limit = judgement_.primal ? in_user_units(static_cast<long double>(-judgement_.primal->objective))
+                                     : solution_.progress.dual_objective;
+    result.feasible = judgement_.dual.has_value();
+    for (std::size_t k = 0; k < program_.constraints.size(); ++k)
+      result.ratios.push_back(relaxation_.diagonal_ratios(solution_, k));
+    if (judgement_.dual) {
+      judgement_.copy_dual_to(solution_);
+      measure(solution_);
+      finding.value = solution_.progress.primal_objective;
+    } else if (finding.evidence == Evidence::plausible && solution_.y.size() > 0 &&
+               solution_.y.cwiseAbs().maxCoeff() > kRunaway) {
+      finding.evidence = Evidence::doubtful;
+    }
+    for (Index j = 0; j < length(program_.cost); ++j)
+      result.unknowns.push_back(judgement_.dual ? exactly(judgement_.dual->point.free[j])
+                                                : exactly(solution_.y[j]));
+    result.residual = solution_.progress.primal_residual;
+    result.representations = relaxation_.representations(solution_);
+    return result;
+  }
+
+  bool is_feasible() const { return !is_ray(solution_.outcome) && judgement_.dual; }
+
+  /// Empty for a ray.
+  std::vector<std::vector<Matrix<Wide>>> grams() const {
+    std::vector<std::vector<Matrix<Wide>>> all;
+    for (std::size_t k = 0; k < program_.constraints.size() && !is_ray(solution_.outcome); ++k) {
+      all.emplace_back();
+      for (const Matrix<T>& gram : relaxation_.grams(solution_, k))
+        all.back().push_back(gram.template cast<Wide>());
+    }
+    return all;
+  }
+
+ private:
+  bool has_objective() const { return !relaxation_.conic().b.isZero(0); }
+  double in_user_units(long double value) const {
+    return static_cast<double>(units_.offset + units_.factor * value);
+  }
+
+  bool may_be_zero(long double value, long double gap) const {
+    return abs(units_.offset + units_.factor * value) <= kDistinctFromZero * abs(units_.factor) * gap;
+  }
+
+  /// The size in the user's units that an error is relative to, for this scaled objective and gap.
+  long double unit_of_error(long double value, long double gap) const {
+    if (!may_be_zero(value, gap)) return abs(units_.offset + units_.factor * value);
+    return (std::is_same_v<T, Wide> ? kWideZeroUnit : kZeroUnit) * std::min(1.0L, abs(units_.factor));
+  }
+
+  double relative_error(long double value, long double gap) const {
+    return static_cast<double>(abs(units_.factor) * gap / unit_of_error(value, gap));
+  }
+
+  /// The residuals can cancel the objectives' difference by accident, but not the complementarity.
+  long double gap_of(const Solution<T>& candidate) const {
+    const T difference = relaxation_.conic().b.dot(candidate.y) + relaxation_.conic().c.dot(candidate.x);
+    return static_cast<long double>(std::max(abs(difference), candidate.s.dot(candidate.z)));
+  }
+
+  /// Restates the progress in the program's terms.
+  void measure(Solution<T>& candidate) const {
+    const ConicProblem<T>& conic = relaxation_.conic();
+    const auto violations = relaxation_.violations(candidate);
+    T residual = 0;
+    // Each residual moves the objective by about its value under the functional.
+    T effect = 0;
+    for (std::size_t k = 0; k < violations.size(); ++k) {
+      residual = std::max(residual, violations[k].on_box / sizes_[k].at(candidate.y));
+      effect += violations[k].residual * abs(violations[k].mass);
+    }
+    for (Index k = 0; k < length(program_.zeros); ++k) {
+      const Index column = conic.c.size() - length(program_.zeros) + k;
+      const T miss = abs(conic.c[column] + conic.a.col(column).dot(candidate.y));
+      residual = std::max(residual, miss / sizes_[violations.size() + k].at(candidate.y));
+      effect += miss * abs(candidate.x[column]);
+    }
+    const T value = conic.b.dot(candidate.y);
+    const T limit = -conic.c.dot(candidate.x);
+    Progress& progress = candidate.progress;
+    progress.primal_objective = in_user_units(static_cast<long double>(value));
+    progress.dual_objective = in_user_units(static_cast<long double>(limit));
+    progress.dual_residual = progress.primal_residual;
+    progress.primal_residual = static_cast<double>(residual);
+    progress.gap = relative_error(static_cast<long double>(value),
+                                  std::max(gap_of(candidate), static_cast<long double>(effect)));
+    // Without an objective, any point that satisfies the constraints is the answer.
+    if (!has_objective()) progress.gap = progress.dual_residual = 0;
+  }
+
+  const ScaledProgram& program_;
+  ObjectiveUnits units_;
+  Run& run_;
+  Relaxation<T> relaxation_;
+  std::vector<TermSizes> sizes_;
+  Solution<T> solution_;
+  Judgement judgement_;
+};
+
+ScaledProgram without_objective(ScaledProgram program) {
+  std::ranges::fill(program.cost, 0);
+  return program;
+}
+
+}  // namespace
+
+ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run) {
+  ProgramSolution solution = scalar.run([&]<class T>(T) {
+    ProgramRun<T> own(program, units, run);
+    own.solve(false);
+    return own.result();
+  });
+  if (solution.finding.claim != Status::unbounded) return solution;
+  run.note("the objective improves along a ray; looking for a feasible point");
+  ProgramSolution feasibility = solve_scaled(without_objective(program), units, scalar, run);
+  solution.finding = solution.finding.given(feasibility.finding);
+  solution.functionals = std::move(feasibility.functionals);
+  return solution;
+}
+
+std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar, Run& run) {
+  const std::vector<Rational> cost = program.cost;
+  program = without_objective(std::move(program));
+  for (int round = 0; round < kMostFaceRounds && !run.stopping(); ++round) {
+    run.note(round == 0 ? "looking for an interior point"
+                        : "looking for one on a face: " + StructureReport(program).text());
+    bool interior = false;
+    const auto grams = scalar.run([&]<class T>(T) {
+      ProgramRun<T> own(program, {}, run);
+      own.solve(true);
+      interior = own.is_feasible();
+      return interior ? decltype(own.grams())() : own.grams();
+    });
+    if (interior) {
+      program.cost = cost;
+      return program;
+    }
+    const Wide::Precision digits(scalar.precision == Precision::wide ? scalar.bits : Wide::kQuadBits);
+    if (grams.empty() || !reduce_faces(program, grams)) break;
+  }
+  return std::nullopt;
+}
+
+}  // namespace lissos

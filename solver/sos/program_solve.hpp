@@ -1,0 +1,41 @@
+#pragma once
+
+#include "solver/run/escalation.hpp"
+#include "solver/sos/relaxation/relaxation.hpp"
+
+namespace lissos {
+
+/// The user's objective is offset + factor * cost^T u.
+struct ObjectiveUnits {
+  long double offset = 0;
+  long double factor = 1;
+};
+
+/// What one run of the method says about a scaled SOS program. If the Gram matrices were verified, the
+/// unknowns and the representations are those that absorbed the residual.
+struct ProgramSolution {
+  Finding finding;
+  /// Whether the Gram matrices were verified, and whether the moments were. The latter give `limit`, the
+  /// value that no feasible point can beat.
+  bool feasible = false;
+  bool limit_verified = false;
+  double limit = 0;
+  /// The largest relative residual of a constraint.
+  double residual = 0;
+  /// Empty for a ray.
+  std::vector<Rational> unknowns;
+  std::vector<Representation> representations;
+  /// For each constraint, the functional of the last iterate, or of a ray that shows infeasibility.
+  std::vector<Functional> functionals;
+  /// For each piece, see Relaxation::diagonal_ratios.
+  std::vector<DiagonalRatios> ratios;
+};
+
+/// Solves and judges. A ray of improvement is followed by a solve without the objective.
+ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run);
+
+/// The program on the least face of its Gram matrices that holds all feasible points, found by solving it
+/// without its objective until an interior is verified. Nothing if that fails in this arithmetic.
+std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar, Run& run);
+
+}  // namespace lissos

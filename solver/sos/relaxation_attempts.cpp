@@ -1,0 +1,109 @@
+#include "solver/sos/relaxation_attempts.hpp"
+
+#include <fmt/core.h>
+
+#include "solver/sos/refit.hpp"
+
+namespace lissos {
+namespace {
+
+// A bound from a proven box is worth more digits until its error is within this factor of the tolerance.
+constexpr double kNearTolerance = 10;
+
+}  // namespace
+
+RelaxationAttempts::RelaxationAttempts(const Compact& problem, const ScaledProblem& first,
+                                       const RelaxationPlan& plan, Bracket& bracket, Watch watch,
+                                       std::function<bool()> is_needed, Run& run)
+    : problem_(problem),
+      scaled_(&first, [](const ScaledProblem*) {}),
+      plan_(plan),
+      program_(first.program(plan)),
+      bracket_(bracket),
+      watch_(std::move(watch)),
+      is_needed_(std::move(is_needed)),
+      run_(run) {}
+
+void RelaxationAttempts::find_points(const Bounding& bounding) {
+  const InPhase phase(Phase::points);
+  const bool ray = is_ray(bounding.finding.outcome);
+  const long double bound = bounding.bound ? approximate(*bounding.bound) : 0;
+  if (!ray && !bounding.functional.empty())
+    bracket_.points.from_moments(*scaled_, bounding.functional, bound + bracket_.allowance(bound), run_);
+  if (ray || !is_proven(scaled_->box)) bracket_.points.from_afar(*scaled_, run_);
+}
+
+Finding RelaxationAttempts::solve(Scalar scalar) {
+  const Options& options = run_.options();
+  const OracleKind oracle = program_.constraints[0].oracle;
+  run_.note(fmt::format("order {}: {}; {} oracle, {} precision", plan_.order, structure().text(),
+                        oracle_name(oracle), scalar.name()));
+  if (last_ && last_->bounding.newton == "direct") plan_.iterative = false;
+  const bool continues = last_ && last_->problem == scaled_ && last_->bounding.sound_iterate &&
+                         scalar.precision == Precision::extended;
+  Bounding bounding = scalar.run([&]<class T>(T) {
+    return Bounder<T>::solve(*scaled_, program_, plan_.iterative, bracket_.floor, run_,
+                             continues ? &*last_->bounding.sound_iterate : nullptr);
+  });
+  const auto attempt =
+      std::make_shared<Attempt>(Attempt{std::move(bounding), scaled_, plan_, structure(), oracle, scalar});
+  last_ = attempt;
+  find_points(attempt->bounding);
+
+  // Feasible points and earlier bounds overrule what contradicts them.
+  Finding& finding = attempt->bounding.finding;
+  const std::optional<Rational>& bound = attempt->bounding.bound;
+  if ((finding.claim == Status::infeasible && bracket_.points.best() != nullptr) ||
+      (finding.claim == Status::no_certificate && bracket_.bound))
+    finding = {Status::optimal, Evidence::none, Outcome::stalled};
+  if (bound && bracket_.refutes(*bound)) finding.evidence = Evidence::none;
+  watch_(*attempt);
+
+  Finding told = finding;
+  if (bracket_.is_closed()) {
+    told = {Status::optimal, Evidence::unchecked, finding.outcome,
+            finding.error,   finding.value,       finding.unit};
+  } else if (bound && is_proven(scaled_->box) && !plan_.iterative &&
+             finding.error > kNearTolerance * options.tolerance()) {
+    told.evidence = Evidence::none;
+  }
+  return told;
+}
+
+Cost RelaxationAttempts::cost(Scalar scalar) const {
+  if (!is_needed_() || (scalar.precision == Precision::wide && has_complex(scaled_->parts)))
+    return Cost::infinite();
+  return program_cost(program_, scalar.bytes());
+}
+
+Attempts::Fit RelaxationAttempts::fit() {
+  const Bounding& bounding = last_->bounding;
+  const bool proven = is_proven(scaled_->box);
+  const bool converged = bounding.finding.evidence != Evidence::none;
+  if (!is_needed_() || (converged && !proven && !is_far_out(bounding.functional))) return Fit::good;
+  const FeasiblePoint* best = bracket_.points.best();
+  better_box_ = better_box(scaled_->box, scaled_->parts, bounding.last_functional,
+                           best != nullptr ? &best->x : nullptr);
+  if (!better_box_) return Fit::good;
+  if (!is_inside(*better_box_, scaled_->box)) return Fit::outside;
+  // A smaller box no longer holds the feasible set, so long double comes first where it is at hand.
+  const Scalar extended{Precision::extended};
+  const bool can_extend = last_->scalar.precision == Precision::standard &&
+                          run_.options().precision == Precision::automatic &&
+                          predicted_seconds(cost(extended), extended) <= Options().budget;
+  return proven && can_extend ? Fit::good : Fit::loose;
+}
+
+void RelaxationAttempts::refit() {
+  const auto moved = std::make_shared<ScaledProblem>(problem_.objective,
+                                                     tidy_constraints(problem_.constraints, scaled_->parts),
+                                                     scaled_->parts, *better_box_, problem_.negated);
+  moved->symmetries = scaled_->symmetries;
+  scaled_ = moved;
+  program_ = moved->program(plan_);
+  // The new box may lack the symmetries that made the relaxation fit.
+  if (!moved->symmetries.empty())
+    run_.require_memory(program_cost(program_, sizeof(double)).bytes, "the relaxation");
+}
+
+}  // namespace lissos

@@ -1,0 +1,65 @@
+#include "solver/sos/scaling/prepared_program.hpp"
+
+#include <algorithm>
+
+#include "solver/poly/domain.hpp"
+#include "solver/sos/scaling/diagonal_filter.hpp"
+#include "solver/sos/scaling/origin.hpp"
+
+namespace lissos {
+
+PreparedProgram::PreparedProgram(const Statement& statement, const Options& options, bool real,
+                                 Coordinates coordinates)
+    : requirements(local_requirements(statement, options, real)),
+      stated_(statement),
+      options_(options),
+      coordinates_(coordinates),
+      origin_(statement.coordinates()) {
+  if (coordinates == Coordinates::plain) return;
+  // Term sparsity and diagonal dominance are meant in the user's own monomials.
+  const bool keeps_origin = Reduction::stated(options).term_steps > 0 || options.gram_cone != GramCone::sos;
+  std::vector<bool> movable(origin_.size());
+  for (const LocalRequirement& requirement : requirements) {
+    if (keeps_origin || (is_proven(requirement.box) && requirement.order > kHighestFilteredOrder)) continue;
+    for (std::size_t i = 0; i < requirement.box.size(); ++i) {
+      if (requirement.parts[i] == Part::whole) movable[requirement.coordinates[i]] = true;
+    }
+  }
+  origin_ = sparsest_origin(statement, movable);
+  if (!std::ranges::all_of(origin_, &Range::is_unit)) {
+    shifted_ = shifted(statement, origin_);
+    requirements = local_requirements(*shifted_, options, real);
+  }
+  estimate_free_scales(this->statement(), requirements);
+}
+
+void PreparedProgram::reduce_bases() { filter_bases(statement(), requirements, options_); }
+
+Box PreparedProgram::moved(Box box, std::span<const int> coordinates, int direction) const {
+  for (std::size_t i = 0; i < box.size(); ++i) box[i].center += direction * origin_[coordinates[i]].center;
+  return box;
+}
+
+std::vector<UnknownValue> PreparedProgram::values(const ProgramScaling& scaling,
+                                                  const std::vector<Rational>& unknowns) const {
+  std::vector<UnknownValue> all = scaling.values(statement(), unknowns);
+  for (std::size_t k = 0; k < all.size(); ++k)
+    all[k].box = moved(all[k].box, stated_.unknowns[k].coordinates);
+  return all;
+}
+
+Certificate PreparedProgram::certificate(const ProgramScaling& scaling, std::size_t k,
+                                         Representation terms) const {
+  const LocalRequirement& local = requirements[k];
+  std::vector<Constraint> domain = local.domain;
+  const Box back = inverse_box(picked(origin_, local.coordinates));
+  for (Constraint& constraint : domain)
+    constraint.g = constraint.g.mapped([&](const Polynomial& entry) { return shifted(entry, back); });
+  Certificate certificate = unscaled_certificate(
+      std::move(terms), scaling.constraint_sizes[k], scaling.size, std::move(domain), scaling.domain_sizes[k],
+      moved(local.box, local.coordinates), local.parts, local.order);
+  certificate.coordinates = local.coordinates;
+  return certificate;
+}
+
+}  // namespace lissos

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "solver/sos/scaling/scaling.hpp"
+#include "solver/sos/structure/structure.hpp"
+
+namespace lissos {
+
+/// An `is sos` or `>=` requirement, in the coordinates that occur in it.
+struct LocalRequirement {
+  std::size_t index = 0;
+  std::vector<int> coordinates;
+  std::vector<Part> parts;
+  Symmetric<Affine> p;
+  std::vector<Constraint> domain;
+  int order = 0;
+  Box box;
+  /// If not empty, the ranks of the monomials in the unweighted square, and then in each inequality's.
+  std::vector<std::vector<int>> bases;
+
+  LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian); }
+  /// The box that its domain suggests, with these hints in its coordinates or else with its known part.
+  Box suggested_box(const std::vector<Polynomial>& hints) const;
+};
+
+/// Each requirement that is not an identity, with its order and the box that it suggests by itself. With
+/// `real`, complex variables count as their two parts.
+std::vector<LocalRequirement> local_requirements(const Statement& statement, const Options& options,
+                                                 bool real);
+
+/// Gives the unbounded coordinates the scales that the whole program suggests. Besides the known parts, those
+/// come from the other requirements' domains, from the factors of scalar unknowns, and from the operators
+/// that act on unknown polynomials, such as a vector field. A change of units changes the scales with it.
+void estimate_free_scales(const Statement& statement, std::vector<LocalRequirement>& requirements);
+
+/// What the requirements cost before their bases are reduced, but with the cliques that the options ask for.
+Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, const Statement& statement,
+                    const Options& options);
+
+}  // namespace lissos

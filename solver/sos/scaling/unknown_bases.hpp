@@ -1,0 +1,38 @@
+#pragma once
+
+#include "solver/poly/box.hpp"
+#include "solver/poly/problem.hpp"
+
+namespace lissos {
+
+/// Applies a map to the known part and to the factor of each unknown.
+Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polynomial&)>& map);
+
+/// Whether any coefficient of the unknown occurs.
+bool involves(const Affine& a, const Unknown& unknown);
+
+/// What an expression makes of an unknown polynomial that is this monomial of its own coordinates.
+Polynomial image_of(const Affine& a, const Unknown& unknown, const Monomial& monomial);
+
+/// The interval of coordinate i of an unknown polynomial that an expression takes a value or an integral
+/// over. It is read from the images of 1, x and x^2, as if they were a measure's moments. Nothing if they are
+/// not proportional, as when the expression keeps the variable or differentiates in it.
+std::optional<std::pair<Rational, Rational>> sampled_interval(const Affine& a, const Unknown& unknown, int i);
+
+/// Gives each unknown polynomial the Chebyshev polynomials of its own box as its basis, in place of those of
+/// [-1, 1].
+class UnknownBases {
+ public:
+  /// One box for each Unknown.
+  UnknownBases(const Statement& statement, const std::vector<Box>& boxes);
+
+  /// The same expression in the new coefficients.
+  Affine operator()(const Affine& a) const;
+
+ private:
+  /// For a coefficient of the statement, the new coefficients that it is a combination of. Empty if it is
+  /// itself.
+  std::vector<std::vector<std::pair<int, Rational>>> combinations_;
+};
+
+}  // namespace lissos

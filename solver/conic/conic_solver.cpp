@@ -124,9 +124,9 @@ class ConicSetUp {
 
   Solution<T> judged(const ConicData& data, const Run& run, const Settings<T>& settings,
                      const typename Judge<T>::Method& method, Finding& finding) {
-    // Many conic programs have no interior, and their residuals are all that is promised of them. So the
-    // method goes on for the judge only where a finer arithmetic has been called in.
-    Claims claims{true, !problem_.c.isZero(0), true, std::is_same_v<T, Wide>};
+    // Many conic programs have no interior, and their published values are those of their residuals. So the
+    // first solution is the answer, whether or not it is verified.
+    Claims claims{true, !problem_.c.isZero(0), true, false};
     // Of an SOS cone on points, only rays can be judged.
     if (std::ranges::any_of(data.cones, [](const ConeSpec& spec) { return spec.sos != nullptr; }))
       claims.primal = claims.dual = false;
@@ -138,6 +138,8 @@ class ConicSetUp {
     Judge<T> judge(problem_, exact_problem(data, run), claims, run.options().accepted_error());
     Solution<T> solution = judge.solve(backend_.get(), settings, method);
     finding = Finding::of(solution, judge.judgement(), false);
+    if (finding.claim == Status::optimal && finding.evidence == Evidence::plausible)
+      finding.evidence = Evidence::unchecked;
     finding.unit = std::max(1.0, abs(finding.value));
     return solution;
   }

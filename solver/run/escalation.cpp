@@ -14,7 +14,7 @@ constexpr double kIterationsInDouble = 20;
 // Predicted seconds. All further attempts together may take this multiple of the default budget, or of a
 // larger one. One that would only confirm a plausible answer must take less than the second number.
 constexpr double kBudgetsForAnAnswer = 2;
-constexpr double kSecondsForConfirmation = 1;
+constexpr double kSecondsForConfirmation = 0.5;
 // A face takes a few solves.
 constexpr double kSolvesForFace = 3;
 constexpr int kMostRefits = 6;
@@ -147,6 +147,11 @@ class Escalation {
   }
 
   bool raise_precision() {
+    // Coordinates that came from a failure, and led to no better result, are no place for more digits.
+    if (refits_ > 0 && !is_kept_ && attempts_.undo_refits()) {
+      last_ = kept_;
+      refits_ = kMostRefits;
+    }
     const bool stalled = last_.evidence == Evidence::none && !claims_ray(last_);
     const bool only_confirms = last_.is_conclusive() && !claims_ray(last_);
     if (only_confirms && last_.error <= kConfirmedError && scalar_.precision == Precision::wide) return false;
@@ -156,8 +161,9 @@ class Escalation {
       return false;
     const Scalar extended{Precision::extended}, quad{Precision::wide};
     const Scalar octuple{Precision::wide, 256}, widest{Precision::wide, 512};
-    std::vector<Scalar> ladder = {quad, octuple};
-    if (claims_ray(last_)) ladder = {octuple, quad};
+    // A check wants as many digits as it can get, and a stalled solve as few as will do.
+    std::vector<Scalar> ladder = {octuple, quad};
+    if (!only_confirms) ladder.push_back(widest);
     if (stalled) ladder = {quad, octuple, widest, extended};
     if (stalled && last_.error < kNearlySolved) ladder.insert(ladder.begin(), extended);
     const auto next = std::ranges::find_if(ladder, [&](Scalar scalar) {
@@ -182,8 +188,9 @@ class Escalation {
                       ((last_.may_be_zero && kept_.may_be_zero) || claims_ray(last_) ||
                        abs(last_.value - kept_.value) <= options_.accepted_error() * last_.unit);
     if (kept_.evidence == Evidence::verified && (same || last_.evidence != Evidence::verified)) return;
-    if (kept_.is_conclusive() && same && last_.is_conclusive() && last_.evidence != Evidence::verified)
-      return;
+    const bool adds_proof =
+        last_.evidence == Evidence::verified && options_.precision == Precision::automatic;
+    if (kept_.is_conclusive() && same && last_.is_conclusive() && !adds_proof) return;
     const bool overrules = kept_.evidence != Evidence::none || claims_ray(kept_);
     if (overrules || last_.evidence != Evidence::none || last_.error < kept_.error) keep();
   }
@@ -191,7 +198,7 @@ class Escalation {
   /// Returns the finding before this one.
   Finding attempt(Scalar scalar) {
     scalar_ = scalar;
-    face_tried_ = false;
+    face_tried_ = is_kept_ = false;
     fit_.reset();
     return std::exchange(last_, attempts_.solve(scalar));
   }
@@ -199,6 +206,7 @@ class Escalation {
   void keep() {
     attempts_.keep();
     kept_ = last_;
+    is_kept_ = true;
   }
 
   Attempts& attempts_;
@@ -209,6 +217,7 @@ class Escalation {
   Finding last_;
   std::optional<Attempts::Fit> fit_;
   bool face_tried_ = false;
+  bool is_kept_ = false;
   Finding kept_;
   int refits_ = 0;
   double seconds_left_;

@@ -61,6 +61,8 @@ class Attempts {
   virtual Fit fit() { return Fit::good; }
   /// Changes to the coordinates that `fit` has found.
   virtual void refit() {}
+  /// Goes back to the coordinates of the attempt that was kept. False if it does not.
+  virtual bool undo_refits() { return false; }
   /// Solves on the least face of the cones that holds the feasible set. Nothing if no such face is found, or
   /// its result does not bear out that of the last attempt.
   virtual std::optional<Finding> solve_on_face(Scalar /*scalar*/) { return std::nullopt; }

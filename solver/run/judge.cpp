@@ -9,21 +9,26 @@
 namespace lissos {
 namespace {
 
-// Snapshots are this factor apart in mu, and the one that serves as a metric lies two such factors back.
-constexpr double kSnapshotSpacing = 100;
-constexpr std::size_t kKeptSnapshots = 5;
+// Corrections are made in the metric of an iterate whose mu is this many times the candidate's.
+constexpr double kEarlierMu = 1e4;
+// After a refusal, mu must fall by this factor before the next judgement: in double, in wide arithmetic, and
+// when a verified solution only needs a smaller gap.
+constexpr double kJudgingInterval = 100;
+constexpr double kWideJudgingInterval = 1e6;
+constexpr double kClosingInterval = 5;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
 constexpr double kVanishingPowers[] = {0.7, 0.2};
 // An unverified candidate is plausible up to this backward error.
 constexpr double kPlausibleError = 1e-4;
 // The gap of a verified solution includes the move inward, so it may be a few times the tolerance.
 constexpr double kGapFactor = 3;
-// No run is taken further than this, or than two thirds of its arithmetic's digits.
+// No run is taken past two thirds of its arithmetic's digits, and none past this error of a solution or
+// backward error of a ray.
 constexpr double kFinestError = 1e-40;
 
 template <class T>
-double finest_error() {
-  return std::max(kFinestError, pow(static_cast<double>(std::numeric_limits<T>::epsilon()), 2.0 / 3));
+double reachable_error() {
+  return pow(static_cast<double>(std::numeric_limits<T>::epsilon()), 2.0 / 3);
 }
 
 }  // namespace
@@ -36,19 +41,9 @@ Judge<T>::Judge(const ConicProblem<T>& problem, ExactProblem<T> exact, Claims cl
       accepted_error_(accepted_error) {}
 
 template <class T>
-void Judge<T>::remember(const Iterate<T>& iterate) {
-  const auto mu = static_cast<double>(iterate.mu);
-  if (!snapshots_.empty() && kSnapshotSpacing * mu > snapshots_.back().mu) return;
-  snapshots_.push_back({iterate.point, mu});
-  if (snapshots_.size() > kKeptSnapshots) snapshots_.pop_front();
-}
-
-template <class T>
 typename Judge<T>::Snapshot Judge<T>::earlier_than(double mu) const {
-  for (auto snapshot = snapshots_.rbegin(); snapshot != snapshots_.rend(); ++snapshot) {
-    if (snapshot->mu >= kSnapshotSpacing * kSnapshotSpacing * mu) return *snapshot;
-  }
-  return {embedding_.start(), 1};
+  const Snapshot* snapshot = iterates_.latest_above(kEarlierMu * mu);
+  return snapshot != nullptr ? *snapshot : Snapshot{embedding_.start(), 1};
 }
 
 template <class T>
@@ -176,25 +171,28 @@ void Judge<T>::judge(const Solution<T>& candidate) {
 template <class T>
 bool Judge<T>::accepts(const Solution<T>& candidate, double tolerance) {
   const bool ray = is_ray(candidate.outcome);
-  const bool finest = (ray ? candidate.ray_error : candidate.progress.error()) <= finest_error<T>();
-  // Wide arithmetic has many digits to go, so it is judged at longer intervals.
-  const double spacing = std::is_same_v<T, Wide> && !best_ ? 1e6 : best_ ? 5 : kSnapshotSpacing;
+  const bool finest = ray ? candidate.ray_error <= reachable_error<T>()
+                          : candidate.progress.error() <= std::max(kFinestError, reachable_error<T>());
+  const double spacing = best_                     ? kClosingInterval
+                         : std::is_same_v<T, Wide> ? kWideJudgingInterval
+                                                   : kJudgingInterval;
   if (!finest && judged_mu_ > 0 && ray == judged_ray_ && spacing * candidate.progress.mu > judged_mu_)
     return false;
   judge(candidate);
   if (finest || judgement_.evidence == Evidence::unchecked || (!ray && !claims_.strict)) return true;
+  if (ray && judgement_.backward_error <= kFinestError) return true;
   return judgement_.evidence == Evidence::verified && judgement_.gap <= kGapFactor * tolerance;
 }
 
 template <class T>
 Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method) {
   backend_ = backend;
-  snapshots_.clear();
+  iterates_ = {};
   best_.reset();
   judged_mu_ = 0;
   if (backend != nullptr && exact_.assemble) {
     settings.visit = [this, visit = settings.visit](const Iterate<T>& iterate) {
-      remember(iterate);
+      iterates_.record(iterate);
       if (visit) visit(iterate);
     };
     settings.accept = [this, tolerance = settings.tolerance](const Solution<T>& candidate) {

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <deque>
-
 #include "solver/ipm/ipm.hpp"
 #include "solver/run/absorption.hpp"
+#include "solver/run/sound_iterates.hpp"
 
 namespace lissos {
 
@@ -12,7 +11,7 @@ enum class Evidence {
   none,       ///< the method did not converge
   doubtful,   ///< its residuals are small beside the largest terms, but not beside each equation's own
   plausible,  ///< they are small in both ways, but could not be absorbed: the program may have no interior
-  unchecked,  ///< it converged, and the problem has no exact form to judge it by
+  unchecked,  ///< it converged, and is taken on its residuals alone
   verified,   ///< the residuals were absorbed, and the result lies inside the cones
 };
 
@@ -74,14 +73,11 @@ class Judge {
   Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
   /// Of the solution that `solve` returned.
   const Judgement& judgement() const { return judgement_; }
+  const SoundIterates<T>& iterates() const { return iterates_; }
 
  private:
-  struct Snapshot {
-    Point<T> point;
-    double mu;
-  };
+  using Snapshot = typename SoundIterates<T>::Snapshot;
 
-  void remember(const Iterate<T>& iterate);
   /// Whether the method should stop at this candidate.
   bool accepts(const Solution<T>& candidate, double tolerance);
   void judge(const Solution<T>& candidate);
@@ -100,7 +96,7 @@ class Judge {
   Claims claims_;
   double accepted_error_;
   NewtonBackend<T>* backend_ = nullptr;
-  std::deque<Snapshot> snapshots_;
+  SoundIterates<T> iterates_;
 
   Judgement judgement_;
   /// The mu of the candidate that `judgement_` is of; 0 for none.

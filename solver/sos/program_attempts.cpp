@@ -50,7 +50,10 @@ bool ProgramAttempts::is_checkpointed() const {
 Finding ProgramAttempts::solve(Scalar scalar) {
   structure_ = StructureReport(scaling_.program);
   run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
-  solution_ = solve_scaled(scaling_.program, units(), scalar, run_);
+  solution_ = solve_scaled(scaling_.program, units(), scalar, run_, start_ ? &*start_ : nullptr);
+  // A run that is to confirm another must not inherit its path.
+  if (scalar.precision == Precision::standard && solution_.finding.evidence == Evidence::none)
+    start_ = std::move(solution_.sound_iterate);
   scalar_ = scalar;
   return solution_.finding;
 }
@@ -60,6 +63,8 @@ void ProgramAttempts::keep() {
   result = {};
   result.scalar = scalar_;
   duals.clear();
+  kept_boxes_.clear();
+  for (const LocalRequirement& local : prepared_.requirements) kept_boxes_.push_back(local.box);
   for (std::size_t k = 0; k < solution_.functionals.size(); ++k) {
     const LocalRequirement& local = prepared_.requirements[k];
     duals.push_back({local.index, local.coordinates, prepared_.moved(local.box, local.coordinates),
@@ -117,6 +122,13 @@ Attempts::Fit ProgramAttempts::fit() {
 void ProgramAttempts::refit() {
   for (std::size_t k = 0; k < better_boxes_.size(); ++k) prepared_.requirements[k].box = better_boxes_[k];
   scaling_ = scale();
+  start_.reset();
+}
+
+bool ProgramAttempts::undo_refits() {
+  better_boxes_ = kept_boxes_;
+  refit();
+  return true;
 }
 
 std::optional<Finding> ProgramAttempts::solve_on_face(Scalar scalar) {
@@ -137,7 +149,7 @@ std::optional<Finding> ProgramAttempts::solve_on_face(Scalar scalar) {
     found.finding.evidence = solution_.limit_verified ? Evidence::verified : Evidence::plausible;
   }
   solution_ = std::move(found);
-  structure_ = StructureReport(*face);
+  structure_.used = StructureReport(*face).used;
   return solution_.finding;
 }
 

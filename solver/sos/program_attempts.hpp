@@ -18,6 +18,7 @@ class ProgramAttempts final : public Attempts {
   Cost cost(Scalar scalar) const override;
   Fit fit() override;
   void refit() override;
+  bool undo_refits() override;
   std::optional<Finding> solve_on_face(Scalar scalar) override;
 
   bool has_hermitian_squares() const;
@@ -48,6 +49,10 @@ class ProgramAttempts final : public Attempts {
   Scalar scalar_;
   StructureReport structure_;
   std::vector<Box> better_boxes_;
+  /// Of the last attempt in double in the present coordinates, if that stalled.
+  std::optional<Point<double>> start_;
+  /// Of the attempt that was kept.
+  std::vector<Box> kept_boxes_;
 };
 
 }  // namespace lissos

@@ -11,7 +11,8 @@ namespace lissos {
 namespace {
 
 // Beside an unknown of this many times its expected size every residual looks small. That is how a program
-// that is feasible only in the limit appears, so such a solution must be verified.
+// that is feasible only in the limit appears, so a larger one excuses no larger residual, and must be
+// verified.
 constexpr double kRunaway = 1e4;
 // An objective that is less than this many times the gap cannot be told from 0.
 constexpr double kDistinctFromZero = 10;
@@ -19,6 +20,9 @@ constexpr double kDistinctFromZero = 10;
 // arithmetic.
 constexpr double kZeroUnit = 1e-2;
 constexpr double kWideZeroUnit = 1e-12;
+// A finer run goes on from an iterate with this many times the last mu, if this run has come near a solution.
+constexpr double kSoundMu = 100;
+constexpr double kLargestSoundError = 0.1;
 // Each round removes one level of degeneracy, and programs from practice have few.
 constexpr int kMostFaceRounds = 8;
 
@@ -35,7 +39,8 @@ class TermSizes {
   template <class T>
   T at(const Vector<T>& unknowns) const {
     T largest = 1;
-    for (const auto& [unknown, size] : parts_) largest = std::max(largest, size * abs(unknowns[unknown]));
+    for (const auto& [unknown, size] : parts_)
+      largest = std::max(largest, size * std::min(abs(unknowns[unknown]), T(kRunaway)));
     return largest;
   }
 
@@ -54,7 +59,7 @@ class ProgramRun {
   }
 
   /// With `interior`, only a point with no singular Gram matrix is verified.
-  void solve(bool interior) {
+  void solve(bool interior, const Point<double>* start) {
     Claims claims;
     // On a face the moments say nothing of the whole program.
     claims.primal = has_objective() && !has_faces(program_);
@@ -66,9 +71,15 @@ class ProgramRun {
     Judge<T> judge(relaxation_.conic(), relaxation_.exact(), claims, run_.options().accepted_error());
     Settings<T> settings = run_.settings<T>();
     settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
+    settings.start = start;
     std::string newton;
     solution_ = PlannedSolve<T>::run(relaxation_.conic(), false, settings, &judge, run_, newton);
     judgement_ = judge.judgement();
+    if constexpr (std::is_same_v<T, double>) {
+      const auto* sound = judge.iterates().latest_above(kSoundMu * solution_.progress.mu);
+      if (sound != nullptr && !is_ray(solution_.outcome) && solution_.progress.error() < kLargestSoundError)
+        sound_iterate_ = sound->point;
+    }
   }
 
   ProgramSolution result() {
@@ -88,6 +99,7 @@ class ProgramRun {
     result.limit_verified = judgement_.primal.has_value();
     result.limit = judgement_.primal ? in_user_units(static_cast<long double>(-judgement_.primal->objective))
                                      : solution_.progress.dual_objective;
+    result.sound_iterate = std::move(sound_iterate_);
     result.feasible = judgement_.dual.has_value();
     for (std::size_t k = 0; k < program_.constraints.size(); ++k)
       result.ratios.push_back(relaxation_.diagonal_ratios(solution_, k));
@@ -137,7 +149,7 @@ class ProgramRun {
   }
 
   double relative_error(long double value, long double gap) const {
-    return static_cast<double>(abs(units_.factor) * gap / unit_of_error(value, gap));
+    return static_cast<double>(std::min(abs(units_.factor) * gap / unit_of_error(value, gap), 1.0L));
   }
 
   /// The residuals can cancel the objectives' difference by accident, but not the complementarity.
@@ -183,6 +195,7 @@ class ProgramRun {
   std::vector<TermSizes> sizes_;
   Solution<T> solution_;
   Judgement judgement_;
+  std::optional<Point<double>> sound_iterate_;
 };
 
 ScaledProgram without_objective(ScaledProgram program) {
@@ -192,10 +205,11 @@ ScaledProgram without_objective(ScaledProgram program) {
 
 }  // namespace
 
-ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run) {
+ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
+                             const Point<double>* start) {
   ProgramSolution solution = scalar.run([&]<class T>(T) {
     ProgramRun<T> own(program, units, run);
-    own.solve(false);
+    own.solve(false, start);
     return own.result();
   });
   if (solution.finding.claim != Status::unbounded) return solution;
@@ -215,7 +229,7 @@ std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar,
     bool interior = false;
     const auto grams = scalar.run([&]<class T>(T) {
       ProgramRun<T> own(program, {}, run);
-      own.solve(true);
+      own.solve(true, nullptr);
       interior = own.is_feasible();
       return interior ? decltype(own.grams())() : own.grams();
     });

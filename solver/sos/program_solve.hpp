@@ -29,10 +29,14 @@ struct ProgramSolution {
   std::vector<Functional> functionals;
   /// For each piece, see Relaxation::diagonal_ratios.
   std::vector<DiagonalRatios> ratios;
+  /// An iterate in double from which a finer run can go on.
+  std::optional<Point<double>> sound_iterate;
 };
 
-/// Solves and judges. A ray of improvement is followed by a solve without the objective.
-ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run);
+/// Solves and judges. A ray of improvement is followed by a solve without the objective. `start` is the sound
+/// iterate of an earlier run on the same program.
+ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
+                             const Point<double>* start = nullptr);
 
 /// The program on the least face of its Gram matrices that holds all feasible points, found by solving it
 /// without its objective until an interior is verified. Nothing if that fails in this arithmetic.

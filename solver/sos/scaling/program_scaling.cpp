@@ -1,9 +1,11 @@
 #include "solver/sos/scaling/program_scaling.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/scaling/sign_symmetry.hpp"
 #include "solver/sos/scaling/unknown_sizes.hpp"
 
 namespace lissos {
@@ -58,6 +60,15 @@ Range hull_range(const std::vector<Range>& ranges, const Statement& statement, c
   return {hull->first + radius, radius > 0 ? radius : Rational(1)};
 }
 
+/// Split Gram matrices need the coefficient oracle, which is the slower one for a large whole basis.
+bool gains_by_splitting(const std::vector<LocalRequirement>& requirements) {
+  const auto is_reduced = [](const LocalRequirement& r) { return !r.bases.empty(); };
+  return std::ranges::any_of(requirements, is_reduced) &&
+         std::ranges::all_of(requirements, [&](const LocalRequirement& r) {
+           return !has_complex(r.parts) && (is_reduced(r) || r.size().terms <= kFewMoments);
+         });
+}
+
 Rational largest_part(const Affine& entry) {
   Rational largest = 0;
   for (const auto& part : entry) largest = std::max(largest, size_of(part.second));
@@ -103,7 +114,13 @@ ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<Loc
     if (unknown != kNoUnknown) program.cost[unknown] = sign * unknown_sizes_[unknown] * p.coefficient({});
   }
   for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
+  std::vector<ScaledConstraints> domains;
+  for (std::size_t k = 0; k < requirements.size(); ++k)
+    domains.push_back(scale_constraints(requirements[k].domain, rescalers[k]));
   if (found) {
+    if (choice.reduction.lossless && gains_by_splitting(requirements))
+      drop_unknowns(odd_unknowns(constraints, domains, program.zeros, program.cost, statement.coordinates()),
+                    constraints);
     orthogonalize_equations();
     orthogonalize_unknowns(constraints, families);
   }
@@ -114,7 +131,7 @@ ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<Loc
 
   for (std::size_t k = 0; k < requirements.size(); ++k) {
     const LocalRequirement& requirement = requirements[k];
-    ScaledConstraints domain = scale_constraints(requirement.domain, rescalers[k]);
+    ScaledConstraints& domain = domains[k];
     domain_sizes.push_back(std::move(domain.sizes));
     // The program's own filter has seen the bases, and knows the identities too.
     add_request(program,
@@ -200,6 +217,27 @@ Divisor ProgramScaling::normalize(Symmetric<Affine>& p, bool balancing) const {
   return divisor;
 }
 
+void ProgramScaling::drop_unknowns(const std::vector<bool>& dropped,
+                                   std::vector<Symmetric<Affine>>& constraints) {
+  if (std::ranges::count(dropped, true) == 0) return;
+  std::vector<int> kept, places(dropped.size());
+  for (int j = 0; j < length(dropped); ++j) {
+    places[j] = static_cast<int>(kept.size());
+    if (!dropped[j]) kept.push_back(j);
+  }
+  const auto renumber_unknowns = [&](Affine& entry) {
+    for (auto& [unknown, p] : std::exchange(entry, {})) {
+      if (unknown == kNoUnknown || !dropped[unknown])
+        entry.emplace(unknown == kNoUnknown ? unknown : places[unknown], std::move(p));
+    }
+  };
+  for (Symmetric<Affine>& p : constraints) std::ranges::for_each(p.entries, renumber_unknowns);
+  std::ranges::for_each(program.zeros, renumber_unknowns);
+  std::erase(program.zeros, Affine());
+  program.cost = picked(program.cost, kept);
+  substitution_ = picked(substitution_, kept);
+}
+
 void ProgramScaling::orthogonalize_equations() {
   static_assert(kNoUnknown == kCarriedPlace);
   std::vector<ExactVector> rows;
@@ -252,7 +290,7 @@ void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& cons
   for (const Coefficient& coefficient : coefficients)
     coefficient.entry->erase(coefficient.entry->upper_bound(kNoUnknown), coefficient.entry->end());
   program.cost.assign(combinations->size(), 0);
-  substitution_.clear();
+  const std::vector<ExactVector> before = std::exchange(substitution_, {});
   for (int j = 0; Combination & combination : *combinations) {
     for (const auto& [place, value] : combination.vector) {
       if (place == kCarriedPlace) {
@@ -262,6 +300,8 @@ void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& cons
       const auto& [entry, family, term] = coefficients[place];
       entry->try_emplace(j, family).first->second.add_term(term, value);
     }
+    // Until now each unknown has stood for one coefficient.
+    for (auto& weight : combination.weights) weight.first = before[weight.first][0].first;
     substitution_.push_back(std::move(combination.weights));
     ++j;
   }

@@ -36,7 +36,8 @@ struct ScalingChoice {
 ///  1. An unknown polynomial takes the Chebyshev basis of the hull of all places where it is used.
 ///  2. Each unknown is divided by its expected size, and each constraint by the size of its largest part. A
 ///     matrix is balanced by its diagonal.
-///  3. The equations, and then the map from the unknowns to all coefficients, are orthogonalized.
+///  3. Unknowns that a sign symmetry negates are set to 0.
+///  4. The equations, and then the map from the unknowns to all coefficients, are orthogonalized.
 ///
 /// The user's objective is offset + sign * size * cost^T u.
 class ProgramScaling {
@@ -63,6 +64,8 @@ class ProgramScaling {
   void add_identity(const Statement& statement, const Affine& identity, const UnknownBases& bases);
   /// Scales the unknowns, and then divides by the size of the largest part.
   Divisor normalize(Symmetric<Affine>& p, bool balancing) const;
+  /// Sets these unknowns to 0.
+  void drop_unknowns(const std::vector<bool>& dropped, std::vector<Symmetric<Affine>>& constraints);
   void orthogonalize_equations();
   void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
                               const std::vector<Family>& families);

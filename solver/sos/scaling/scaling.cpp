@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "interp/base/error.hpp"
+#include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/scaling/ranges.hpp"
 
@@ -52,9 +53,10 @@ class ScaleEstimate {
     if (terms.size() > 1) polynomials_.push_back(std::move(terms));
   }
 
-  std::vector<double> log_scales() {
+  /// With `typical`, the scales hold the mean root of each polynomial, and not its largest.
+  std::vector<double> log_scales(bool typical) {
     balance();
-    const double widening = outermost_crossing();
+    const double widening = outermost_crossing(typical);
     for (std::size_t i = 0; i < free_.size(); ++i) {
       if (free_[i])
         log_scales_[i] = std::clamp(log_scales_[i] + widening, -kLargestLogRadius, kLargestLogRadius);
@@ -119,7 +121,7 @@ class ScaleEstimate {
   }
 
   /// How far out each polynomial's highest degree in the free coordinates takes over from all lower ones.
-  double outermost_crossing() const {
+  double outermost_crossing(bool typical) const {
     double crossing = 0;
     for (const std::vector<Term>& terms : polynomials_) {
       std::map<int, double> largest;
@@ -131,7 +133,10 @@ class ScaleEstimate {
       }
       const auto [top, top_size] = *largest.rbegin();
       for (const auto& [degree, size] : largest) {
-        if (degree < top) crossing = std::max(crossing, (size - top_size) / (top - degree));
+        // Coefficient j from the top is a sum of C(n, j) products of j roots.
+        const int n = top - largest.begin()->first, j = top - degree;
+        const double products = typical ? std::log2(count_multi_indices(n - j, j)) : 0;
+        if (j > 0) crossing = std::max(crossing, (size - top_size - products) / j);
       }
     }
     return crossing;
@@ -178,7 +183,7 @@ Box initial_box(const std::vector<const Polynomial*>& targets, const std::vector
     for (const Constraint& constraint : constraints) {
       for (const Polynomial& entry : constraint.g.entries) estimate.add(entry, true);
     }
-    log_scales = estimate.log_scales();
+    log_scales = estimate.log_scales(!hints.empty());
   }
   for (int i = 0; i < n; ++i) {
     if (!free[i]) continue;

@@ -198,6 +198,7 @@ class ConicAttempts final : public Attempts {
       });
     }
     last_.scalar = scalar;
+    has_seen_ray_ |= finding.claim != Status::optimal;
     return finding;
   }
 
@@ -206,6 +207,9 @@ class ConicAttempts final : public Attempts {
   Cost cost(Scalar scalar) const override {
     if (!has_cones_in(scalar) || (has_callbacks(data_) && scalar.precision != Precision::standard))
       return Cost::infinite();
+    // An unverified solution is taken on its residuals, which in wide arithmetic can lead an ill-posed
+    // program far from its known value. So that arithmetic only settles rays.
+    if (scalar.precision == Precision::wide && !has_seen_ray_) return Cost::infinite();
     const auto bytes = static_cast<double>(scalar.bytes());
     // Wide arithmetic has no sparse factorization.
     const auto dense = static_cast<double>(scalar.precision == Precision::wide ? data_.variables : 0);
@@ -234,6 +238,7 @@ class ConicAttempts final : public Attempts {
   Run& run_;
   ConicResult last_;
   double flops_ = 0;
+  bool has_seen_ray_ = false;
 };
 
 }  // namespace

@@ -16,6 +16,8 @@ constexpr double kEarlierMu = 1e4;
 constexpr double kJudgingInterval = 100;
 constexpr double kWideJudgingInterval = 1e6;
 constexpr double kClosingInterval = 5;
+// The error of the central path's tangent may be this share of mu, since up to 256 times it are taken.
+constexpr double kTangentError = 1e-5;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
 constexpr double kVanishingPowers[] = {0.7, 0.2};
 // An unverified candidate is plausible up to this backward error.
@@ -59,14 +61,12 @@ Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
 
 template <class T>
 bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
-                      const std::function<LocalMetric<T>&()>& metric, Judgement& judgement) {
+                      const Snapshot& earlier, LocalMetric<T>& metric, Judgement& judgement) {
   const bool ray = is_ray(candidate.outcome);
   const Absorption<T> absorption(embedding_, exact_, side);
   const Point<T> point = point_of(candidate);
-  Snapshot earlier = earlier_than(candidate.progress.mu);
   Point<T> scaled = embedding_.zero_point();
   scaled.add(1 / candidate.divisor, earlier.point);
-  LocalMetric<T>& corrections = metric();
 
   const Wide::Precision digits(Absorption<T>::exact_bits());
   if (!assembled_) assembled_ = exact_.assemble();
@@ -74,7 +74,7 @@ bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::o
   double backward_error = HUGE_VAL;
   const auto holds = [&](const SidePoint& start, const CoordinateFace& face) {
     std::optional<SidePoint> settled =
-        corrections.is_factored() ? absorption.settled(start, face, equations, corrections) : std::nullopt;
+        metric.is_factored() ? absorption.settled(start, face, equations, metric) : std::nullopt;
     const bool verified = settled.has_value();
     if (!verified) absorption.restrict(settled.emplace(start), face, equations);
     const Wide objective = equations.objective(*settled);
@@ -116,29 +116,39 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
 
   const InPhase phase(Phase::residuals);
   const ConicProblem<T>& p = embedding_.problem();
-  std::vector<std::optional<Point<T>>> moved(sides.size());
   const auto has_objective = [&](ConicSide side) {
     return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
   };
-  if (std::ranges::any_of(sides, has_objective)) {
-    const Point<T> point = point_of(candidate);
-    LocalMetric<T> own(embedding_, *backend_, point);
-    const Point<T> inward = own.is_factored() ? own.inward(T(1e-5) * point.kappa) : Point<T>();
-    for (std::size_t k = 0; k < sides.size(); ++k) {
-      if (own.is_factored())
-        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, own, inward);
-      if (!moved[k] && !claims_.strict) return {Evidence::plausible, 0, {}, {}};
-    }
-  }
-
-  std::optional<LocalMetric<T>> metric;
-  const auto earlier_metric = [&]() -> LocalMetric<T>& {
-    if (!metric) metric.emplace(embedding_, *backend_, earlier_than(candidate.progress.mu).point);
-    return *metric;
+  const bool near_boundary = std::ranges::any_of(sides, has_objective);
+  const Point<T> point = point_of(candidate);
+  std::vector<std::optional<Point<T>>> moved(sides.size());
+  const auto is_moved = [&] {
+    return std::ranges::count(moved, false, &std::optional<Point<T>>::has_value) == 0;
   };
+  // The tangent at another iterate is scaled by `share` to the candidate's own size.
+  const auto move_in = [&](LocalMetric<T>& metric, T share) {
+    if (!metric.is_factored()) return;
+    Point<T> inward = embedding_.zero_point();
+    inward.add(share, metric.inward(T(kTangentError) * point.kappa / share));
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      if (!moved[k])
+        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward);
+    }
+  };
+  if (near_boundary) {
+    LocalMetric<T> own(embedding_, *backend_, point);
+    move_in(own, 1);
+    if (!is_moved() && !claims_.strict) return {Evidence::plausible, 0, {}, {}};
+  }
+  const Snapshot earlier = earlier_than(candidate.progress.mu);
+  LocalMetric<T> metric(embedding_, *backend_, earlier.point);
+  // The candidate's own Newton matrix may have lost too many digits for the move.
+  if (near_boundary && !is_moved())
+    move_in(metric, T(candidate.progress.mu / earlier.mu) / candidate.divisor);
+
   bool verified = true;
   for (std::size_t k = 0; k < sides.size(); ++k)
-    verified &= verify(sides[k], candidate, moved[k], earlier_metric, judgement);
+    verified &= verify(sides[k], candidate, moved[k], earlier, metric, judgement);
   if (verified) {
     const Wide primal = judgement.primal ? judgement.primal->objective : Wide(p.c.dot(candidate.x));
     const Wide dual =

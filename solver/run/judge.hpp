@@ -88,7 +88,7 @@ class Judge {
   Snapshot earlier_than(double mu) const;
   /// Verifies one side, from `moved` if that is given. Otherwise raises the judgement's backward error.
   bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
-              const std::function<LocalMetric<T>&()>& metric, Judgement& judgement);
+              const Snapshot& earlier, LocalMetric<T>& metric, Judgement& judgement);
 
   Embedding<T> embedding_;
   ExactProblem<T> exact_;

@@ -79,9 +79,10 @@ class Recheck {
     const Statement& statement = scope_.statement;
     std::vector<Rational> values;
     for (const Unknown& unknown : statement.unknowns) {
-      const Result& value = result["unknowns"][unknown.name];
-      const Polynomial p = unknown.polynomial ? in_family(parsed(value), Family::chebyshev)
-                                              : Polynomial(Rational(value.get<double>()));
+      const bool in_digits = !unknown.polynomial && result.contains("unknown_digits");
+      const Result& value = result[in_digits ? "unknown_digits" : "unknowns"][unknown.name];
+      const Polynomial p = value.is_string() ? in_family(parsed(value), Family::chebyshev)
+                                             : Polynomial(Rational(value.get<double>()));
       for (const Monomial& member : unknown.basis()) values.push_back(p.coefficient(member));
     }
     const auto solved = [&](const Affine& a) {
@@ -161,7 +162,7 @@ class Recheck {
     ComplexMatrix rest = matrix_at(p, x);
     rest[0][0] *=
         std::pow(std::inner_product(t.begin(), t.end(), t.begin(), 1.0), proof["multiplier"].get<int>());
-    double size = std::max(floor, 1.0);
+    double size = std::max(floor, 1.0), rounding = 0;
     const auto subtract = [&](std::size_t i, std::size_t j, Complex term) {
       rest[i][j] -= term;
       size = std::max(size, std::abs(term));
@@ -170,8 +171,13 @@ class Recheck {
       std::vector<Complex> basis;
       for (const Result& exponents : square["basis"]) basis.push_back(member(exponents, proof["hermitian"]));
       const ComplexMatrix blocks = square_at(square, basis);
+      // The result holds Gram matrices as doubles, whatever the precision of the solve.
+      double root = 0;
+      for (std::size_t i = 0; i < square["gram"].size(); ++i)
+        root += std::sqrt(std::abs(square["gram"][i][i].get<double>())) * std::abs(basis[i % basis.size()]);
       const Source weight = decode_source("weight", square["weight"].get<std::string>() + " >= 0");
       const ComplexMatrix g = matrix_at(constraint_of(read_pop_constraints(weight, scope_)[0]).g, x);
+      rounding += 4 * std::numeric_limits<double>::epsilon() * root * root * std::abs(g[0][0]);
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         for (std::size_t j = 0; j < blocks.size(); ++j) {
           p.size > 1 ? subtract(i, j, g[0][0] * blocks[i][j]) : subtract(0, 0, g[i][j] * blocks[j][i]);
@@ -191,7 +197,7 @@ class Recheck {
       }
     }
     for (const Position position : entry_positions(p.size, false))
-      CHECK(std::abs(rest[position.row][position.column]) <= 3e-6 * size);
+      CHECK(std::abs(rest[position.row][position.column]) <= 3e-6 * size + rounding);
   }
 
   Scope scope_;
@@ -208,15 +214,20 @@ SolverPointer new_solver(const OptionList& options) {
   return solver;
 }
 
-Result solve_pop(const std::string& text, const OptionList& options) {
+Result solve_unchecked(const std::string& text, const OptionList& options) {
   const SolverPointer solver = new_solver(options);
-  lissos_set_option(solver.get(), "details", "true");
   if (lissos_read_string(solver.get(), text.c_str()) != LISSOS_OK ||
       lissos_solve(solver.get()) != LISSOS_OK) {
     FAIL(lissos_last_error(solver.get()));
   }
-  Result result = Result::parse(lissos_result_json(solver.get()));
-  INFO(lissos_result_summary(solver.get()));
+  UNSCOPED_INFO(lissos_result_summary(solver.get()));
+  return Result::parse(lissos_result_json(solver.get()));
+}
+
+Result solve_pop(const std::string& text, const OptionList& options) {
+  OptionList detailed = options;
+  detailed["details"] = "true";
+  Result result = solve_unchecked(text, detailed);
   Recheck recheck(text);
   recheck.is_program() ? recheck.program(result) : recheck.polynomial_problem(result);
   return result;

@@ -19,6 +19,9 @@ SolverPointer new_solver(const OptionList& options = {});
 /// has its stated value, and each certificate has semidefinite Gram matrices and sums to its polynomial.
 Result solve_pop(const std::string& text, const OptionList& options = {});
 
+/// The same without the recheck.
+Result solve_unchecked(const std::string& text, const OptionList& options = {});
+
 /// Requires the status optimal, with a bound that is valid and within 1e-6 of the optimum.
 void check_optimum(const Result& result, double optimum, bool maximize = false);
 

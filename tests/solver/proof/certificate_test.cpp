@@ -48,6 +48,32 @@ CommandRun verified(const std::string& problem, const std::string& certificate) 
 
 }  // namespace
 
+TEST_CASE("programs without an interior get certificates with singular Gram matrices", "[proof]") {
+  const std::string text =
+      GENERATE("subject to\n(x - 2*y + 1/3)^2*(1 + x^2) + (x^2 - 3)^2 is sos",
+               "subject to\n[(x - 1)^2, (x - 1)*y; (x - 1)*y, y^2 + (x - y)^4] is sos",
+               "subject to\n(x - 3/5)^2 + (y - 4/5)^2*x^2 is sos on x^2 + y^2 = 1",
+               "unknowns a b\nminimize b\nsubject to\n(x^2 - 2)^2*(b - a*x + x^2) is sos\na = 1",
+               "unknowns g\nmaximize g\nsubject to\n[1e-6*(x - 7)^2, g*(x - 7); g*(x - 7), 1e6] is sos");
+  CAPTURE(text);
+  check_certified("variables x y\n" + text);
+}
+
+TEST_CASE("published programs without an interior get certificates, and changed ones fail",
+          "[published][slow]") {
+  std::map<std::string, std::string> texts = collection("programs");
+  texts.merge(collection("reports"));
+  if (texts.empty()) return;
+  for (const std::string name : {"horn_r1", "matrix", "barrier_d4", "lmi_contraction_d4_b07", "lyapunov",
+                                 "delsarte_n8_d6", "degree8_form", "degree14_form"}) {
+    CAPTURE(name);
+    const std::string& text = texts.at(name + ".pop");
+    Proof proof = certified(text).second;
+    proof.identities.back().squares.back().gram[0] += Rational(1, 1000000007);
+    CHECK(verified(text, proof_text(proof)).status == 1);
+  }
+}
+
 TEST_CASE("problems and programs of each kind get exact certificates", "[proof]") {
   const std::string text = GENERATE(
       "minimize 4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4", "maximize x + y\nsubject to\nx^2 + y^2 = 1",

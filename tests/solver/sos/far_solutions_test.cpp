@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "tests/support/solving.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 
@@ -18,25 +19,45 @@ TEST_CASE("a feasible set or a minimizer far outside the first box is not missed
   const Result result = solve_pop("variables x y\n" + text);
   REQUIRE(result["bound"].is_number());
   CHECK(result["bound"].get<double>() <= optimum + 1e-9 * optimum);
-  CHECK(result["bound"].get<double>() == Approx(optimum).epsilon(1e-6).margin(1e-6));
+  CHECK(result["bound"].get<double>() == near(optimum, 1e-6, 1e-6));
 }
 
 TEST_CASE("a slope that double cannot see does not get a bound", "[minimize][slow]") {
   CHECK(solve_pop("variables x y\nminimize (y - x)^2 - 1e-12*x^2")["bound"].is_null());
   const Result valley =
       solve_pop("variables x y\nminimize (x^2 + 1)*(y - x^2)^2 + 1e-12*(x - 1e4)^2*x^2 - 1e-4*x");
-  CHECK((valley["bound"].is_null() || valley["bound"] <= -1));
+  CHECK((valley["bound"].is_null() || number(valley["bound"]) <= -1));
 }
 
 TEST_CASE("a program whose unknowns must be huge is not infeasible", "[program][slow]") {
   CHECK(solve_pop("variables x\nunknowns a\nminimize a\nsubject to\na*x^2 + 2*x + 1e-10 is sos")["objective"]
-            .get<double>() == Approx(1e10).epsilon(1e-6));
+            .get<double>() == near(1e10, 1e-6, 0));
   CHECK(solve_pop("variables x y\npolynomial v degree 2\nsubject to\nv - x^2 - y^2 is sos\n"
                   "subs(subs(v, x, 0), y, 0) = 0\ndiff(v, x)*(x - 1e5*y) + diff(v, y)*y is sos")["status"] ==
         "optimal");
   CHECK(solve_pop(
             "variables x y\nunknowns a\nminimize a\nsubject to\n(x - y)^2 + 1e-7*x + a is sos")["status"] !=
         "optimal");
+}
+
+TEST_CASE("a far solution is found alone, beside another constraint, and tied to one", "[program]") {
+  const std::string slope = GENERATE("1e-10", "1e-25");
+  const std::string beside = GENERATE("", "c - x^8 - y^8 - z^8 + x*y*z is sos on x^2 + y^2 + z^2 <= 1",
+                                      "b + x^8 + y^8 + z^8 - x*y*z is sos");
+  const std::string precision = GENERATE("auto", "double");
+  CAPTURE(slope, beside, precision);
+  const Result result = solve_pop(
+      "variables x y z\nunknowns a b c\nsubject to\na - 2*b >= 1\n(2 + " + slope + ")*b >= a\n" + beside,
+      {{"precision", precision}});
+  CHECK(result["status"] != "infeasible");
+  if (precision == "double" && !beside.empty()) return;
+  CHECK(result["status"] == "optimal");
+  CHECK(result["verified"] == true);
+  CHECK(number(result["unknowns"]["b"]) >= 1 / std::stod(slope));
+}
+
+TEST_CASE("a matrix constraint of a polynomial problem is balanced by its diagonal", "[minimize]") {
+  check_optimum(solve_pop("variables x\nminimize x\nsubject to\n[1e6, x; x, 1e-6] >= 0"), -1);
 }
 
 TEST_CASE("a slowly unstable system has no Lyapunov function", "[program][slow]") {
@@ -49,24 +70,25 @@ TEST_CASE("a slowly unstable system has no Lyapunov function", "[program][slow]"
         "subs(subs(v, x, 0), y, 0) = 0\ndiff(v, x)*(" +
         fast + "*x - y) " + sign + " diff(v, y)*" + slow + "*y is sos")["status"];
   };
-  CHECK(status("-") != "optimal");
+  CHECK(status("-") == "infeasible");
   CHECK(status("+") == "optimal");
 }
 
 TEST_CASE("a program's smallest terms are not lost in its residual", "[program][slow]") {
   const std::string constraint =
-      GENERATE("[1e8, g; g, 1e-8] >= 0", "[1e-9, g; g, 1e9] >= 0", "1e8*x^2 + 2*g*x + 1e-8 is sos",
-               "1e8*x^2 + 2*g*x + 1e-8 is sos on -1 <= x <= 1");
+      GENERATE("[1e8, g; g, 1e-8] >= 0", "[1e-9, g; g, 1e9] >= 0", "[1e-12, g; g, 1e12] >= 0",
+               "1e8*x^2 + 2*g*x + 1e-8 is sos", "1e8*x^2 + 2*g*x + 1e-8 is sos on -1 <= x <= 1");
   CAPTURE(constraint);
   const std::string text = "variables x\nunknowns g\nmaximize g\nsubject to\ng <= 10\n" + constraint;
-  CHECK(solve_pop(text)["objective"].get<double>() == Approx(1).epsilon(1e-6));
+  CHECK(solve_pop(text)["objective"].get<double>() == near(1, 1e-6, 0));
   CHECK(solve_pop(text + "\ng >= 2")["status"] == "infeasible");
 }
 
 TEST_CASE("nearly parallel equations are told from contradictory ones", "[minimize][slow]") {
   const std::string head = "variables x y\nminimize x\nsubject to\nx + y = 1\n";
   CHECK(solve_pop(head + "x + y = 2")["status"] == "infeasible");
-  const auto [slope, optimum] = GENERATE(table<std::string, double>({{"1e-5", 1 - 1e5}, {"1e-7", 1 - 1e7}}));
+  const auto [slope, optimum] = GENERATE(table<std::string, double>(
+      {{"1e-5", 1 - 1e5}, {"1e-7", 1 - 1e7}, {"1e-8", 1 - 1e8}, {"1e-12", 1 - 1e12}}));
   const Result result = solve_pop(head + "x + (1 + " + slope + ")*y = 2");
   check_optimum(result, optimum);
 }

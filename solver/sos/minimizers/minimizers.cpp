@@ -88,7 +88,7 @@ long double PointSearch::polish(const LocalSearch& search, const std::vector<Sca
 }
 
 void PointSearch::from_moments(const ScaledProblem& problem, const Functional& functional, long double target,
-                               Run& run) {
+                               Run& run) try {
   const LocalSearch search(problem.objective, constraints_, problem.box);
   std::vector<ScaledPoint> starts;
   if (functional.size() > 1) {
@@ -118,9 +118,12 @@ void PointSearch::from_moments(const ScaledProblem& problem, const Functional& f
   if (affordable > 0) starts.push_back(spread.extreme(-1));
   for (int seed = 1; seed <= affordable; ++seed) starts.push_back(spread.sample(seed));
   polish(search, starts, problem.box, run);
+} catch (const Error& error) {
+  // A limit ends the search with the points found so far, and must not cost the caller its bound.
+  if (error.fault() != Fault::interrupted) throw;
 }
 
-void PointSearch::from_afar(const ScaledProblem& problem, Run& run) {
+void PointSearch::from_afar(const ScaledProblem& problem, Run& run) try {
   const bool many = problem.box.size() > kManyVariables;
   if (run.stopping() || (std::exchange(searched_afar_, true) && many)) return;
   std::mt19937_64 random(1);
@@ -134,6 +137,9 @@ void PointSearch::from_afar(const ScaledProblem& problem, Run& run) {
     starts.push_back(std::move(start));
   }
   polish(LocalSearch(problem.objective, constraints_, problem.box), starts, problem.box, run);
+} catch (const Error& error) {
+  // A limit ends the search with the points found so far, and must not cost the caller its bound.
+  if (error.fault() != Fault::interrupted) throw;
 }
 
 const FeasiblePoint* PointSearch::best() const {

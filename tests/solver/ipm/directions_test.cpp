@@ -58,7 +58,9 @@ TEST_CASE("refinement makes up for a rough factorization", "[ipm]") {
 }
 
 TEST_CASE("the combined step follows the central path to second order", "[ipm]") {
-  const auto problem = random_conic_problem({{std::make_shared<Orthant<double>>(12)}}, 6, 2, 2);
+  auto problem = random_conic_problem({{std::make_shared<Orthant<double>>(12)}}, 6, 2, 2);
+  // With the start infeasible, the step must change tau as well.
+  problem.h += Random(5).vector(12);
   const Embedding<double> embedding(problem);
   const auto start = embedding.admit(embedding.start(), 1);
   REQUIRE(start);
@@ -70,7 +72,7 @@ TEST_CASE("the combined step follows the central path to second order", "[ipm]")
   // From u = v = 1, the product u v is 1 - a up to terms in a^3 if the changes sum to -a - a^2 p.u p.v.
   const double a = step->length;
   const Point<double>& end = step->iterate.point;
-  REQUIRE(a > 0);
+  REQUIRE(std::abs(a * p.tau) > 1e-3);
   for (Index i = 0; i < 12; ++i)
     CHECK(end.u[i] + end.v[i] - 2 == near(-a - a * a * p.u[i] * p.v[i], 0, 1e-10));
   CHECK(end.tau + end.kappa - 2 == near(-a - a * a * p.tau * p.kappa, 0, 1e-10));

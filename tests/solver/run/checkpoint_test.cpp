@@ -38,7 +38,7 @@ TEST_CASE("a stopped solve resumes from its checkpoint to the same answer", "[ch
   CHECK_THAT(scratch.read("state"), Catch::StartsWith("lissos-checkpoint 1 "));
 
   const Result resumed = solve_pop(kTwoOrders, options);
-  CHECK(resumed["bound"] == whole["bound"]);
+  CHECK(resumed["bound"] == near(whole["bound"], 0, 0));
   CHECK(number(resumed["iterations"]) < number(whole["iterations"]));
 }
 
@@ -56,7 +56,7 @@ TEST_CASE("a block-sparse solve resumes near its end to the same answer", "[chec
   interrupt(text, options, whole["iterations"].get<int>() - 3);
   const Result resumed = solve_pop(text, options);
   check_optimum(resumed, 1);
-  CHECK(resumed["bound"] == whole["bound"]);
+  CHECK(resumed["bound"] == near(whole["bound"], 0, 0));
   CHECK(resumed["iterations"] == 3);
 }
 
@@ -68,7 +68,7 @@ TEST_CASE("a killed solve resumes to the same answer", "[checkpoint][slow]") {
       run_shell(scratch, R"(: >log; options="--json --checkpoint state --checkpoint-interval 0"
       lissos solve p.pop $options 2>log >first &
       until grep -q '^ *3 ' log || ! kill -0 $!; do sleep 0.005; done; kill -KILL $!; wait; lissos solve p.pop $options)");
-  CHECK(run.json()["bound"] == whole["bound"]);
+  CHECK(run.json()["bound"] == near(whole["bound"], 0, 0));
   if (scratch.read("first").empty()) CHECK_THAT(run.err, Catch::Contains("resuming"));
 }
 

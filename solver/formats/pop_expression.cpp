@@ -144,8 +144,13 @@ void PopExpressionParser::refuse_ambiguous_exponent(const Token& number) const {
     lexer_.fail(number.offset, fmt::format("'{:.40}' is not declared; for the number, write {:.40}e{}{:.40}",
                                            name, mantissa, minus, digits));
   }
-  // Programs print 1.5e-07, but nobody subtracts 07.
-  if (!fortran && sign > 0 && digits.size() > 1 && digits[0] == '0') return;
+  // An error bound is often called e, and stands beside numbers such as 1e-6. So a signed exponent is always
+  // one, with a warning unless its form rules a sum out: nobody multiplies by 1, or subtracts 07.
+  if (!fortran && sign > 0) {
+    if (mantissa == "1" || digits.size() > 1) return;
+    return lexer_.warn(number.offset, fmt::format("'{0:.40}{1:.40}' is read as a number; write {0:.40}*{2:.40} {3} {4:.40} if '{2:.40}' is meant",
+                                                  mantissa, exponent, name, negative ? '-' : '+', digits));
+  }
   // In 2d3x with a name d3x, the letter d was never an exponent's.
   if (fortran && name.size() > exponent.size()) return;
   const std::string product =

@@ -40,6 +40,9 @@ class Bracket {
   std::optional<Rational> bound;
   /// Whether a relaxation that supports a bound was solved to the accepted error.
   bool converged = false;
+  /// Whether a relaxation had its solution far outside its box. At a high enough order such moments outgrow
+  /// any arithmetic, and then look like a ray.
+  bool went_far = false;
 
  private:
   double accepted_error_;

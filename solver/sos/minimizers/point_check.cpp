@@ -9,8 +9,12 @@
 namespace lissos {
 namespace {
 
+// A constraint may be violated by what this relative change of the coordinates explains, and by this share of
+// its terms.
 constexpr double kCoordinateSlack = 1e-11;
 constexpr double kTermSlack = 1e-14;
+// Shorter decimals may use this share of that allowance, which is about the rounding of a double.
+constexpr double kUnnoticedViolation = 1e-3;
 // The rounding error of an Evaluator, as a share of its terms' magnitude.
 constexpr long double kEvaluationError = 32 * std::numeric_limits<long double>::epsilon();
 
@@ -62,8 +66,7 @@ PointCheck::PointCheck(const Polynomial& objective, const std::vector<Constraint
   }
 }
 
-bool PointCheck::holds(const Condition& condition, std::span<const double> x,
-                       std::span<const double> radii) const {
+double PointCheck::violation(const Condition& condition, std::span<const double> x, std::span<const double> radii) const {
   const int m = condition.g.size;
   Matrix<double> values = Matrix<double>::Zero(m, m);
   Matrix<double> allowances = values;
@@ -88,9 +91,10 @@ bool PointCheck::holds(const Condition& condition, std::span<const double> x,
         kEvaluationError * magnitude < allowance ? value : exact_value(condition.g.entries[e], x));
     allowances(i, j) = allowances(j, i) = allowance;
   }
-  if (!values.allFinite() || !allowances.allFinite()) return false;
-  if (m == 1) return values(0) >= -allowances(0) && (!condition.equality || values(0) <= allowances(0));
-  return is_nearly_semidefinite(std::move(values), allowances);
+  if (!values.allFinite() || !allowances.allFinite()) return HUGE_VAL;
+  if (m > 1) return is_nearly_semidefinite(std::move(values), allowances) ? 0 : HUGE_VAL;
+  const double excess = condition.equality ? std::abs(values(0)) : -values(0);
+  return excess > 0 ? excess / allowances(0) : 0;
 }
 
 bool PointCheck::can_move(int i, double x, double direction) const {
@@ -98,19 +102,21 @@ bool PointCheck::can_move(int i, double x, double direction) const {
   return !limit || *limit != x;
 }
 
-std::optional<FeasiblePoint> PointCheck::judge(std::vector<double> x, std::span<const double> radii) const {
+std::optional<FeasiblePoint> PointCheck::if_feasible(std::vector<double> x, std::span<const double> radii) const {
   for (std::size_t i = 0; i < x.size(); ++i) {
     if (!std::isfinite(x[i])) return std::nullopt;
     if (bounds_[i].low) x[i] = std::max(x[i], static_cast<double>(approximate(*bounds_[i].low)));
     if (bounds_[i].high) x[i] = std::min(x[i], static_cast<double>(approximate(*bounds_[i].high)));
   }
-  if (!std::ranges::all_of(conditions_,
-                           [&](const Condition& condition) { return holds(condition, x, radii); }))
-    return std::nullopt;
+  double worst = 0;
+  for (const Condition& condition : conditions_) {
+    worst = std::max(worst, violation(condition, x, radii));
+    if (worst > 1) return std::nullopt;
+  }
   auto [value, magnitude] = evaluate_(x);
   if (!std::isfinite(magnitude)) return std::nullopt;
   if (kEvaluationError * magnitude > 1e-13L * std::abs(value)) value = exact_value(objective_, x);
-  return FeasiblePoint{std::move(x), value};
+  return FeasiblePoint{std::move(x), value, worst};
 }
 
 std::optional<FeasiblePoint> PointCheck::operator()(std::span<const double> scaled, const Box& box) const {
@@ -121,11 +127,12 @@ std::optional<FeasiblePoint> PointCheck::operator()(std::span<const double> scal
     rounded.push_back(short_decimal(plain[i], radii[i], 5));
     zeroed.push_back(std::abs(plain[i]) < 1e-7 * radii[i] ? 0 : plain[i]);
   }
-  std::optional<FeasiblePoint> best = judge(plain, radii);
+  std::optional<FeasiblePoint> best = if_feasible(plain, radii);
   for (const std::vector<double>* tidier : {&zeroed, &rounded}) {
     if (*tidier == plain) continue;
-    const std::optional<FeasiblePoint> other = judge(*tidier, radii);
-    if (other && (!best || other->value <= best->value + 1e-14L * std::abs(best->value))) best = other;
+    const std::optional<FeasiblePoint> other = if_feasible(*tidier, radii);
+    if (!other || (best && other->violation > std::max(best->violation, kUnnoticedViolation))) continue;
+    if (!best || other->value <= best->value + 1e-14L * std::abs(best->value)) best = other;
   }
   return best;
 }

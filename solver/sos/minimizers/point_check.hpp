@@ -12,6 +12,8 @@ namespace lissos {
 struct FeasiblePoint {
   std::vector<double> x;
   long double value = 0;
+  /// The largest share of its allowance that a constraint is violated by.
+  double violation = 0;
 };
 
 /// Judges points in the user's own problem, exactly wherever floating point could mislead.
@@ -34,8 +36,9 @@ class PointCheck {
     bool equality;
   };
 
-  std::optional<FeasiblePoint> judge(std::vector<double> x, std::span<const double> radii) const;
-  bool holds(const Condition& condition, std::span<const double> x, std::span<const double> radii) const;
+  std::optional<FeasiblePoint> if_feasible(std::vector<double> x, std::span<const double> radii) const;
+  /// As a share of the allowance.
+  double violation(const Condition& condition, std::span<const double> x, std::span<const double> radii) const;
   /// Whether the stated bounds let coordinate i leave x in a direction of this sign.
   bool can_move(int i, double x, double direction) const;
 

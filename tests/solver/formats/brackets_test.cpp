@@ -116,8 +116,6 @@ TEST_CASE("an exponent that could be a declared name is an error", "[pop]") {
   const auto [names, written, message] = GENERATE(table<std::string, std::string, std::string>({
       {"e2", "3e2", "write 3*e2 for the product, or (3*10^2) for the number"},
       {"d", "2.5d-3", "write 2.5*d - 3 for the product, or (2.5*10^-3) for the number"},
-      {"e", "2e+1", "write 2*e + 1 for the product, or (2*10^1)"},
-      {"E", "2E−1", "write 2*E - 1 for the product"},
       {"D3", "1.D3", "write 1.*D3 for the product"},
       {"x e2x", "3e2x", "write 3*e2x for the product"},
       {"x", "2.5d-3", "for the number, write 2.5e-3"},
@@ -132,6 +130,17 @@ TEST_CASE("exponents that have one reading keep it", "[pop]") {
   };
   CHECK((objective("3e2 + 2e - 1 + 2d - 3 + 2d + 2dx + 2 e3 + 5e-01") ==
          objective("296.5 + 2*e + 4*d + 2*dx + 2*e3")));
+}
+
+TEST_CASE("a signed exponent beside a name e is a number, with a warning if it could be a sum", "[pop]") {
+  const auto [written, value, warned] = GENERATE(table<std::string, Rational, bool>(
+      {{"2e+1", 20, true}, {"1e-3", Rational(1, 1000), false}, {"5e-10", Rational(1, 2000000000), false}}));
+  std::string warnings;
+  const Warn warn = [&](const std::string& line) { warnings += line; };
+  const Scope scope = read_pop(decode_source("test", "variables e\nminimize " + written), warn);
+  CHECK(known_part(scope.statement.objective).coefficient({}) == value);
+  CHECK((warnings.find("write 2*e + 1 if 'e' is meant") != std::string::npos) == warned);
+  CHECK(warnings.empty() != warned);
 }
 
 TEST_CASE("a value of an unknown polynomial constrains it", "[pop]") {

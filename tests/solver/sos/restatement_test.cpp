@@ -85,7 +85,7 @@ void try_restatements(const std::string& name, const std::string& text, int coun
     CAPTURE(name, own.changes, status, objective);
     ++score.tried;
     if (!KnownAnswer::is_claim(status)) {
-      WARN("no answer: " << result.verdict.reason);
+      WARN(name << ", " << own.changes << "no answer: " << result.verdict.reason);
       continue;
     }
     CHECK(known.agrees(status, objective));
@@ -111,8 +111,12 @@ TEST_CASE("published programs keep their answers when restated", "[.][restatemen
   for (const auto& [name, text] : texts) {
     if (!KnownAnswer::is_stated_for(text)) continue;
     // Only those count that are solved at once as they stand.
-    const Result first = solve_unchecked(text, {{"threads", "1"}, {"time-limit", "1"}});
-    if (first["seconds"] < 1 && KnownAnswer::is_claim(first["status"])) try_restatements(name, text, 6, score);
+    const Statement statement = read_pop(decode_source(name, text)).statement;
+    Options quick;
+    quick.time_limit = 1;
+    Run run(quick);
+    run_with_threads(1, [&] { solve_program(statement, run); });
+    if (!run.stopping()) try_restatements(name, text, 6, score);
   }
   std::cout << fmt::format("{} of {} restatements kept their answer\n", score.right, score.tried);
   CHECK(score.right >= 0.99 * score.tried);

@@ -148,8 +148,11 @@ void PopExpressionParser::refuse_ambiguous_exponent(const Token& number) const {
   // one, with a warning unless its form rules a sum out: nobody multiplies by 1, or subtracts 07.
   if (!fortran && sign > 0) {
     if (mantissa == "1" || digits.size() > 1) return;
-    return lexer_.warn(number.offset, fmt::format("'{0:.40}{1:.40}' is read as a number; write {0:.40}*{2:.40} {3} {4:.40} if '{2:.40}' is meant",
-                                                  mantissa, exponent, name, negative ? '-' : '+', digits));
+    return lexer_.warn(
+        number.offset,
+        fmt::format(
+            "'{0:.40}{1:.40}' is read as a number; write {0:.40}*{2:.40} {3} {4:.40} if '{2:.40}' is meant",
+            mantissa, exponent, name, negative ? '-' : '+', digits));
   }
   // In 2d3x with a name d3x, the letter d was never an exponent's.
   if (fortran && name.size() > exponent.size()) return;

@@ -106,7 +106,8 @@ class Minimization {
     const auto watch = [this](const RelaxationAttempts::Attempt& attempt) {
       last_error_ = std::min(last_error_, attempt.bounding.bound ? attempt.bounding.finding.error : HUGE_VAL);
       outcome_ = attempt.bounding.finding.outcome;
-      take(attempt, is_proven(attempt.problem->box) || attempt.bounding.finding.evidence == Evidence::verified);
+      take(attempt,
+           is_proven(attempt.problem->box) || attempt.bounding.finding.evidence == Evidence::verified);
     };
     // Past the budget, only the first relaxation is tried again, and only for want of any useful bound.
     const auto is_needed = [this] {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "interp/base/limits.hpp"
 #include "solver/sos/counterexample.hpp"
 #include "solver/sos/program_attempts.hpp"
 #include "solver/sos/scaling/independent_parts.hpp"
@@ -167,6 +168,7 @@ class ProgramSolver {
   }
 
   void conclude() {
+    const WithoutLimits finishing;
     const Options& options = run_.options();
     if (complete_) {
       std::ranges::sort(result_.certificates, {}, &std::pair<std::size_t, Certificate>::first);

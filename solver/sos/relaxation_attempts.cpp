@@ -53,18 +53,21 @@ Finding RelaxationAttempts::solve(Scalar scalar) {
   // Feasible points and earlier bounds overrule what contradicts them.
   Finding& finding = attempt->bounding.finding;
   const std::optional<Rational>& bound = attempt->bounding.bound;
-  const bool may_be_feasible = bracket_.points.best() != nullptr || (bracket_.went_far && finding.evidence != Evidence::verified);
+  const bool may_be_feasible =
+      bracket_.points.best() != nullptr || (bracket_.went_far && finding.evidence != Evidence::verified);
   if ((finding.claim == Status::infeasible && may_be_feasible) ||
       (finding.claim == Status::no_certificate && bracket_.bound))
     finding = {Status::optimal, Evidence::none, Outcome::stalled};
   if (bound && bracket_.refutes(*bound)) finding.evidence = Evidence::none;
-  const bool far = bound && finding.evidence != Evidence::none && !is_proven(scaled_->box) && is_far_out(attempt->bounding.functional);
+  const bool far = bound && finding.evidence != Evidence::none && !is_proven(scaled_->box) &&
+                   is_far_out(attempt->bounding.functional);
   bracket_.went_far |= far;
   watch_(*attempt);
 
   Finding told = finding;
   if (bracket_.is_closed()) {
-    told = {Status::optimal, Evidence::unchecked, finding.outcome, finding.error, finding.value, finding.unit};
+    told = {Status::optimal, Evidence::unchecked, finding.outcome,
+            finding.error,   finding.value,       finding.unit};
   } else if (far) {
     // The bound may be right, but minimizers are found only in a box that holds them.
     told.evidence = std::min(told.evidence, Evidence::plausible);

@@ -18,7 +18,8 @@ class RelaxationAttempts final : public Attempts {
     OracleKind oracle;
     Scalar scalar;
   };
-  /// Sees each attempt. A verified bound, or one from a proven box, holds however the attempts end, so it can be taken at once.
+  /// Sees each attempt. A verified bound, or one from a proven box, holds however the attempts end, so it can
+  /// be taken at once.
   using Watch = std::function<void(const Attempt&)>;
 
   /// `is_needed` says whether further attempts are worth their time. The references must outlive the

@@ -66,7 +66,8 @@ PointCheck::PointCheck(const Polynomial& objective, const std::vector<Constraint
   }
 }
 
-double PointCheck::violation(const Condition& condition, std::span<const double> x, std::span<const double> radii) const {
+double PointCheck::violation(const Condition& condition, std::span<const double> x,
+                             std::span<const double> radii) const {
   const int m = condition.g.size;
   Matrix<double> values = Matrix<double>::Zero(m, m);
   Matrix<double> allowances = values;
@@ -102,7 +103,8 @@ bool PointCheck::can_move(int i, double x, double direction) const {
   return !limit || *limit != x;
 }
 
-std::optional<FeasiblePoint> PointCheck::if_feasible(std::vector<double> x, std::span<const double> radii) const {
+std::optional<FeasiblePoint> PointCheck::if_feasible(std::vector<double> x,
+                                                     std::span<const double> radii) const {
   for (std::size_t i = 0; i < x.size(); ++i) {
     if (!std::isfinite(x[i])) return std::nullopt;
     if (bounds_[i].low) x[i] = std::max(x[i], static_cast<double>(approximate(*bounds_[i].low)));

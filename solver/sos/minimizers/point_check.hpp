@@ -38,7 +38,8 @@ class PointCheck {
 
   std::optional<FeasiblePoint> if_feasible(std::vector<double> x, std::span<const double> radii) const;
   /// As a share of the allowance.
-  double violation(const Condition& condition, std::span<const double> x, std::span<const double> radii) const;
+  double violation(const Condition& condition, std::span<const double> x,
+                   std::span<const double> radii) const;
   /// Whether the stated bounds let coordinate i leave x in a direction of this sign.
   bool can_move(int i, double x, double direction) const;
 

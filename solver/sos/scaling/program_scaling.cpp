@@ -40,24 +40,10 @@ Range widest_range(const std::vector<Range>& ranges) {
 /// The hull of the ranges, and of the places where the statement takes values and integrals of the unknown.
 Range hull_range(const std::vector<Range>& ranges, const Statement& statement, const Unknown& unknown,
                  int i) {
-  std::optional<std::pair<Rational, Rational>> hull;
-  const auto cover = [&](const Rational& low, const Rational& high) {
-    hull = hull ? std::pair(std::min(hull->first, low), std::max(hull->second, high)) : std::pair(low, high);
-  };
-  for (const Range& range : ranges) cover(range.center - range.radius, range.center + range.radius);
-  const Rational slack = hull ? (hull->second - hull->first) / kHullSlack : Rational(0);
-  const auto sample = [&](const Affine& entry) {
-    const auto interval = sampled_interval(entry, unknown, i);
-    if (interval &&
-        !(hull && interval->first >= hull->first - slack && interval->second <= hull->second + slack))
-      cover(interval->first, interval->second);
-  };
-  sample(statement.objective);
-  for (const Requirement& requirement : statement.requirements)
-    std::ranges::for_each(requirement.p.entries, sample);
-  if (!hull) return {};
-  const Rational radius = (hull->second - hull->first) / 2;
-  return {hull->first + radius, radius > 0 ? radius : Rational(1)};
+  std::optional<Hull> hull;
+  for (const Range& range : ranges) cover(hull, {range.center - range.radius, range.center + range.radius});
+  cover_samples(statement, unknown, i, hull ? (hull->second - hull->first) / kHullSlack : Rational(0), hull);
+  return hull ? range_covering(*hull) : Range();
 }
 
 /// Split Gram matrices need the coefficient oracle, which is the slower one for a large whole basis.

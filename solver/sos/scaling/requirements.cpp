@@ -74,6 +74,17 @@ std::vector<Polynomial> scale_hints(const Statement& statement) {
   return hints;
 }
 
+/// The hull of the places where the program takes values and integrals of its unknowns in this coordinate.
+std::optional<Range> sampled_range(const Statement& statement, int coordinate) {
+  std::optional<Hull> hull;
+  for (const Unknown& unknown : statement.unknowns) {
+    const auto place = std::ranges::find(unknown.coordinates, coordinate);
+    if (place != unknown.coordinates.end())
+      cover_samples(statement, unknown, static_cast<int>(place - unknown.coordinates.begin()), 0, hull);
+  }
+  return hull ? std::optional(range_covering(*hull)) : std::nullopt;
+}
+
 }  // namespace
 
 Box LocalRequirement::suggested_box(const std::vector<Polynomial>& hints) const {
@@ -139,6 +150,14 @@ void estimate_free_scales(const Statement& statement, std::vector<LocalRequireme
         own.push_back(renumber(hint, requirement.coordinates));
     }
     requirement.box = requirement.suggested_box(own);
+    for (int i = 0; i < length(requirement.box) && requirement.domain.empty(); ++i) {
+      const auto has_variable = [i](const Polynomial& hint) {
+        return std::ranges::binary_search(hint.variables(), i);
+      };
+      if (requirement.parts[i] == Part::whole && std::ranges::none_of(own, has_variable))
+        requirement.box[i] =
+            sampled_range(statement, requirement.coordinates[i]).value_or(requirement.box[i]);
+    }
   }
 }
 

@@ -29,7 +29,8 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
 
 /// Gives the unbounded coordinates the scales that the whole program suggests. Besides the known parts, those
 /// come from the other requirements' domains, from the factors of scalar unknowns, and from the operators
-/// that act on unknown polynomials, such as a vector field. A change of units changes the scales with it.
+/// that act on unknown polynomials, such as a vector field. A change of units changes the scales with it. A
+/// variable that has no such hint takes the range in which the unknowns are sampled.
 void estimate_free_scales(const Statement& statement, std::vector<LocalRequirement>& requirements);
 
 /// What the requirements cost before their bases are reduced, but with the cliques that the options ask for.

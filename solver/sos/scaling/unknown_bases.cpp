@@ -1,5 +1,7 @@
 #include "solver/sos/scaling/unknown_bases.hpp"
 
+#include <algorithm>
+
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "interp/base/types.hpp"
@@ -37,8 +39,17 @@ Polynomial image_of(const Affine& a, const Unknown& unknown, const Monomial& mon
   return image;
 }
 
-std::optional<std::pair<Rational, Rational>> sampled_interval(const Affine& a, const Unknown& unknown,
-                                                              int i) {
+void cover(std::optional<Hull>& hull, const Hull& interval) {
+  hull =
+      hull ? Hull(std::min(hull->first, interval.first), std::max(hull->second, interval.second)) : interval;
+}
+
+Range range_covering(const Hull& hull) {
+  const Rational radius = (hull.second - hull.first) / 2;
+  return {hull.first + radius, radius > 0 ? radius : Rational(1)};
+}
+
+std::optional<Hull> sampled_interval(const Affine& a, const Unknown& unknown, int i) {
   const Polynomial mass = unknown.degree > 0 ? image_of(a, unknown, {}) : Polynomial();
   if (mass.is_zero()) return std::nullopt;
   const std::optional<Rational> mean = common_ratio(image_of(a, unknown, {{i, 1}}), mass);
@@ -50,6 +61,19 @@ std::optional<std::pair<Rational, Rational>> sampled_interval(const Affine& a, c
   const long double radius = std::sqrt(approximate(3 * (*square - *mean * *mean)));
   const Rational reach = radius > 0 && isfinite(radius) ? round_to_grid(radius, radius, 20) : Rational(0);
   return std::pair(*mean - reach, *mean + reach);
+}
+
+void cover_samples(const Statement& statement, const Unknown& unknown, int i, const Rational& slack,
+                   std::optional<Hull>& hull) {
+  const auto sample = [&](const Affine& entry) {
+    const std::optional<Hull> interval = sampled_interval(entry, unknown, i);
+    if (interval &&
+        !(hull && interval->first >= hull->first - slack && interval->second <= hull->second + slack))
+      cover(hull, *interval);
+  };
+  sample(statement.objective);
+  for (const Requirement& requirement : statement.requirements)
+    std::ranges::for_each(requirement.p.entries, sample);
 }
 
 UnknownBases::UnknownBases(const Statement& statement, const std::vector<Box>& boxes)

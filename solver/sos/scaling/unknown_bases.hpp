@@ -14,10 +14,21 @@ bool involves(const Affine& a, const Unknown& unknown);
 /// What an expression makes of an unknown polynomial that is this monomial of its own coordinates.
 Polynomial image_of(const Affine& a, const Unknown& unknown, const Monomial& monomial);
 
+/// The two ends of an interval.
+using Hull = std::pair<Rational, Rational>;
+
+/// Widens the hull, if there is one, to hold the interval.
+void cover(std::optional<Hull>& hull, const Hull& interval);
+/// A single point gets the radius 1.
+Range range_covering(const Hull& hull);
+
 /// The interval of coordinate i of an unknown polynomial that an expression takes a value or an integral
 /// over. It is read from the images of 1, x and x^2, as if they were a measure's moments. Nothing if they are
 /// not proportional, as when the expression keeps the variable or differentiates in it.
-std::optional<std::pair<Rational, Rational>> sampled_interval(const Affine& a, const Unknown& unknown, int i);
+std::optional<Hull> sampled_interval(const Affine& a, const Unknown& unknown, int i);
+/// Covers all such intervals of the statement that reach more than `slack` past the hull.
+void cover_samples(const Statement& statement, const Unknown& unknown, int i, const Rational& slack,
+                   std::optional<Hull>& hull);
 
 /// Gives each unknown polynomial the Chebyshev polynomials of its own box as its basis, in place of those of
 /// [-1, 1].

@@ -28,7 +28,8 @@ void add_unrelated_constraint(Statement& statement) {
   statement.unknowns.push_back({"unrelated_g", g, 1, false, 0, {}});
   const Polynomial one(Rational(1)), square(Family::monomial, {{x, 2}});
   const Affine p = {{kNoUnknown, Rational(-1) * (square + Polynomial(Family::monomial, {{x, 8}}))}, {g, one}};
-  statement.requirements.push_back({Relation::sos, {{p}}, {{{{one - square}}, false, "unrelated"}}, "unrelated"});
+  statement.requirements.push_back(
+      {Relation::sos, {{p}}, {{{{one - square}}, false, "unrelated"}}, "unrelated"});
 }
 
 Restatement restated(const Statement& original, std::mt19937& random) {
@@ -93,6 +94,15 @@ void try_restatements(const std::string& name, const std::string& text, int coun
   }
 }
 
+bool is_quick(const std::string& name, const std::string& text) {
+  const Statement statement = read_pop(decode_source(name, text)).statement;
+  Options quick;
+  quick.time_limit = 1;
+  Run run(quick);
+  run_with_threads(1, [&] { solve_program(statement, run); });
+  return !run.stopping();
+}
+
 }  // namespace
 
 TEST_CASE("a program keeps its answer in other units, origins and orders", "[program][slow]") {
@@ -111,12 +121,7 @@ TEST_CASE("published programs keep their answers when restated", "[.][restatemen
   for (const auto& [name, text] : texts) {
     if (!KnownAnswer::is_stated_for(text)) continue;
     // Only those count that are solved at once as they stand.
-    const Statement statement = read_pop(decode_source(name, text)).statement;
-    Options quick;
-    quick.time_limit = 1;
-    Run run(quick);
-    run_with_threads(1, [&] { solve_program(statement, run); });
-    if (!run.stopping()) try_restatements(name, text, 6, score);
+    if (is_quick(name, text)) try_restatements(name, text, 6, score);
   }
   std::cout << fmt::format("{} of {} restatements kept their answer\n", score.right, score.tried);
   CHECK(score.right >= 0.99 * score.tried);

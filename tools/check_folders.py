@@ -21,7 +21,6 @@ ORDER = [
     "solver/sos/structure",
     "solver/sos/scaling",
     "solver/sos/minimizers",
-    "solver/sos/judge",
     "solver/sos",
     "solver/proof",
     "solver/formats",

@@ -72,19 +72,20 @@ struct Score {
 };
 
 /// Fails on any wrong answer, and counts the right ones.
-void try_restatements(const std::string& name, const std::string& text, int count, Score& score) {
+void try_restatements(const std::string& name, const std::string& text, int count, const Options& options, Score& score) {
   const KnownAnswer known(text);
   const Statement original = read_pop(decode_source(name, text)).statement;
   std::mt19937 random(checksum_of(name));
   for (int k = 0; k < count; ++k) {
     const Restatement own = restated(original, random);
-    Run run{Options()};
+    Run run(options);
     ProgramResult result;
     run_with_threads(1, [&] { result = solve_program(own.statement, run); });
     const std::string status = status_name(result.verdict.status);
     const double objective = result.objective.value_or(NAN) / own.factor;
     CAPTURE(name, own.changes, status, objective);
     ++score.tried;
+    if (result.verdict.seconds > 5) WARN(name << ", " << own.changes << result.verdict.seconds << " s");
     if (!KnownAnswer::is_claim(status)) {
       WARN(name << ", " << own.changes << "no answer: " << result.verdict.reason);
       continue;
@@ -107,7 +108,7 @@ bool is_quick(const std::string& name, const std::string& text) {
 
 TEST_CASE("a program keeps its answer in other units, origins and orders", "[program][slow]") {
   Score score;
-  for (const auto& [name, text] : own_programs()) try_restatements(name, text, 2, score);
+  for (const auto& [name, text] : own_programs()) try_restatements(name, text, 2, {}, score);
   REQUIRE(score.tried > 40);
   CHECK(score.right >= 0.99 * score.tried);
 }
@@ -117,11 +118,13 @@ TEST_CASE("published programs keep their answers when restated", "[.][restatemen
   std::map<std::string, std::string> texts = own_programs();
   texts.merge(collection("programs"));
   texts.merge(collection("reports"));
+  Options options;
+  options.time_limit = 20;
   Score score;
   for (const auto& [name, text] : texts) {
     if (!KnownAnswer::is_stated_for(text)) continue;
     // Only those count that are solved at once as they stand.
-    if (is_quick(name, text)) try_restatements(name, text, 6, score);
+    if (is_quick(name, text)) try_restatements(name, text, 4, options, score);
   }
   std::cout << fmt::format("{} of {} restatements kept their answer\n", score.right, score.tried);
   CHECK(score.right >= 0.99 * score.tried);

@@ -34,6 +34,7 @@ class Result:
         self.data = handle.json()
         self.history = list(handle.history)
         self.status: str = self.data["status"]
+        self.verified: bool = self.data["verified"]
         self.reason: str | None = self.data.get("reason")
         self.iterations: int = self.data["iterations"]
         self.bound: float | None = self.data.get("bound")

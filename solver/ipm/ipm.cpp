@@ -64,9 +64,12 @@ class StallWatch {
   }
 
  private:
+  // An error has improved if it has fallen to this share of the least so far.
   static constexpr double kGain = 0.9;
+  // This many steps in a row, each of which removes less than this share of the residual, are a stall.
   static constexpr double kShortStep = 0.06;
   static constexpr int kShortStepPatience = 6;
+  // So are this many iterations without improvement in which the residual lags this factor behind mu.
   static constexpr int kIdlePatience = 3;
   static constexpr double kLag = 10;
   // A residual that happens to be exactly 0 never lags.

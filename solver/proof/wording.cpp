@@ -11,6 +11,7 @@
 namespace lissos {
 namespace {
 
+// A sum of more squares, or of longer numbers, would not be read by anyone.
 constexpr std::size_t kMostReadableSquares = 16;
 constexpr int kShownDigits = 6;
 // About twelve decimal digits.

@@ -87,6 +87,7 @@ std::optional<Box> levelling_box(const Box& box, std::span<const DiagonalRatios>
 }
 
 bool is_far_out(const Functional& functional) {
+  // At this many radii, each order of moments costs two digits.
   constexpr double kFar = 10;
   return std::ranges::any_of(functional, [](const CliqueMoments& clique) {
     return std::ranges::any_of(Spread(clique.moments).mean(), [](double t) { return abs(t) > kFar; });

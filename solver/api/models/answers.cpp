@@ -17,6 +17,7 @@ constexpr std::size_t kSummaryTerms = 30;
 
 /// The value in monomials, if evaluating those loses no more than a few digits to cancellation.
 std::optional<Polynomial> well_conditioned_monomials(const UnknownValue& value) {
+  // Past this degree, monomials lose more than these five digits on any box.
   constexpr int kHighestDegree = 16;
   constexpr long double kLargestGrowth = 1e5;
   if (value.scaled.degree() > kHighestDegree) return std::nullopt;

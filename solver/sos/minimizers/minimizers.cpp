@@ -10,6 +10,7 @@
 namespace lissos {
 namespace {
 
+// Random starts around a functional that is not flat. More cost time, and rarely find another basin.
 constexpr int kSamples = 24;
 // A functional that is not flat has as many guesses as its rank; more than these add nothing.
 constexpr std::size_t kMostGuesses = 16;
@@ -17,6 +18,8 @@ constexpr std::size_t kMostGuesses = 16;
 constexpr double kSearchBudget = 1e5;
 // Past this many, searches take longer than the solve, and there are fewer.
 constexpr std::size_t kManyVariables = 100;
+// The cliques' points are put together in this many ways. Points that agree with the earlier cliques to
+// within this scaled distance are equally good choices.
 constexpr int kStitchings = 6;
 constexpr double kStitchTie = 1e-2;
 // Scaled distances. Closer than the first, two points are one. Up to the second, they are one if no ridge
@@ -45,14 +48,15 @@ ScaledPoint stitched(const Functional& functional, const std::vector<std::vector
   ScaledPoint whole(coordinates, NAN);
   for (std::size_t k = 0; k < functional.size(); ++k) {
     const std::vector<int>& own = functional[k].coordinates;
-    std::vector<double> misses;
+    std::vector<double> distances;
     for (const ScaledPoint& point : points[k]) {
-      double& miss = misses.emplace_back();
-      for (std::size_t i = 0; i < own.size(); ++i) miss = std::fmax(miss, abs(point[i] - whole[own[i]]));
+      double& distance = distances.emplace_back();
+      for (std::size_t i = 0; i < own.size(); ++i)
+        distance = std::fmax(distance, abs(point[i] - whole[own[i]]));
     }
     std::vector<std::size_t> tied;
-    for (std::size_t j = 0; j < misses.size(); ++j) {
-      if (misses[j] <= std::ranges::min(misses) + kStitchTie) tied.push_back(j);
+    for (std::size_t j = 0; j < distances.size(); ++j) {
+      if (distances[j] <= std::ranges::min(distances) + kStitchTie) tied.push_back(j);
     }
     if (tied.empty()) continue;
     const ScaledPoint& chosen = points[k][tied[(variant < 2 ? variant : random() / 16) % tied.size()]];

@@ -14,6 +14,8 @@ namespace {
 // Polynomials of unit size are dependent below this. Taking a nearly dependent one for dependent only weakens
 // the relaxation, so the error is on the safe side.
 constexpr double kDependence = 1e-9;
+// Past this many multiples a QR factorization is slow. Their inner products are used, which resolve half the
+// digits.
 constexpr double kRoughDependence = 1e-5;
 constexpr std::size_t kManyMultiples = 300;
 // How closely the equalities must combine to 1 before that is checked exactly.

@@ -19,6 +19,7 @@ namespace {
 constexpr int kHighestMonomialFilter = 10;
 // It takes L^2 steps a round.
 constexpr double kLargestFilteredBasis = 1500;
+// So many sizes fit on a line of the summary.
 constexpr std::size_t kListedBlockSizes = 6;
 
 std::vector<int> variables_of(const Constraint& constraint) {

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
 namespace {
@@ -28,8 +29,8 @@ TEST_CASE("ranges follow from bounds, balls, ellipsoids and other constraints", 
   }));
   CAPTURE(constraints);
   const Interval x = interval_of_x(constraints);
-  CHECK(x.low == Approx(low).epsilon(1e-12).margin(1e-9));
-  CHECK(x.high == Approx(high).epsilon(1e-12).margin(1e-9));
+  CHECK(static_cast<double>(x.low) == near(low, 1e-12, 1e-9));
+  CHECK(static_cast<double>(x.high) == near(high, 1e-12, 1e-9));
 }
 
 TEST_CASE("unbounded sets get no range", "[ranges]") {

@@ -6,10 +6,10 @@ namespace lissos {
 
 template <class T>
 Vector<T> Barrier<T>::projected_hessian_product(VectorIn<T> d) const {
-  Vector<T> partner(cone_.partner_dimension());
+  Vector<T> dual_variable(cone_.dual_dimension());
   Vector<T> product(cone_.dimension());
-  hessian_product(d, partner);
-  cone_.project(partner, product);
+  hessian_product(d, dual_variable);
+  cone_.project(dual_variable, product);
   return product;
 }
 
@@ -43,10 +43,10 @@ bool Barrier<T>::solve_hessian(MatrixOut<T> columns) const {
 }
 
 template <class T>
-bool Barrier<T>::is_central(VectorIn<T> partner, T mu, double width) const {
-  Vector<T> lifted(cone_.partner_dimension());
+bool Barrier<T>::is_central(VectorIn<T> dual_variable, T mu, double width) const {
+  Vector<T> lifted(cone_.dual_dimension());
   gradient(lifted);
-  lifted += partner / mu;
+  lifted += dual_variable / mu;
   Vector<T> offset(cone_.dimension());
   cone_.project(lifted, offset);
   Vector<T> solved = offset;

@@ -64,13 +64,13 @@ class Cone {
   virtual bool separable() const { return false; }
   /// Whether the barriers solve with H by a formula, far more cheaply than H could be formed.
   virtual bool closed_form() const { return false; }
-  virtual Index partner_dimension() const { return dimension(); }
-  virtual void project(VectorIn<T> partner, VectorOut<T> v) const { v = partner; }
+  virtual Index dual_dimension() const { return dimension(); }
+  virtual void project(VectorIn<T> dual_variable, VectorOut<T> v) const { v = dual_variable; }
 
   /// Whether `scale` is implemented.
   virtual bool has_scaling() const { return false; }
   /// Nulls unless u and the dual variable are both interior.
-  virtual ScaledPair<T> scale(VectorIn<T> /*u*/, VectorIn<T> /*partner*/) const { return {}; }
+  virtual ScaledPair<T> scale(VectorIn<T> /*u*/, VectorIn<T> /*dual variable*/) const { return {}; }
 };
 
 /// The derivatives of a cone's barrier at one interior point u. One thread uses it at a time.
@@ -101,7 +101,7 @@ class Barrier {
   /// Whether (u, X) is close enough to the central path at mu to step from. True must imply that
   /// X is interior. By default |v / mu + g| < width kNeighbourhood in the norm of H^-1. A `width`
   /// below 1 narrows any neighbourhood.
-  virtual bool is_central(VectorIn<T> partner, T mu, double width) const;
+  virtual bool is_central(VectorIn<T> dual_variable, T mu, double width) const;
 
   /// project(H d)
   Vector<T> projected_hessian_product(VectorIn<T> d) const;

@@ -58,12 +58,14 @@ class LogDetBarrier final : public Barrier<T> {
     return true;
   }
 
-  bool is_central(VectorIn<T> partner, T mu, double width) const override {
-    return MatrixScaling<T>::is_central(factor_, partner.reshaped(side_, side_) / mu, width);
+  bool is_central(VectorIn<T> dual_variable, T mu, double width) const override {
+    return MatrixScaling<T>::is_central(factor_, dual_variable.reshaped(side_, side_) / mu, width);
   }
 
  private:
-  Eigen::Map<Matrix<T>> as_matrix(VectorOut<T> partner) const { return {partner.data(), side_, side_}; }
+  Eigen::Map<Matrix<T>> as_matrix(VectorOut<T> dual_variable) const {
+    return {dual_variable.data(), side_, side_};
+  }
 
   /// S, formed on first use: the points that a line search rejects never need it.
   const Matrix<T>& inverse() const {
@@ -90,7 +92,7 @@ std::unique_ptr<Barrier<T>> DualSosCone<T>::evaluate(VectorIn<T> u) const {
 }
 
 template <class T>
-ScaledPair<T> DualSosCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
+ScaledPair<T> DualSosCone<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) const {
   const Index side = map_->side();
   const auto to_matrix = [this, side](VectorIn<T> p) {
     Matrix<T> matrix(side, side);
@@ -98,7 +100,7 @@ ScaledPair<T> DualSosCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
     return matrix;
   };
   auto scaling = MatrixScaling<T>::of(
-      to_matrix(u), Eigen::Map<const Matrix<T>>(partner.data(), side, side), to_matrix,
+      to_matrix(u), Eigen::Map<const Matrix<T>>(dual_variable.data(), side, side), to_matrix,
       [](const Matrix<T>& matrix, VectorOut<T> out) { out = matrix.reshaped(); }, !closed_form());
   if (!scaling) return {};
   auto barrier = std::make_unique<LogDetBarrier<T>>(
@@ -108,8 +110,8 @@ ScaledPair<T> DualSosCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
 }
 
 template <class T>
-void DualSosCone<T>::project(VectorIn<T> partner, VectorOut<T> v) const {
-  map_->adjoint(Eigen::Map<const Matrix<T>>(partner.data(), map_->side(), map_->side()), v);
+void DualSosCone<T>::project(VectorIn<T> dual_variable, VectorOut<T> v) const {
+  map_->adjoint(Eigen::Map<const Matrix<T>>(dual_variable.data(), map_->side(), map_->side()), v);
 }
 
 LISSOS_INSTANTIATE(DualSosCone);

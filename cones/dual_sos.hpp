@@ -25,9 +25,9 @@ class DualSosCone final : public Cone<T> {
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return map_->is_rearrangement(); }
   bool has_scaling() const override { return true; }
-  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> partner) const override;
-  Index partner_dimension() const override { return map_->side() * map_->side(); }
-  void project(VectorIn<T> partner, VectorOut<T> v) const override;
+  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
+  Index dual_dimension() const override { return map_->side() * map_->side(); }
+  void project(VectorIn<T> dual_variable, VectorOut<T> v) const override;
 
  private:
   MapPointer<T> map_;

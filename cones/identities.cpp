@@ -62,10 +62,10 @@ class IdentityCheck {
 
   template <class Fill>
   Point projected(Fill fill) const {
-    Point partner(cone_.partner_dimension());
-    fill(partner);
+    Point dual_variable(cone_.dual_dimension());
+    fill(dual_variable);
     Point v(cone_.dimension());
-    cone_.project(partner, v);
+    cone_.project(dual_variable, v);
     return v;
   }
   Point gradient(const Oracle& barrier) const {
@@ -134,7 +134,7 @@ class IdentityCheck {
 
   void check_centrality(const Oracle& barrier, const Point& u) {
     constexpr double kMu = 0.25;
-    Point g(cone_.partner_dimension());
+    Point g(cone_.dual_dimension());
     barrier.gradient(g);
     expect(barrier.is_central(-kMu * g, kMu, 1), "the dual variable -mu g is central");
     expect(!barrier.is_central(kMu * g, kMu, 1), "the dual variable mu g is not central");

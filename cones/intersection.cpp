@@ -50,11 +50,11 @@ class IntersectionBarrier final : public Barrier<T> {
     }
   }
 
-  bool is_central(VectorIn<T> partner, T mu, double width) const override {
+  bool is_central(VectorIn<T> dual_variable, T mu, double width) const override {
     Index first = 0;
     for (const auto& barrier : barriers_) {
-      const Index size = barrier->cone().partner_dimension();
-      if (!barrier->is_central(partner.segment(first, size), mu, width)) return false;
+      const Index size = barrier->cone().dual_dimension();
+      if (!barrier->is_central(dual_variable.segment(first, size), mu, width)) return false;
       first += size;
     }
     return true;
@@ -62,11 +62,11 @@ class IntersectionBarrier final : public Barrier<T> {
 
  private:
   template <class Fill>
-  void fill(VectorOut<T> partner, Fill fill_part) const {
+  void fill(VectorOut<T> dual_variable, Fill fill_part) const {
     Index first = 0;
     for (std::size_t k = 0; k < parts_.size(); ++k) {
-      const Index size = parts_[k].cone->partner_dimension();
-      fill_part(k, partner.segment(first, size));
+      const Index size = parts_[k].cone->dual_dimension();
+      fill_part(k, dual_variable.segment(first, size));
       first += size;
     }
   }
@@ -89,8 +89,8 @@ class IntersectionScaling final : public Scaling<T> {
   }
 
   void corrector_term(T target, double weight, VectorOut<T> out) override {
-    for (Index k = 0, first = 0; k < length(parts_); first += parts_[k++].cone->partner_dimension())
-      scalings_[k]->corrector_term(target, weight, out.segment(first, parts_[k].cone->partner_dimension()));
+    for (Index k = 0, first = 0; k < length(parts_); first += parts_[k++].cone->dual_dimension())
+      scalings_[k]->corrector_term(target, weight, out.segment(first, parts_[k].cone->dual_dimension()));
   }
 
  private:
@@ -106,17 +106,17 @@ bool Intersection<T>::has_scaling() const {
 }
 
 template <class T>
-ScaledPair<T> Intersection<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
+ScaledPair<T> Intersection<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) const {
   std::vector<std::unique_ptr<Barrier<T>>> barriers;
   std::vector<std::unique_ptr<Scaling<T>>> scalings;
   Index first = 0;
   for (const Part& part : parts_) {
     auto [barrier, scaling] =
-        part.cone->scale(part.image(u), partner.segment(first, part.cone->partner_dimension()));
+        part.cone->scale(part.image(u), dual_variable.segment(first, part.cone->dual_dimension()));
     if (!scaling) return {};
     barriers.push_back(std::move(barrier));
     scalings.push_back(std::move(scaling));
-    first += part.cone->partner_dimension();
+    first += part.cone->dual_dimension();
   }
   return {std::make_unique<IntersectionBarrier<T>>(*this, std::move(barriers)),
           std::make_unique<IntersectionScaling<T>>(*this, std::move(scalings))};
@@ -136,7 +136,7 @@ Intersection<T>::Intersection(std::string name, std::vector<Part> parts, Vector<
     : name_(std::move(name)), parts_(std::move(parts)), interior_point_(std::move(interior_point)) {
   for (const Part& part : parts_) {
     barrier_parameter_ += part.cone->barrier_parameter();
-    partner_dimension_ += part.cone->partner_dimension();
+    dual_dimension_ += part.cone->dual_dimension();
   }
 }
 
@@ -151,13 +151,13 @@ std::unique_ptr<Barrier<T>> Intersection<T>::evaluate(VectorIn<T> u) const {
 }
 
 template <class T>
-void Intersection<T>::project(VectorIn<T> partner, VectorOut<T> v) const {
+void Intersection<T>::project(VectorIn<T> dual_variable, VectorOut<T> v) const {
   v.setZero();
   Index at = 0;
   for (const auto& [cone, scale, segments] : parts_) {
     Vector<T> projected(scale.size());
-    cone->project(partner.segment(at, cone->partner_dimension()), projected);
-    at += cone->partner_dimension();
+    cone->project(dual_variable.segment(at, cone->dual_dimension()), projected);
+    at += cone->dual_dimension();
     for (const auto& [first, sign] : segments) {
       for (Index i = 0; i < scale.size(); ++i) v[first + i] += sign * scale[i] * projected[i];
     }

@@ -38,16 +38,16 @@ class Intersection final : public Cone<T> {
   Vector<T> interior_point() const override { return interior_point_; }
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool has_scaling() const override;
-  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> partner) const override;
-  Index partner_dimension() const override { return partner_dimension_; }
-  void project(VectorIn<T> partner, VectorOut<T> v) const override;
+  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
+  Index dual_dimension() const override { return dual_dimension_; }
+  void project(VectorIn<T> dual_variable, VectorOut<T> v) const override;
 
  private:
   std::string name_;
   std::vector<Part> parts_;
   Vector<T> interior_point_;
   T barrier_parameter_ = 0;
-  Index partner_dimension_ = 0;
+  Index dual_dimension_ = 0;
 };
 
 }  // namespace lissos

@@ -47,7 +47,7 @@ EigenvalueRange relative_range(const Matrix<double>& matrix, const Vector<double
 
 template <class T>
 std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> x, ToMatrix to_matrix,
-                                                       ToPartner to_partner, bool rough) {
+                                                       ToDualVariable to_dual_variable, bool rough) {
   // With U = C C^T and C^T X C = Q D^2 Q^T, F = C^-T Q D^1/2.
   if (!Blas<T>::cholesky(u)) return nullptr;
   // `factor` holds C^T X C at first, and F in the end.
@@ -61,7 +61,7 @@ std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> 
 
   auto scaling = std::make_unique<MatrixScaling>();
   scaling->to_matrix_ = std::move(to_matrix);
-  scaling->to_partner_ = std::move(to_partner);
+  scaling->to_dual_variable_ = std::move(to_dual_variable);
   scaling->unit_ = sqrt(mean);
   scaling->spectrum_ = spectrum.values.cwiseSqrt();
   for (Index j = 0; j < factor.cols(); ++j) {
@@ -133,7 +133,7 @@ void MatrixScaling<T>::corrector_term(T target, double weight, VectorOut<T> out)
   Blas<double>::mirror_lower(term);
   Matrix<T> lifted = unit_ * term.template cast<T>();
   Blas<T>::sandwich(factor_, Op::plain, lifted);
-  to_partner_(lifted, out);
+  to_dual_variable_(lifted, out);
   side_ = std::move(term);
   side_.diagonal() -= spectrum_;
 }

@@ -20,12 +20,12 @@ template <class T>
 class MatrixScaling final : public Scaling<T> {
  public:
   using ToMatrix = std::function<Matrix<T>(VectorIn<T> u)>;
-  using ToPartner = std::function<void(const Matrix<T>& matrix, VectorOut<T> partner)>;
+  using ToDualVariable = std::function<void(const Matrix<T>& matrix, VectorOut<T> dual_variable)>;
 
   /// Null unless both matrices are definite. With `rough`, F may be accurate to single precision only, which
   /// rules out inverse_weight.
   static std::unique_ptr<MatrixScaling> of(Matrix<T> u, MatrixIn<T> x, ToMatrix to_matrix,
-                                           ToPartner to_partner, bool rough);
+                                           ToDualVariable to_dual_variable, bool rough);
   /// Whether the eigenvalues of X U are all near 1, given U's Cholesky factor.
   static bool is_central(const Matrix<T>& factor, Matrix<T> x, double width);
   /// W
@@ -38,7 +38,7 @@ class MatrixScaling final : public Scaling<T> {
 
  private:
   ToMatrix to_matrix_;
-  ToPartner to_partner_;
+  ToDualVariable to_dual_variable_;
   Matrix<T> factor_;
   /// D is `unit_` times `spectrum_`. The matrices below are scaled by F, and are in that unit too.
   T unit_ = 0;

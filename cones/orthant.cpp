@@ -18,8 +18,8 @@ class OrthantBarrier final : public Barrier<T> {
     columns.array().colwise() *= u_.square();
     return true;
   }
-  bool is_central(VectorIn<T> partner, T mu, double width) const override {
-    return ((u_ * partner.array() / mu - 1).abs() < T(width * kNeighbourhood)).all();
+  bool is_central(VectorIn<T> dual_variable, T mu, double width) const override {
+    return ((u_ * dual_variable.array() / mu - 1).abs() < T(width * kNeighbourhood)).all();
   }
 
  private:
@@ -52,10 +52,10 @@ class OrthantScaling final : public Scaling<T> {
 }  // namespace
 
 template <class T>
-ScaledPair<T> Orthant<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
-  auto barrier = (u.array() > 0).all() ? evaluate(u.cwiseQuotient(partner).cwiseSqrt()) : nullptr;
+ScaledPair<T> Orthant<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) const {
+  auto barrier = (u.array() > 0).all() ? evaluate(u.cwiseQuotient(dual_variable).cwiseSqrt()) : nullptr;
   if (!barrier) return {};
-  return {std::move(barrier), std::make_unique<OrthantScaling<T>>(u, partner)};
+  return {std::move(barrier), std::make_unique<OrthantScaling<T>>(u, dual_variable)};
 }
 
 template <class T>

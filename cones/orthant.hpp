@@ -16,7 +16,7 @@ class Orthant final : public Cone<T> {
   Vector<T> interior_point() const override { return Vector<T>::Ones(dimension_); }
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool has_scaling() const override { return true; }
-  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> partner) const override;
+  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
   bool separable() const override { return true; }
 
  private:

@@ -102,17 +102,17 @@ class SecondOrderScaling final : public Scaling<T> {
 }  // namespace
 
 template <class T>
-ScaledPair<T> SecondOrderCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
+ScaledPair<T> SecondOrderCone<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) const {
   const auto radius = [this](VectorIn<T> x) -> T {
     const T psi = (rotated_ ? 2 * x[1] : x[0]) * x[0] - x.tail(dimension_ - (rotated_ ? 2 : 1)).squaredNorm();
     return x[0] > 0 && psi > 0 && isfinite(psi) ? sqrt(psi) : T(0);
   };
   const T u_radius = radius(u);
-  const T v_radius = radius(partner);
+  const T v_radius = radius(dual_variable);
   if (u_radius == 0 || v_radius == 0) return {};
   Vector<T> point(dimension_);
-  double_reflection<T>(rotated_, partner / (2 * v_radius), point);
-  point = (point + u / u_radius) / T(sqrt(2 + 2 * u.dot(partner) / (u_radius * v_radius)));
+  double_reflection<T>(rotated_, dual_variable / (2 * v_radius), point);
+  point = (point + u / u_radius) / T(sqrt(2 + 2 * u.dot(dual_variable) / (u_radius * v_radius)));
 
   const T psi = 2 * u_radius / v_radius;
   const Vector<T> w = T(sqrt(psi)) * point;
@@ -120,7 +120,7 @@ ScaledPair<T> SecondOrderCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) cons
   double_reflection<T>(rotated_, w, slope);
   using Own = SecondOrderScaling<T>;
   return {std::make_unique<SecondOrderBarrier<T>>(*this, w, psi, std::move(slope)),
-          std::make_unique<Own>(rotated_, Own::turned(rotated_, partner), Own::turned(rotated_, point),
+          std::make_unique<Own>(rotated_, Own::turned(rotated_, dual_variable), Own::turned(rotated_, point),
                                 sqrt(u_radius / v_radius), u_radius * v_radius)};
 }
 

@@ -21,7 +21,7 @@ class SecondOrderCone final : public Cone<T> {
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return true; }
   bool has_scaling() const override { return true; }
-  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> partner) const override;
+  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
 
  private:
   Index dimension_;

@@ -153,8 +153,8 @@ class SemidefiniteBarrier final : public Barrier<T>, public Congruence<T> {
     return true;
   }
 
-  bool is_central(VectorIn<T> partner, T mu, double width) const override {
-    return MatrixScaling<T>::is_central(factor_, real_form<T>(cone_, partner) / mu, width);
+  bool is_central(VectorIn<T> dual_variable, T mu, double width) const override {
+    return MatrixScaling<T>::is_central(factor_, real_form<T>(cone_, dual_variable) / mu, width);
   }
 
   void add_congruence(const SparseMatrix<T>& g, T weight, bool inverted, MatrixOut<T> sum) const override {
@@ -198,10 +198,10 @@ std::unique_ptr<Barrier<T>> SemidefiniteCone<T>::evaluate(VectorIn<T> u) const {
 }
 
 template <class T>
-ScaledPair<T> SemidefiniteCone<T>::scale(VectorIn<T> u, VectorIn<T> partner) const {
+ScaledPair<T> SemidefiniteCone<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) const {
   const Matrix<T> point = real_form<T>(*this, u);
   auto scaling = MatrixScaling<T>::of(
-      point, real_form<T>(*this, partner), [this](VectorIn<T> d) { return real_form<T>(*this, d); },
+      point, real_form<T>(*this, dual_variable), [this](VectorIn<T> d) { return real_form<T>(*this, d); },
       [this](const Matrix<T>& matrix, VectorOut<T> out) { flatten<T>(*this, matrix, out); }, false);
   if (!scaling) return {};
   auto barrier = std::make_unique<SemidefiniteBarrier<T>>(*this, scaling->inverse_weight(point), Matrix<T>(),

@@ -19,7 +19,7 @@ class SemidefiniteCone final : public Cone<T> {
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return true; }
   bool has_scaling() const override { return true; }
-  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> partner) const override;
+  ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
 
   /// The order of the real form, which for a Hermitian matrix is [Re, -Im; Im, Re].
   Index side() const { return hermitian_ ? 2 * order_ : order_; }

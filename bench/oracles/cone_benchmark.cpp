@@ -32,16 +32,16 @@ struct Subject {
     barrier.reset();
     result.resize(centre.size());
     barrier_bytes = measure_heap([&] {
-                      partner.resize(cone->partner_dimension());
+                      dual_variable.resize(cone->dual_dimension());
                       barrier = cone->evaluate(point);
-                      barrier->gradient(partner);
+                      barrier->gradient(dual_variable);
                     }).kept;
   }
 
   ConePointer<double> cone;
   std::unique_ptr<Barrier<double>> barrier;
   std::vector<std::string> failures;
-  Vector<double> point, direction, partner, result;
+  Vector<double> point, direction, dual_variable, result;
   Matrix<double> hessian;
   double cone_bytes = 0;
   double barrier_bytes = 0;
@@ -70,18 +70,18 @@ constexpr ConeOperation kConeOperations[] = {
     {"membership", false, [](Subject& s) { benchmark::DoNotOptimize(s.cone->evaluate(s.point).get()); }},
     {"gradient", false,
      [](Subject& s) {
-       s.cone->evaluate(s.point)->gradient(s.partner);
-       s.cone->project(s.partner, s.result);
+       s.cone->evaluate(s.point)->gradient(s.dual_variable);
+       s.cone->project(s.dual_variable, s.result);
      }},
     {"product", true,
      [](Subject& s) {
-       s.barrier->hessian_product(s.direction, s.partner);
-       s.cone->project(s.partner, s.result);
+       s.barrier->hessian_product(s.direction, s.dual_variable);
+       s.cone->project(s.dual_variable, s.result);
      }},
     {"third", true,
      [](Subject& s) {
-       s.barrier->third_order(s.direction, s.partner);
-       s.cone->project(s.partner, s.result);
+       s.barrier->third_order(s.direction, s.dual_variable);
+       s.cone->project(s.dual_variable, s.result);
      }},
     {"hessian", true, [](Subject& s) { s.barrier->add_hessian(s.direction, s.hessian); }},
 };
@@ -91,9 +91,9 @@ void time_operation(benchmark::State& state, Subject& subject, const ConeOperati
   const std::string name(operation.name);
   if (!subject.work_bytes.contains(name)) {
     if (name == "hessian") subject.hessian.setZero(subject.point.size(), subject.point.size());
-    const double partner_bytes = name == "gradient" ? sizeof(double) * subject.partner.size() : 0;
+    const double dual_variable_bytes = name == "gradient" ? sizeof(double) * subject.dual_variable.size() : 0;
     subject.work_bytes[name] = measure_heap([&] { operation.run(subject); }).peak +
-                               (operation.uses_barrier ? subject.barrier_bytes : partner_bytes);
+                               (operation.uses_barrier ? subject.barrier_bytes : dual_variable_bytes);
   }
   while (state.KeepRunning()) operation.run(subject);
   state.counters["cone_bytes"] = subject.cone_bytes;

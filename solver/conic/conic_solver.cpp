@@ -76,7 +76,7 @@ class ConicSetUp {
       return Vector<double>(values.template cast<double>());
     };
     result.solution = {solution.outcome,    rounded(solution.x), rounded(solution.y),
-                       rounded(solution.s), rounded(solution.z), rounded(solution.partner),
+                       rounded(solution.s), rounded(solution.z), rounded(solution.dual_variable),
                        solution.progress,   solution.iterations, solution.ray_error};
     return result;
   }

@@ -130,7 +130,7 @@ void Equilibration<T>::unscale(const ConicProblem<T>& scaled, Solution<T>& solut
   const std::vector<ConeSpan> spans = cone_spans(scaled.cones);
   for (std::size_t k = 0; k < spans.size(); ++k) {
     const T factor = rows_[spans[k].row];
-    solution.partner.segment(spans[k].partner, spans[k].partners) *=
+    solution.dual_variable.segment(spans[k].dual_variable, spans[k].dual_variables) *=
         scaled.cones[k].dual ? T(primal / factor) : T(dual * factor);
   }
 }

@@ -28,16 +28,16 @@ constexpr double kLeastWidth = 0.3;
 template <class T>
 std::optional<RightSide<T>> CombinedStepper<T>::prepare(const Iterate<T>& from) {
   const Point<T>& w = from.point;
-  Vector<T> image(w.partner.size());
+  Vector<T> image(w.dual_variable.size());
   {
     const InPhase phase(Phase::directions);
     embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
-      from.barriers[k]->gradient(image.segment(span.partner, span.partners));
+      from.barriers[k]->gradient(image.segment(span.dual_variable, span.dual_variables));
     });
   }
   image *= -from.mu;
   if (!directions_.factor(from, from.mu, from.mu / (w.tau * w.tau), image)) return std::nullopt;
-  return RightSide<T>{0, image - w.partner, from.mu / w.tau - w.kappa};
+  return RightSide<T>{0, image - w.dual_variable, from.mu / w.tau - w.kappa};
 }
 
 template <class T>
@@ -45,15 +45,15 @@ RightSide<T> CombinedStepper<T>::adjustment_side(const Iterate<T>& from, const R
                                                  const Point<T>& d, bool predicting) const {
   const InPhase phase(Phase::directions);
   const T tau = from.point.tau;
-  RightSide<T> adjustment{0, Vector<T>(d.partner.size()), from.mu * d.tau * d.tau / (tau * tau * tau)};
+  RightSide<T> adjustment{0, Vector<T>(d.dual_variable.size()), from.mu * d.tau * d.tau / (tau * tau * tau)};
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
     from.barriers[k]->third_order(d.u.segment(span.row, span.rows),
-                                  adjustment.partner.segment(span.partner, span.partners));
+                                  adjustment.dual_variable.segment(span.dual_variable, span.dual_variables));
   });
-  adjustment.partner *= from.mu;
+  adjustment.dual_variable *= from.mu;
   if (predicting) {
     // d's own equation gives mu H d.u without another product.
-    adjustment.partner += side.partner - d.partner;
+    adjustment.dual_variable += side.dual_variable - d.dual_variable;
     adjustment.kappa += side.kappa - d.kappa;
   }
   return adjustment;
@@ -99,7 +99,7 @@ template <class T>
 std::optional<Step<T>> CombinedStepper<T>::step(const Iterate<T>& from) {
   const std::optional<RightSide<T>> centring = prepare(from);
   if (!centring) return std::nullopt;
-  const RightSide<T> predicting{1, -from.point.partner, -from.point.kappa};
+  const RightSide<T> predicting{1, -from.point.dual_variable, -from.point.kappa};
   const T allowance = kDirectionError * std::min(from.mu, directions_.residual_norm());
 
   Curve curve{from.point, directions_.solve(*centring, allowance), {}, {}, {}};

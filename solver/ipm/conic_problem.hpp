@@ -13,7 +13,7 @@ template <class T>
 double hessian_product_flops(const Cone<T>& cone) {
   // The calls and allocations take about as long as this many flops. A matrix of order nu takes nu^3.
   constexpr double kOverhead = 1e4;
-  const double entries = cone.partner_dimension();
+  const double entries = cone.dual_dimension();
   const double order = cone.separable() ? 0 : static_cast<double>(cone.barrier_parameter());
   return kOverhead + entries * (50 + 3 * std::min(order, sqrt(2 * entries)));
 }
@@ -48,19 +48,19 @@ struct ConicProblem {
 struct ConeSpan {
   Index row;
   Index rows;
-  Index partner;
-  Index partners;
+  Index dual_variable;
+  Index dual_variables;
 };
 
 template <class T>
 std::vector<ConeSpan> cone_spans(const std::vector<ConeUse<T>>& cones) {
   std::vector<ConeSpan> spans;
   Index row = 0;
-  Index partner = 0;
+  Index dual_variable = 0;
   for (const ConeUse<T>& use : cones) {
-    spans.push_back({row, use.cone->dimension(), partner, use.cone->partner_dimension()});
+    spans.push_back({row, use.cone->dimension(), dual_variable, use.cone->dual_dimension()});
     row += spans.back().rows;
-    partner += spans.back().partners;
+    dual_variable += spans.back().dual_variables;
   }
   return spans;
 }

@@ -53,7 +53,7 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
   weighted_residual_ = weighted(residual_.z);
   weighted_h_ = weighted(embedding_.problem().h);
 
-  const RightSide<T> side{1, -w.partner - image};
+  const RightSide<T> side{1, -w.dual_variable - image};
   difference_ = solve_at_fixed_tau(side, linear_side(side));
   tau_pivot_ = residual_.tau + w.kappa + difference_.gap + slope * w.tau;
   return isfinite(tau_pivot_) && tau_pivot_ != 0;
@@ -61,7 +61,7 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
 
 template <class T>
 bool Directions<T>::factor_at_fixed_tau(const Iterate<T>& iterate, T weight) {
-  fixed_tau_ = factor(iterate, weight, 1, iterate.point.partner);
+  fixed_tau_ = factor(iterate, weight, 1, iterate.point.dual_variable);
   return fixed_tau_;
 }
 
@@ -84,7 +84,7 @@ typename Directions<T>::Partial Directions<T>::solve_at_fixed_tau(const RightSid
                                                                   const Residual<T>& linear) {
   return solve_at_fixed_tau(linear,
                             side.extra != nullptr ? weighted(linear.z) : -side.share * weighted_residual_,
-                            embedding_.projected(side.partner), 0);
+                            embedding_.projected(side.dual_variable), 0);
 }
 
 template <class T>
@@ -125,7 +125,7 @@ typename Directions<T>::Partial Directions<T>::solve_at_fixed_tau(const Residual
 
 template <class T>
 Point<T> Directions<T>::complete(const Partial& partial, T linear_tau, T kappa_side,
-                                 const Vector<T>* partner) const {
+                                 const Vector<T>* dual_variable) const {
   const Point<T>& w = iterate_->point;
   const T t = fixed_tau_ ? T(0) : (linear_tau + kappa_side - partial.gap) / tau_pivot_;
   const Vector<T> small_u = partial.u + t * difference_.u;
@@ -136,15 +136,15 @@ Point<T> Directions<T>::complete(const Partial& partial, T linear_tau, T kappa_s
              {},
              t * w.tau,
              kappa_side - slope_ * t * w.tau};
-  if (partner == nullptr) return d;
-  d.partner.resize(partner->size());
+  if (dual_variable == nullptr) return d;
+  d.dual_variable.resize(dual_variable->size());
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
-    const auto own = Eigen::seqN(span.partner, span.partners);
-    auto part = d.partner(own);
+    const auto own = Eigen::seqN(span.dual_variable, span.dual_variables);
+    auto part = d.dual_variable(own);
     iterate_->barriers[k]->hessian_product(small_u.segment(span.row, span.rows), part);
-    part = (*partner)(own)-t * image_(own) - weight_ * part;
+    part = (*dual_variable)(own)-t * image_(own) - weight_ * part;
   });
-  d.v = embedding_.projected(d.partner);
+  d.v = embedding_.projected(d.dual_variable);
   return d;
 }
 
@@ -164,7 +164,8 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
     result.add(-1, equations(direction));
     return result;
   };
-  Point<T> direction = complete(solve_at_fixed_tau(side, linear), linear.tau, side.kappa, &side.partner);
+  Point<T> direction =
+      complete(solve_at_fixed_tau(side, linear), linear.tau, side.kappa, &side.dual_variable);
 
   // The equations of the cones hold by construction, so all error shows in E.
   Residual<T> missing = error(direction);
@@ -179,9 +180,9 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
       missing.z.segment(span.row, span.rows).setZero();
     }
     const Vector<T> no_rows = Vector<T>::Zero(missing.z.size());
-    const Vector<T> no_partner = Vector<T>::Zero(side.partner.size());
-    Point<T> change =
-        complete(solve_at_fixed_tau(missing, no_rows, no_rows, allowance / 2), missing.tau, 0, &no_partner);
+    const Vector<T> no_dual_variable = Vector<T>::Zero(side.dual_variable.size());
+    Point<T> change = complete(solve_at_fixed_tau(missing, no_rows, no_rows, allowance / 2), missing.tau, 0,
+                               &no_dual_variable);
     // Near the end the factors are wrong in a few directions, where plain refinement would stall. The best
     // combination of the corrections, as in the method of generalized conjugate residuals, does not.
     Residual<T> effect = equations(change);

@@ -12,7 +12,7 @@ namespace lissos {
 template <class T>
 struct RightSide {
   T share = 0;
-  Vector<T> partner;  ///< R
+  Vector<T> dual_variable;  ///< R
   T kappa = 0;
   const Residual<T>* extra = nullptr;
 };
@@ -58,9 +58,9 @@ class Directions {
   /// E d, without its last equation if tau is fixed.
   Residual<T> equations(const Point<T>& direction) const;
   Residual<T> linear_side(const RightSide<T>& side) const;
-  /// Adds the multiple of the direction of tau that satisfies the last two equations. A null `partner` leaves
-  /// the direction's dual variables and v empty.
-  Point<T> complete(const Partial& partial, T linear_tau, T kappa_side, const Vector<T>* partner) const;
+  /// Adds the multiple of the direction of tau that satisfies the last two equations. A null `dual_variable`
+  /// leaves the direction's dual variables and v empty.
+  Point<T> complete(const Partial& partial, T linear_tau, T kappa_side, const Vector<T>* dual_variable) const;
 
   const Embedding<T>& embedding_;
   NewtonBackend<T>& backend_;

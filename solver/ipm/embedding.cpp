@@ -12,19 +12,19 @@ template <class T>
 Embedding<T>::Embedding(const ConicProblem<T>& problem)
     : problem_(problem), spans_(cone_spans(problem.cones)), test_order_(spans_.size()) {
   for (const ConeUse<T>& use : problem.cones) {
-    partners_ += use.cone->partner_dimension();
+    dual_variables_ += use.cone->dual_dimension();
     barrier_parameter_ += use.cone->barrier_parameter();
     has_dual_cones_ |= use.dual;
     product_flops_ += use.product_flops();
   }
   std::iota(test_order_.begin(), test_order_.end(), 0);
-  std::ranges::stable_sort(test_order_, {}, [this](std::size_t k) { return spans_[k].partners; });
+  std::ranges::stable_sort(test_order_, {}, [this](std::size_t k) { return spans_[k].dual_variables; });
 }
 
 template <class T>
 Point<T> Embedding<T>::zero_point() const {
   const Residual<T> zero = zero_residual();
-  return {zero.x, zero.y, zero.z, zero.z, Vector<T>::Zero(partners_)};
+  return {zero.x, zero.y, zero.z, zero.z, Vector<T>::Zero(dual_variables_)};
 }
 
 template <class T>
@@ -74,10 +74,10 @@ void Embedding<T>::for_each_cone(const std::function<void(std::size_t, const Con
 }
 
 template <class T>
-Vector<T> Embedding<T>::projected(const Vector<T>& partner) const {
+Vector<T> Embedding<T>::projected(const Vector<T>& dual_variable) const {
   Vector<T> v(problem_.h.size());
   for_each_cone([&](std::size_t k, const ConeSpan& span) {
-    problem_.cones[k].cone->project(partner.segment(span.partner, span.partners),
+    problem_.cones[k].cone->project(dual_variable.segment(span.dual_variable, span.dual_variables),
                                     v.segment(span.row, span.rows));
   });
   return v;
@@ -93,10 +93,10 @@ Point<T> Embedding<T>::start() const {
       throw Error(Fault::argument,
                   "cone " + std::to_string(k) + " (" + cone.name() + ") rejects its own interior point");
     }
-    barrier->gradient(point.partner.segment(span.partner, span.partners));
+    barrier->gradient(point.dual_variable.segment(span.dual_variable, span.dual_variables));
   });
-  point.partner = -point.partner;
-  point.v = projected(point.partner);
+  point.dual_variable = -point.dual_variable;
+  point.v = projected(point.dual_variable);
   point.tau = point.kappa = 1;
   return point;
 }
@@ -108,9 +108,10 @@ std::optional<Iterate<T>> Embedding<T>::admit(Point<T> point, double width) cons
     return std::nullopt;
   std::vector<std::unique_ptr<Barrier<T>>> barriers(spans_.size());
   for (const std::size_t k : test_order_) {
-    const auto [row, rows, partner, partners] = spans_[k];
+    const auto [row, rows, dual_variable, dual_variables] = spans_[k];
     barriers[k] = problem_.cones[k].cone->evaluate(point.u.segment(row, rows));
-    if (!barriers[k] || !barriers[k]->is_central(point.partner.segment(partner, partners), mu, width))
+    if (!barriers[k] ||
+        !barriers[k]->is_central(point.dual_variable.segment(dual_variable, dual_variables), mu, width))
       return std::nullopt;
   }
   return Iterate<T>{std::move(point), std::move(barriers), {}, mu};

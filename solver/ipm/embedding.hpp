@@ -13,7 +13,7 @@ namespace lissos {
 /// dual.
 template <class T>
 struct Point {
-  Vector<T> x, y, u, v, partner;
+  Vector<T> x, y, u, v, dual_variable;
   T tau = 0;
   T kappa = 0;
 
@@ -23,7 +23,7 @@ struct Point {
     y += factor * other.y;
     u += factor * other.u;
     v += factor * other.v;
-    partner += factor * other.partner;
+    dual_variable += factor * other.dual_variable;
     tau += factor * other.tau;
     kappa += factor * other.kappa;
   }
@@ -77,7 +77,7 @@ class Embedding {
   /// (u^T v + tau kappa) / (nu + 1)
   T complementarity(const Point<T>& point) const;
   /// The v that these dual variables stand for.
-  Vector<T> projected(const Vector<T>& partner) const;
+  Vector<T> projected(const Vector<T>& dual_variable) const;
 
   bool has_dual_cones() const { return has_dual_cones_; }
   bool has_scalings() const;
@@ -100,7 +100,7 @@ class Embedding {
   std::vector<ConeSpan> spans_;
   /// The cones, smallest first: most trial points fail, and small cones say so soonest.
   std::vector<std::size_t> test_order_;
-  Index partners_ = 0;
+  Index dual_variables_ = 0;
   T barrier_parameter_ = 0;
   double product_flops_ = 0;
   bool has_dual_cones_ = false;

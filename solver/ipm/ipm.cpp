@@ -39,11 +39,11 @@ std::optional<Point<T>> widened(const Point<double>* from, const Embedding<T>& e
   Point<T> point = embedding.zero_point();
   for (const auto& [target, source] :
        {std::pair{&point.x, &from->x}, std::pair{&point.y, &from->y}, std::pair{&point.u, &from->u},
-        std::pair{&point.partner, &from->partner}}) {
+        std::pair{&point.dual_variable, &from->dual_variable}}) {
     if (target->size() != source->size()) return std::nullopt;
     std::ranges::copy(*source, target->data());
   }
-  point.v = embedding.projected(point.partner);
+  point.v = embedding.projected(point.dual_variable);
   point.tau = from->tau;
   point.kappa = from->kappa;
   return point;

@@ -40,8 +40,8 @@ template <class T>
 struct Solution {
   Outcome outcome = Outcome::stalled;
   Vector<T> x, y, s, z;
-  /// The cones' partners in turn: the Gram matrices, for SOS cones.
-  Vector<T> partner;
+  /// The cones' dual variables in turn: the Gram matrices, for SOS cones.
+  Vector<T> dual_variable;
   Progress progress;
   int iterations = 0;
   /// For a ray, the residual of its equations, relative to the size of the data.

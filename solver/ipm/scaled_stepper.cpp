@@ -53,7 +53,7 @@ std::optional<Iterate<T>> ScaledStepper<T>::admit(Point<T> point) const {
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
     if (!inside) return;
     auto [barrier, scaling] = embedding_.problem().cones[k].cone->scale(
-        w.u.segment(span.row, span.rows), w.partner.segment(span.partner, span.partners));
+        w.u.segment(span.row, span.rows), w.dual_variable.segment(span.dual_variable, span.dual_variables));
     if (!scaling) inside = false;
     iterate.barriers[k] = std::move(barrier);
     iterate.scalings[k] = std::move(scaling);
@@ -78,12 +78,12 @@ RightSide<T> ScaledStepper<T>::corrector_side(const Iterate<T>& from, const Poin
                                               double weight) const {
   const Point<T>& w = from.point;
   const T target = sigma * from.mu;
-  RightSide<T> side{1 - T(sigma), Vector<T>(w.partner.size()),
+  RightSide<T> side{1 - T(sigma), Vector<T>(w.dual_variable.size()),
                     (target - weight * last.tau * last.kappa) / w.tau - w.kappa};
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
-    auto part = side.partner.segment(span.partner, span.partners);
+    auto part = side.dual_variable.segment(span.dual_variable, span.dual_variables);
     from.scalings[k]->corrector_term(target, weight, part);
-    part -= w.partner.segment(span.partner, span.partners);
+    part -= w.dual_variable.segment(span.dual_variable, span.dual_variables);
   });
   return side;
 }
@@ -92,8 +92,8 @@ template <class T>
 std::optional<Step<T>> ScaledStepper<T>::step(const Iterate<T>& from) {
   const InPhase phase(Phase::step);
   const Point<T>& w = from.point;
-  if (!directions_.factor(from, 1, w.kappa / w.tau, w.partner)) return std::nullopt;
-  Point<T> d = directions_.estimate({1, -w.partner, -w.kappa});
+  if (!directions_.factor(from, 1, w.kappa / w.tau, w.dual_variable)) return std::nullopt;
+  Point<T> d = directions_.estimate({1, -w.dual_variable, -w.kappa});
   const double predicted = std::min(1.0, boundary(from, d));
   if (!(predicted > 0)) return std::nullopt;
   const double sigma = pow(1 - predicted, 1 + predicted);

@@ -28,7 +28,7 @@ Solution<T> Termination<T>::divided(const Point<T>& point, T divisor) const {
   solution.y = point.y / divisor;
   solution.s = embedding_.slack(point) / divisor;
   solution.z = embedding_.multiplier(point) / divisor;
-  solution.partner = point.partner / divisor;
+  solution.dual_variable = point.dual_variable / divisor;
   solution.divisor = divisor;
   return solution;
 }

@@ -42,7 +42,7 @@ template <class T>
 double DenseAssembly<T>::root_columns(const ConicProblem<T>& problem) {
   double columns = 0;
   for (const ConeUse<T>& use : problem.cones) {
-    if (use.cone->dimension() == problem.c.size()) columns += sqrt(use.cone->partner_dimension());
+    if (use.cone->dimension() == problem.c.size()) columns += sqrt(use.cone->dual_dimension());
   }
   return std::is_same_v<T, double> ? std::min<double>(columns, kMostRootColumns) : 0;
 }

@@ -53,7 +53,8 @@ LocalMetric<T>::LocalMetric(const Embedding<T>& embedding, NewtonBackend<T>& bac
     const Cone<T>& cone = *embedding.problem().cones[k].cone;
     const auto u = w.u.segment(span.row, span.rows);
     iterate_.barriers[k] =
-        scaled ? cone.scale(u, w.partner.segment(span.partner, span.partners)).barrier : cone.evaluate(u);
+        scaled ? cone.scale(u, w.dual_variable.segment(span.dual_variable, span.dual_variables)).barrier
+               : cone.evaluate(u);
   });
   backend.restart();
   factored_ =
@@ -66,12 +67,12 @@ Point<T> LocalMetric<T>::correction(Residual<T> residual, T allowance) {
   Residual<T> wanted = embedding_.zero_residual();
   residual.tau = 0;
   wanted.add(-1, residual);
-  return directions_.solve({0, Vector<T>::Zero(iterate_.point.partner.size()), 0, &wanted}, allowance);
+  return directions_.solve({0, Vector<T>::Zero(iterate_.point.dual_variable.size()), 0, &wanted}, allowance);
 }
 
 template <class T>
 Point<T> LocalMetric<T>::inward(T allowance) {
-  return directions_.solve({0, iterate_.point.partner, 0}, allowance);
+  return directions_.solve({0, iterate_.point.dual_variable, 0}, allowance);
 }
 
 template <class T>
@@ -85,9 +86,10 @@ void Absorption<T>::for_each_member(const Point<T>& point, Visit visit) const {
   for (std::size_t k = 0; k < embedding_.spans().size(); ++k) {
     const ConeUse<T>& use = embedding_.problem().cones[k];
     const ConeSpan& span = embedding_.spans()[k];
-    const bool partner = holds_partner(side_, use);
-    visit(ConeMember<T>(*use.cone, partner), partner ? point.partner.segment(span.partner, span.partners)
-                                                     : point.u.segment(span.row, span.rows));
+    const bool dual_variable = holds_dual_variable(side_, use);
+    visit(ConeMember<T>(*use.cone, dual_variable),
+          dual_variable ? point.dual_variable.segment(span.dual_variable, span.dual_variables)
+                        : point.u.segment(span.row, span.rows));
   }
 }
 

@@ -8,7 +8,7 @@
 
 namespace lissos {
 
-/// The problem that a solve's rounded data stand for. Its y and its partners are those of the solve.
+/// The problem that a solve's rounded data stand for. Its y and its dual variables are those of the solve.
 template <class T>
 struct ExactProblem {
   /// Builds it at this thread's precision. Null if there is no way to.

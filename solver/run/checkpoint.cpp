@@ -28,14 +28,14 @@ std::uint32_t fingerprint_of(const ConicProblem<T>& p) {
   for (const SparseMatrix<T>* matrix : {&p.a, &p.g})
     for_each_entry(*matrix,
                    [&](Index row, Index, const T& value) { add(row), add(static_cast<double>(value)); });
-  for (const ConeUse<T>& use : p.cones) add(use.cone->partner_dimension());
+  for (const ConeUse<T>& use : p.cones) add(use.cone->dual_dimension());
   return crc.checksum();
 }
 
 /// Calls visit(address, bytes) on each part of the point.
 template <class Whole, class Visit>
 void for_each_stored_part(Whole& point, Visit visit) {
-  for (auto* vector : {&point.x, &point.y, &point.u, &point.v, &point.partner}) {
+  for (auto* vector : {&point.x, &point.y, &point.u, &point.v, &point.dual_variable}) {
     if (vector->size() > 0) visit(vector->data(), vector->size() * sizeof point.tau);
   }
   for (auto* scalar : {&point.tau, &point.kappa}) visit(scalar, sizeof point.tau);

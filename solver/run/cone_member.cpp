@@ -40,8 +40,8 @@ Matrix<T> ConeMember<T>::matrix(VectorIn<T> member) const {
   Matrix<T> cells;
   if (const auto* sos = dynamic_cast<const DualSosCone<T>*>(&cone_)) {
     cells.resize(sos->map().side(), sos->map().side());
-    if (is_partner_) std::ranges::copy(member, cells.data());
-    if (!is_partner_) sos->map().apply(member, cells);
+    if (is_dual_variable_) std::ranges::copy(member, cells.data());
+    if (!is_dual_variable_) sos->map().apply(member, cells);
   } else if (const auto* semidefinite = dynamic_cast<const SemidefiniteCone<T>*>(&cone_)) {
     cells.setZero(semidefinite->side(), semidefinite->side());
     semidefinite->for_each_cell(
@@ -57,7 +57,7 @@ Vector<T> ConeMember<T>::cell_means(const Matrix<T>& cells) const {
     semidefinite->for_each_cell([&](Index k, Index i, Index j, T) { means[k] = cells(i, j); });
     return means;
   }
-  if (is_partner_) return Eigen::Map<const Vector<T>>(cells.data(), cells.size());
+  if (is_dual_variable_) return Eigen::Map<const Vector<T>>(cells.data(), cells.size());
   const MomentMap<T>& map = static_cast<const DualSosCone<T>&>(cone_).map();
   Vector<T> counts(size());
   map.adjoint(cells, means);
@@ -68,7 +68,7 @@ Vector<T> ConeMember<T>::cell_means(const Matrix<T>& cells) const {
 
 template <class T>
 Vector<T> ConeMember<T>::projected(VectorIn<T> member) const {
-  if (!is_partner_) return member;
+  if (!is_dual_variable_) return member;
   Vector<T> rows(cone_.dimension());
   cone_.project(member, rows);
   return rows;
@@ -89,7 +89,8 @@ Vector<T> ConeMember<T>::entry_sizes(VectorIn<T> member) const {
   Vector<T> roots(cells.rows());
   for (Index i = 0; i < cells.rows(); ++i) roots[i] = sqrt(abs(cells(i, i)));
   const auto* sos = dynamic_cast<const DualSosCone<T>*>(&cone_);
-  const auto* face = sos != nullptr && is_partner_ ? dynamic_cast<const FaceMap<T>*>(&sos->map()) : nullptr;
+  const auto* face =
+      sos != nullptr && is_dual_variable_ ? dynamic_cast<const FaceMap<T>*>(&sos->map()) : nullptr;
   if (face != nullptr) roots = Blas<T>::product(Matrix<T>(face->span().cwiseAbs()), roots);
   cells.resize(roots.size(), roots.size());
   for (Index j = 0; j < cells.cols(); ++j) cells.col(j) = roots[j] * roots;
@@ -111,23 +112,23 @@ Vector<T> ConeMember<T>::touched_by(const Vector<T>& rows) const {
 }
 
 template <class T>
-bool ConeMember<T>::is_in_dual(VectorIn<T> partner) const {
+bool ConeMember<T>::is_in_dual(VectorIn<T> dual_variable) const {
   Vector<T> u = cone_.interior_point();
   if (cone_.has_scaling()) {
-    return cone_.partner_dimension() == cone_.dimension() ? cone_.evaluate(partner) != nullptr
-                                                          : cone_.scale(u, partner).scaling != nullptr;
+    return cone_.dual_dimension() == cone_.dimension() ? cone_.evaluate(dual_variable) != nullptr
+                                                       : cone_.scale(u, dual_variable).scaling != nullptr;
   }
-  if (cone_.partner_dimension() != cone_.dimension()) return false;
+  if (cone_.dual_dimension() != cone_.dimension()) return false;
   // v^T u + f(u) has a minimum exactly if v is interior, and a Newton decrement below 1 proves that it has.
-  const T overlap = partner.dot(u);
+  const T overlap = dual_variable.dot(u);
   if (!(overlap > 0)) return false;
   u *= cone_.barrier_parameter() / overlap;
-  for (int step = 0; step < kMostDualSteps && partner.dot(u) > 0; ++step) {
+  for (int step = 0; step < kMostDualSteps && dual_variable.dot(u) > 0; ++step) {
     const auto barrier = cone_.evaluate(u);
     if (!barrier) return false;
     Vector<T> slope(u.size());
     barrier->gradient(slope);
-    slope += partner;
+    slope += dual_variable;
     Vector<T> direction = slope;
     if (!barrier->solve_hessian(direction)) return false;
     const T square = slope.dot(direction);
@@ -143,7 +144,7 @@ bool ConeMember<T>::is_interior(VectorIn<T> member) const {
   if (cone_.separable()) return std::ranges::all_of(member, [](const T& entry) { return entry >= 0; });
   if (const Matrix<T> cells = matrix(member); cells.size() > 0) return is_definite_on_support(cells, T(0));
   if (std::ranges::all_of(member, [](const T& entry) { return entry == 0; })) return true;
-  return is_partner_ ? is_in_dual(member) : cone_.evaluate(member) != nullptr;
+  return is_dual_variable_ ? is_in_dual(member) : cone_.evaluate(member) != nullptr;
 }
 
 template <class T>

@@ -5,15 +5,15 @@
 namespace lissos {
 
 /// What the judge asks of a vector that should lie in a cone, as the barrier's argument, or in its dual, as
-/// the partner. Matrices and vectors of nonnegative numbers are seen row by row, so that a member may lie on
-/// a face where some rows vanish. Any other cone has one row, and its only face is 0.
+/// the dual variable. Matrices and vectors of nonnegative numbers are seen row by row, so that a member may
+/// lie on a face where some rows vanish. Any other cone has one row, and its only face is 0.
 template <class T>
 class ConeMember {
  public:
-  ConeMember(const Cone<T>& cone, bool is_partner) : cone_(cone), is_partner_(is_partner) {}
+  ConeMember(const Cone<T>& cone, bool is_dual_variable) : cone_(cone), is_dual_variable_(is_dual_variable) {}
 
   const Cone<T>& cone() const { return cone_; }
-  Index size() const { return is_partner_ ? cone_.partner_dimension() : cone_.dimension(); }
+  Index size() const { return is_dual_variable_ ? cone_.dual_dimension() : cone_.dimension(); }
   /// The member in the coordinates of the problem's rows.
   Vector<T> projected(VectorIn<T> member) const;
 
@@ -37,10 +37,10 @@ class ConeMember {
   /// For each coordinate, the mean of the matrix's cells that it stands for.
   Vector<T> cell_means(const Matrix<T>& cells) const;
   /// Membership in the dual of a cone that offers only its barrier.
-  bool is_in_dual(VectorIn<T> partner) const;
+  bool is_in_dual(VectorIn<T> dual_variable) const;
 
   const Cone<T>& cone_;
-  bool is_partner_;
+  bool is_dual_variable_;
 };
 
 }  // namespace lissos

@@ -31,7 +31,7 @@ ExactSide::ExactSide(const ConicProblem<Wide>& problem, ConicSide side, bool ray
     : problem_(problem), side_(side), tau_(ray ? 0 : 1) {
   Index start = 0, row = 0;
   for (const ConeUse<Wide>& use : problem.cones) {
-    parts_.push_back({{*use.cone, holds_partner(side, use)}, start, row});
+    parts_.push_back({{*use.cone, holds_dual_variable(side, use)}, start, row});
     start += parts_.back().member.size();
     row += use.cone->dimension();
   }

@@ -9,9 +9,9 @@ namespace lissos {
 
 enum class ConicSide { primal, dual };
 
-/// Whether that side's member of the cone is the partner, and not the barrier's argument.
+/// Whether that side's member of the cone is the dual variable, and not the barrier's argument.
 template <class T>
-bool holds_partner(ConicSide side, const ConeUse<T>& use) {
+bool holds_dual_variable(ConicSide side, const ConeUse<T>& use) {
   return (side == ConicSide::dual) != use.dual;
 }
 

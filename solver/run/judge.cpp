@@ -50,7 +50,7 @@ typename Judge<T>::Snapshot Judge<T>::earlier_than(double mu) const {
 
 template <class T>
 Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
-  Point<T> point{candidate.x, candidate.y, {}, {}, candidate.partner, 1, 0};
+  Point<T> point{candidate.x, candidate.y, {}, {}, candidate.dual_variable, 1, 0};
   // Exchanging s and z on the cones that are used as their duals is its own inverse.
   const Point<T> sides{{}, {}, candidate.s, candidate.z, {}};
   point.u = embedding_.slack(sides);

@@ -29,12 +29,12 @@ struct Judgement {
   /// The relative distance between the two objectives, if all that was asked for was verified.
   double gap = std::numeric_limits<double>::infinity();
 
-  /// Puts the verified y and partners in the solution's place, for a problem without dual cones.
+  /// Puts the verified y and dual variables in the solution's place, for a problem without dual cones.
   template <class T>
   void copy_dual_to(Solution<T>& solution) const {
     const auto narrowed = [](const Wide& value) { return static_cast<T>(value); };
     std::ranges::transform(dual->point.free, solution.y.begin(), narrowed);
-    std::ranges::transform(dual->point.members, solution.partner.begin(), narrowed);
+    std::ranges::transform(dual->point.members, solution.dual_variable.begin(), narrowed);
   }
 };
 

@@ -35,7 +35,7 @@ constexpr double kLargestExaminedEqualities = 5e7;
 double step_flops(double side, double moments) { return side * side * (3.5 * side + 200) + 300 * moments; }
 
 Cost iterative_cost(const LayoutSize& size) {
-  // Vectors of partners, and the tables, polynomials and vectors of moments.
+  // Vectors of dual variables, and the tables, polynomials and vectors of moments.
   const double coarse = 4.0 * (size.variables + 1) + size.multiples;
   const double steps = kTypicalSteps * pow(kHarder, size.order - 2 + (size.lower_squares > 1 ? 1 : 0));
   return {sizeof(double) * (30 * size.gram_entries + (300 + 2 * coarse) * size.terms),

@@ -6,7 +6,7 @@
 
 namespace lissos::test {
 
-TEST_CASE("a scaling takes u to its partner, finds the boundary and aims at the path", "[cones]") {
+TEST_CASE("a scaling takes u to its dual variable, finds the boundary and aims at the path", "[cones]") {
   Random random(GENERATE(1, 2));
   for (const ConePointer<double>& cone : sample_cones()) {
     if (!cone->has_scaling()) continue;
@@ -17,20 +17,20 @@ TEST_CASE("a scaling takes u to its partner, finds the boundary and aims at the 
       return Vector<double>(cone->interior_point() + step);
     };
     const Vector<double> u = nearby();
-    Vector<double> partner(cone->partner_dimension()), image = partner, gradient = partner;
-    cone->evaluate(nearby())->gradient(partner);
-    partner *= -3;
-    const auto [barrier, scaling] = cone->scale(u, partner);
+    Vector<double> dual_variable(cone->dual_dimension()), image = dual_variable, gradient = dual_variable;
+    cone->evaluate(nearby())->gradient(dual_variable);
+    dual_variable *= -3;
+    const auto [barrier, scaling] = cone->scale(u, dual_variable);
     REQUIRE(scaling != nullptr);
     barrier->hessian_product(u, image);
-    CHECK(relative_difference(image, partner) < 1e-9);
-    CHECK(cone->scale(u, -partner).scaling == nullptr);
+    CHECK(relative_difference(image, dual_variable) < 1e-9);
+    CHECK(cone->scale(u, -dual_variable).scaling == nullptr);
 
     const Vector<double> du = random.vector(u.size());
     barrier->hessian_product(du, image);
     const double reach = 1 / scaling->inverse_step(du);
     const auto is_inside = [&](double step) {
-      return cone->scale(u + step * du, partner - step * (partner + image)).scaling != nullptr;
+      return cone->scale(u + step * du, dual_variable - step * (dual_variable + image)).scaling != nullptr;
     };
     CHECK(is_inside(0.99 * reach));
     CHECK(!is_inside(1.01 * reach));
@@ -47,7 +47,7 @@ TEST_CASE("a corrector's second-order term makes up for the product of the last 
     if (!cone->has_scaling()) continue;
     CAPTURE(cone->name(), cone->dimension());
     const Vector<double> u = cone->interior_point();
-    Vector<double> x(cone->partner_dimension()), term = x, projected = u;
+    Vector<double> x(cone->dual_dimension()), term = x, projected = u;
     cone->evaluate(u + 0.005 * random.vector(u.size()))->gradient(x);
     x *= -3;
     const auto [barrier, scaling] = cone->scale(u, x);

@@ -38,7 +38,7 @@ TEST_CASE("every cone's neighbourhood of the central path is bounded on both sid
   for (const ConePointer<double>& cone : sample_cones()) {
     INFO(cone->name());
     const auto barrier = cone->evaluate(cone->interior_point());
-    Vector<double> gradient(cone->partner_dimension());
+    Vector<double> gradient(cone->dual_dimension());
     barrier->gradient(gradient);
     for (const double multiple : {0.005, 0.9, 1.1, 2.1})
       CHECK(barrier->is_central(-multiple * gradient, 1, 1) == (std::abs(multiple - 1) < 0.5));

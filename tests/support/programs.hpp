@@ -36,7 +36,8 @@ class KnownAnswer {
     return status == status_ && (!objective_ || std::abs(objective - *objective_) <= tolerance_);
   }
   bool agrees(const Result& result) const {
-    return agrees(result["status"], result["objective"].is_number() ? result["objective"].get<double>() : NAN);
+    return agrees(result["status"],
+                  result["objective"].is_number() ? result["objective"].get<double>() : NAN);
   }
 
  private:

@@ -254,9 +254,10 @@ int lissos_get_cone_grams(lissos_solver* solver, size_t cone, double* grams, siz
     if (answer.vector(cones[cone].dual ? 'z' : 's') == nullptr)
       throw Error(Fault::state, "the ray does not include this cone's polynomials");
     const ConeSpan& span = answer.result.spans[cone];
-    if (grams == nullptr) *required(length, "length") = span.partners;
+    if (grams == nullptr) *required(length, "length") = span.dual_variables;
     if (grams != nullptr)
-      copy_out(std::span(answer.result.solution.partner.data() + span.partner, span.partners), grams,
-               *required(length, "length"));
+      copy_out(
+          std::span(answer.result.solution.dual_variable.data() + span.dual_variable, span.dual_variables),
+          grams, *required(length, "length"));
   });
 }

@@ -39,14 +39,14 @@ int at_oracle_point(lissos_solver* solver, const char* function, const lissos_or
   });
 }
 
-/// The same for a derivative that the barrier gives as a partner.
+/// The same for a derivative that the barrier gives as a dual variable.
 int oracle_derivative(lissos_solver* solver, const char* function, const lissos_oracle* oracle, double* out,
                       std::size_t length,
                       const std::function<void(const Barrier<double>&, VectorOut<double>)>& derive) {
   return at_oracle_point(solver, function, oracle, out, length, [&](const Barrier<double>& barrier) {
-    Vector<double> partner(barrier.cone().partner_dimension());
-    derive(barrier, partner);
-    barrier.cone().project(partner, Eigen::Map<Vector<double>>(out, barrier.cone().dimension()));
+    Vector<double> dual_variable(barrier.cone().dual_dimension());
+    derive(barrier, dual_variable);
+    barrier.cone().project(dual_variable, Eigen::Map<Vector<double>>(out, barrier.cone().dimension()));
   });
 }
 
@@ -107,16 +107,17 @@ int lissos_oracle_gradient(lissos_solver* solver, lissos_oracle* oracle, double*
 int lissos_oracle_hessian_product(lissos_solver* solver, lissos_oracle* oracle, const double* direction,
                                   double* out, size_t length) {
   return oracle_derivative(solver, __func__, oracle, out, length,
-                           [&](const Barrier<double>& barrier, VectorOut<double> partner) {
-                             barrier.hessian_product(oracle_input(direction, length, "direction"), partner);
+                           [&](const Barrier<double>& barrier, VectorOut<double> dual_variable) {
+                             barrier.hessian_product(oracle_input(direction, length, "direction"),
+                                                     dual_variable);
                            });
 }
 
 int lissos_oracle_third_order(lissos_solver* solver, lissos_oracle* oracle, const double* direction,
                               double* out, size_t length) {
   return oracle_derivative(solver, __func__, oracle, out, length,
-                           [&](const Barrier<double>& barrier, VectorOut<double> partner) {
-                             barrier.third_order(oracle_input(direction, length, "direction"), partner);
+                           [&](const Barrier<double>& barrier, VectorOut<double> dual_variable) {
+                             barrier.third_order(oracle_input(direction, length, "direction"), dual_variable);
                            });
 }
 

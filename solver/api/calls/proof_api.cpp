@@ -33,10 +33,12 @@ std::optional<Proof> find_proof(const Statement& statement, const Answer& answer
     reason = fmt::format("the result, {}, has no value to certify", status_name(answer.verdict().status));
     return std::nullopt;
   }
-  reason = polynomial != nullptr
-               ? "the relaxation has no interior on a rational face, or needs more precision than --budget allows; bounds on "
-                 "the variables help"
-               : "the program has no interior on a rational face, or needs more precision than --budget allows";
+  reason =
+      polynomial != nullptr
+          ? "the relaxation has no interior on a rational face, or needs more precision than --budget "
+            "allows; bounds on "
+            "the variables help"
+          : "the program has no interior on a rational face, or needs more precision than --budget allows";
   return polynomial != nullptr ? prove(statement.polynomial_problem(), polynomial->result, run, check)
                                : prove(statement, program->result, run, check);
 }

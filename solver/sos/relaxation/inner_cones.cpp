@@ -82,11 +82,12 @@ class InnerProblem {
 
   /// The Gram matrices that the inner problem's multipliers stand for.
   Vector<double> grams(const Vector<double>& z) const {
-    Vector<double> partner(spans_.empty() ? 0 : spans_.back().partner + spans_.back().partners);
+    Vector<double> dual_variable(spans_.empty() ? 0
+                                                : spans_.back().dual_variable + spans_.back().dual_variables);
     const double* next = z.data();
     for (std::size_t k = 0; k < spans_.size(); ++k) {
       const Index side = frames_[k].rows();
-      auto own = partner.segment(spans_[k].partner, spans_[k].partners);
+      auto own = dual_variable.segment(spans_[k].dual_variable, spans_[k].dual_variables);
       for (Index i = 0; i < own.size() && side == 0; ++i) own[i] = *next++;
       if (side == 0) continue;
       Matrix<double> gram = Matrix<double>::Zero(side, side);
@@ -98,14 +99,15 @@ class InnerProblem {
       Blas<double>::sandwich(frames_[k], Op::plain, gram);
       own = gram.reshaped();
     }
-    return partner;
+    return dual_variable;
   }
 
-  void change_bases(const Vector<double>& partner) {
+  void change_bases(const Vector<double>& dual_variable) {
     for (std::size_t k = 0; k < spans_.size(); ++k) {
       const Index side = frames_[k].rows();
       if (side == 0) continue;
-      Matrix<double> factor = partner.segment(spans_[k].partner, side * side).reshaped(side, side);
+      Matrix<double> factor =
+          dual_variable.segment(spans_[k].dual_variable, side * side).reshaped(side, side);
       factor /= factor.maxCoeff();
       factor.diagonal().array() += kFrameShift;
       if (Blas<double>::cholesky(factor)) frames_[k] = factor.triangularView<Eigen::Lower>();
@@ -126,12 +128,12 @@ Solution<double> solve_in_inner_cones(const ConicProblem<double>& problem, const
                                       Run& run) {
   double entries = 0;
   for (const ConeSpan& span : cone_spans(problem.cones))
-    entries += 1.5 * span.partners * (run.options().basis_changes > 0 ? span.rows : 8);
+    entries += 1.5 * span.dual_variables * (run.options().basis_changes > 0 ? span.rows : 8);
   run.require_memory(100 * entries, "the restriction of the Gram matrices");
   InnerProblem inner(problem, run.options().gram_cone);
   Settings<double> lifted = settings;
   lifted.measure = [&](Solution<double>& candidate) {
-    candidate.partner = inner.grams(candidate.z);
+    candidate.dual_variable = inner.grams(candidate.z);
     settings.measure(candidate);
   };
   Solution<double> best;
@@ -140,13 +142,13 @@ Solution<double> solve_in_inner_cones(const ConicProblem<double>& problem, const
     const ConicProblem<double> restricted = inner.build();
     Solution<double> solution =
         run.checkpoints().solve(restricted, *Backends<double>::direct(restricted), lifted);
-    solution.partner = inner.grams(solution.z);
+    solution.dual_variable = inner.grams(solution.z);
     const bool solved = solution.outcome != Outcome::primal_infeasible &&
                         solution.outcome != Outcome::dual_infeasible &&
                         solution.progress.error() <= run.options().accepted_error();
     if (change == 0 || (solved && problem.b.dot(solution.y) < problem.b.dot(best.y))) best = solution;
     if (!solved || run.stopping()) break;
-    inner.change_bases(solution.partner);
+    inner.change_bases(solution.dual_variable);
   }
   return best;
 }

@@ -90,7 +90,7 @@ class Relaxation<T>::Assembler {
   }
 
   void add_constraint(const ScaledSos& sos, Space<T>& space) {
-    Place place{columns_, rows_, partners_, 0};
+    Place place{columns_, rows_, dual_variables_, 0};
     const std::vector<T> weights = entry_weights<T>(sos.p);
     for (std::size_t e = 0; e < weights.size(); ++e) {
       add_affine(sos.p.entries[e], weights[e], [&](const Polynomial& p) { return space.coordinates(p); });
@@ -118,7 +118,7 @@ class Relaxation<T>::Assembler {
       add_cone(std::make_shared<DualSosCone<T>>(map));
     }
     if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
-    place.partners = partners_ - place.partner;
+    place.dual_variables = dual_variables_ - place.dual_variable;
     places.push_back(place);
   }
 
@@ -150,14 +150,14 @@ class Relaxation<T>::Assembler {
   }
 
   void add_cone(ConePointer<T> cone) {
-    partners_ += cone->partner_dimension();
+    dual_variables_ += cone->dual_dimension();
     problem.cones.push_back({std::move(cone), false});
   }
 
   Index rows_;
   Index columns_ = 0;
   Index cone_rows_ = 0;
-  Index partners_ = 0;
+  Index dual_variables_ = 0;
   Row c_;
   Triplets<T> a_;
   Triplets<T> g_;
@@ -221,8 +221,9 @@ std::vector<typename Relaxation<T>::Violation> Relaxation<T>::violations(const S
   const std::vector<ConeSpan> spans = cone_spans(check.cones);
   Vector<T> z(check.h.size());
   for (std::size_t k = 0; k < spans.size(); ++k) {
-    check.cones[k].cone->project(solution.partner.segment(spans[k].partner, spans[k].partners),
-                                 z.segment(spans[k].row, spans[k].rows));
+    check.cones[k].cone->project(
+        solution.dual_variable.segment(spans[k].dual_variable, spans[k].dual_variables),
+        z.segment(spans[k].row, spans[k].rows));
   }
   const Vector<T> certificate = check.g.transpose() * z;
   Vector<T> residual = certificate + (ray ? 0 : 1) * check.c;
@@ -261,7 +262,7 @@ template <class T>
 std::vector<Matrix<T>> Relaxation<T>::grams(const Solution<T>& solution, std::size_t k) const {
   const ScaledSos& sos = program_.constraints[k];
   std::vector<Matrix<T>> all(sos.layout.squares.size());
-  const T* entries = solution.partner.data() + places_[k].partner;
+  const T* entries = solution.dual_variable.data() + places_[k].dual_variable;
   for (const Layout::Square* square : squares_in_cone_order(sos)) {
     const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
     const Index side = (hermitian ? 2 : 1) * gram_order_of(sos, *square);
@@ -367,9 +368,9 @@ std::vector<Functional> Relaxation<T>::functionals(const Vector<T>& x) const {
 
 Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
                      std::size_t scalar_bytes) {
-  // The stepper holds about this many vectors of partners at once, and a sparse entry is stored about this
-  // often.
-  constexpr double kPartnerCopies = 20;
+  // The stepper holds about this many vectors of dual variables at once, and a sparse entry is stored about
+  // this often.
+  constexpr double kDualVariableCopies = 20;
   constexpr double kSparseCopies = 5;
   const auto scalar = static_cast<double>(scalar_bytes);
   Cost cost;
@@ -383,10 +384,10 @@ Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleK
     const double table =
         size.basis * size.basis * std::min(std::exp2(std::min(size.variables, size.order)), 8.0) / 2;
     rows += size.multiples;
-    cost.bytes +=
-        scalar * (order * order + size.largest_cone * size.largest_cone + kPartnerCopies * size.gram_entries +
-                  (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
-        48 * table;
+    cost.bytes += scalar * (order * order + size.largest_cone * size.largest_cone +
+                            kDualVariableCopies * size.gram_entries +
+                            (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
+                  48 * table;
     if (oracle != OracleKind::coefficient) {
       cost.bytes += scalar * size.terms * size.basis * (oracle == OracleKind::dct ? 1 : 4) * size.entries;
       search = std::max(search, size.hermitian ? 48 * size.terms * size.terms

@@ -51,7 +51,7 @@ struct ScaledProgram {
 using DiagonalRatios = std::vector<std::vector<std::pair<Monomial, double>>>;
 
 /// The conic form of a scaled program. Its dual is the program: y begins with the unknowns, each cone's
-/// partner is a Gram matrix, and the dual objective is -cost^T u. Its x holds one functional for each
+/// dual variable is a Gram matrix, and the dual objective is -cost^T u. Its x holds one functional for each
 /// constraint.
 template <class T>
 class Relaxation {
@@ -95,8 +95,8 @@ class Relaxation {
   struct Place {
     Index column = 0;
     Index row = 0;
-    Index partner = 0;
-    Index partners = 0;
+    Index dual_variable = 0;
+    Index dual_variables = 0;
   };
   class Assembler;
   /// Applies a map of each space to its part of a vector like x.

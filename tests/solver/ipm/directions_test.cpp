@@ -26,8 +26,8 @@ class RoughNewton final : public NewtonBackend<double> {
 Point<double> prediction(const Embedding<double>& embedding, NewtonBackend<double>& backend,
                          const Iterate<double>& central, double allowance) {
   Directions<double> directions(embedding, backend);
-  REQUIRE(directions.factor(central, 1, 1, central.point.partner));
-  return directions.solve({1, -central.point.partner, -1}, allowance);
+  REQUIRE(directions.factor(central, 1, 1, central.point.dual_variable));
+  return directions.solve({1, -central.point.dual_variable, -1}, allowance);
 }
 
 }  // namespace

@@ -66,9 +66,9 @@ TEST_CASE("SOS cones solve on either side, with a definite Gram matrix", "[ipm]"
   const auto solution = solve_conic_directly(problem, settings);
   check_optimal(problem, solution);
   Vector<double> projected(cone->dimension());
-  cone->project(solution.partner.head(36), projected);
+  cone->project(solution.dual_variable.head(36), projected);
   CHECK(relative_difference(projected, solution.z.head(15)) < 1e-9);
-  CHECK(symmetric_spectrum(solution.partner.head(36).reshaped(6, 6)).values[0] > 0);
+  CHECK(symmetric_spectrum(solution.dual_variable.head(36).reshaped(6, 6)).values[0] > 0);
 }
 
 TEST_CASE("dependent equalities and variables in no cone are solved through", "[ipm]") {

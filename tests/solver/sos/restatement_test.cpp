@@ -72,7 +72,8 @@ struct Score {
 };
 
 /// Fails on any wrong answer, and counts the right ones.
-void try_restatements(const std::string& name, const std::string& text, int count, const Options& options, Score& score) {
+void try_restatements(const std::string& name, const std::string& text, int count, const Options& options,
+                      Score& score) {
   const KnownAnswer known(text);
   const Statement original = read_pop(decode_source(name, text)).statement;
   std::mt19937 random(checksum_of(name));

@@ -72,7 +72,13 @@ Point<T> LocalMetric<T>::correction(Residual<T> residual, T allowance) {
 
 template <class T>
 Point<T> LocalMetric<T>::inward(T allowance) {
-  return directions_.solve({0, iterate_.point.dual_variable, 0}, allowance);
+  const Point<T>& w = iterate_.point;
+  Vector<T> gradient = Vector<T>::Zero(w.dual_variable.size());
+  embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
+    if (const auto barrier = embedding_.problem().cones[k].cone->evaluate(w.u.segment(span.row, span.rows)))
+      barrier->gradient(gradient.segment(span.dual_variable, span.dual_variables));
+  });
+  return directions_.solve({0, -iterate_.mu * gradient, 0}, allowance);
 }
 
 template <class T>
@@ -104,15 +110,20 @@ std::optional<Point<T>> Absorption<T>::moved_inside(const Point<T>& candidate, L
   for (const double step : kInwardSteps) {
     Point<T> moved = corrected;
     moved.add(step, inward);
-    Point<T> room = moved;
-    room.add(-kRoomShare, candidate);
-    bool inside = true;
-    for_each_member(room, [&](const ConeMember<T>& member, VectorIn<T> own) {
-      inside = inside && member.is_interior(own);
-    });
-    if (inside) return moved;
+    if (has_room(moved, candidate, kRoomShare)) return moved;
   }
   return std::nullopt;
+}
+
+template <class T>
+bool Absorption<T>::has_room(const Point<T>& point, const Point<T>& reference, double share) const {
+  Point<T> room = point;
+  room.add(-share, reference);
+  bool inside = true;
+  for_each_member(room, [&](const ConeMember<T>& member, VectorIn<T> own) {
+    inside = inside && member.is_interior(own);
+  });
+  return inside;
 }
 
 template <class T>

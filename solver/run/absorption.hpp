@@ -33,8 +33,8 @@ class LocalMetric {
   bool is_factored() const { return factored_; }
   /// The least change that cancels this residual, to within `allowance`.
   Point<T> correction(Residual<T> residual, T allowance);
-  /// The tangent of the central path toward a larger mu. It leaves the residuals as they are, and about
-  /// doubles the small eigenvalues of both sides.
+  /// The direction that adds mu to each complementary product, and leaves the residuals as they are. On the
+  /// central path it is the tangent toward a larger mu, and doubles the small eigenvalues of both sides.
   Point<T> inward(T allowance);
 
  private:
@@ -59,6 +59,9 @@ class Absorption {
   /// `metric`, and moves along `inward` as little as keeps the side interior. Nothing if no short move does.
   std::optional<Point<T>> moved_inside(const Point<T>& candidate, LocalMetric<T>& metric,
                                        const Point<T>& inward) const;
+
+  /// Whether the side of `point` is interior, with each eigenvalue above this share of those of `reference`.
+  bool has_room(const Point<T>& point, const Point<T>& reference, double share) const;
 
   /// The side's part of a point, in the exact problem's coordinates.
   SidePoint part_of(const Point<T>& point, const ExactSide& equations) const;

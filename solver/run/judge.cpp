@@ -9,7 +9,8 @@
 namespace lissos {
 namespace {
 
-// Corrections are made in the metric of an iterate whose mu is this many times the candidate's.
+// Corrections are made in the metric of an iterate whose mu is this many times the candidate's, and no less
+// than the root of the rounding error.
 constexpr double kEarlierMu = 1e4;
 // After a refusal, mu must fall by this factor before the next judgement: in double, in wide arithmetic, and
 // when a verified solution only needs a smaller gap.
@@ -18,6 +19,11 @@ constexpr double kWideJudgingInterval = 1e6;
 constexpr double kClosingInterval = 5;
 // The error of the central path's tangent may be this share of mu, since up to 256 times it are taken.
 constexpr double kTangentError = 1e-5;
+// Where no move along that direction absorbs the residual, the point takes one of these steps, which must
+// leave it this share of each eigenvalue, and tries again. Each round costs a factorization.
+constexpr double kCentringSteps[] = {4, 2, 1, 0.5, 0.25};
+constexpr double kCentringRoom = 0.3;
+constexpr int kMostCentringRounds = 4;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
 constexpr double kVanishingPowers[] = {0.7, 0.2};
 // An unverified candidate is plausible up to this backward error.
@@ -44,7 +50,8 @@ Judge<T>::Judge(const ConicProblem<T>& problem, ExactProblem<T> exact, Claims cl
 
 template <class T>
 typename Judge<T>::Snapshot Judge<T>::earlier_than(double mu) const {
-  const Snapshot* snapshot = iterates_.latest_above(kEarlierMu * mu);
+  const Snapshot* snapshot = iterates_.latest_above(
+      std::max(kEarlierMu * mu, sqrt(static_cast<double>(std::numeric_limits<T>::epsilon()))));
   return snapshot != nullptr ? *snapshot : Snapshot{embedding_.start(), 1};
 }
 
@@ -57,6 +64,34 @@ Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
   point.v = embedding_.multiplier(sides);
   point.kappa = T(candidate.progress.mu) / (candidate.divisor * candidate.divisor);
   return point;
+}
+
+template <class T>
+bool Judge<T>::move_inside(Point<T> point, const std::vector<ConicSide>& sides,
+                           std::vector<std::optional<Point<T>>>& moved) {
+  for (int round = 0; round < kMostCentringRounds; ++round) {
+    LocalMetric<T> metric(embedding_, *backend_, point);
+    if (!metric.is_factored()) break;
+    const Point<T> inward = metric.inward(T(kTangentError) * embedding_.complementarity(point));
+    bool all = true;
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      if (!moved[k])
+        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward);
+      all &= moved[k].has_value();
+    }
+    if (all || !claims_.strict) return all;
+
+    // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
+    const auto step = std::ranges::find_if(kCentringSteps, [&](double length) {
+      Point<T> further = point;
+      further.add(length, inward);
+      return Absorption<T>(embedding_, exact_, ConicSide::primal).has_room(further, point, kCentringRoom) &&
+             Absorption<T>(embedding_, exact_, ConicSide::dual).has_room(further, point, kCentringRoom);
+    });
+    if (step == std::end(kCentringSteps)) break;
+    point.add(*step, inward);
+  }
+  return false;
 }
 
 template <class T>
@@ -120,32 +155,11 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
   };
   const bool near_boundary = std::ranges::any_of(sides, has_objective);
-  const Point<T> point = point_of(candidate);
   std::vector<std::optional<Point<T>>> moved(sides.size());
-  const auto is_moved = [&] {
-    return std::ranges::count(moved, false, &std::optional<Point<T>>::has_value) == 0;
-  };
-  // The tangent at another iterate is scaled by `share` to the candidate's own size.
-  const auto move_in = [&](LocalMetric<T>& metric, T share) {
-    if (!metric.is_factored()) return;
-    Point<T> inward = embedding_.zero_point();
-    inward.add(share, metric.inward(T(kTangentError) * point.kappa / share));
-    for (std::size_t k = 0; k < sides.size(); ++k) {
-      if (!moved[k])
-        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward);
-    }
-  };
-  if (near_boundary) {
-    LocalMetric<T> own(embedding_, *backend_, point);
-    move_in(own, 1);
-    if (!is_moved() && !claims_.strict) return {Evidence::plausible, 0, {}, {}};
-  }
+  if (near_boundary && !move_inside(point_of(candidate), sides, moved) && !claims_.strict)
+    return {Evidence::plausible, 0, {}, {}};
   const Snapshot earlier = earlier_than(candidate.progress.mu);
   LocalMetric<T> metric(embedding_, *backend_, earlier.point);
-  // The candidate's own Newton matrix may have lost too many digits for the move.
-  if (near_boundary && !is_moved())
-    move_in(metric, T(candidate.progress.mu / earlier.mu) / candidate.divisor);
-
   bool verified = true;
   for (std::size_t k = 0; k < sides.size(); ++k)
     verified &= verify(sides[k], candidate, moved[k], earlier, metric, judgement);

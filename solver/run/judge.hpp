@@ -86,6 +86,9 @@ class Judge {
   Point<T> point_of(const Solution<T>& candidate) const;
   /// An iterate whose Newton matrix is far better conditioned than that of one with this mu.
   Snapshot earlier_than(double mu) const;
+  /// Fills in `moved` for each side, see Absorption::moved_inside. False unless that succeeds for all.
+  bool move_inside(Point<T> point, const std::vector<ConicSide>& sides,
+                   std::vector<std::optional<Point<T>>>& moved);
   /// Verifies one side, from `moved` if that is given. Otherwise raises the judgement's backward error.
   bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
               const Snapshot& earlier, LocalMetric<T>& metric, Judgement& judgement);

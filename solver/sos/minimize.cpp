@@ -106,8 +106,11 @@ class Minimization {
     const auto watch = [this](const RelaxationAttempts::Attempt& attempt) {
       last_error_ = std::min(last_error_, attempt.bounding.bound ? attempt.bounding.finding.error : HUGE_VAL);
       outcome_ = attempt.bounding.finding.outcome;
-      take(attempt,
-           is_proven(attempt.problem->box) || attempt.bounding.finding.evidence == Evidence::verified);
+      // Beside a stated precision a finer attempt is only a check, and counts if it is kept.
+      const bool is_check =
+          options_.precision != Precision::automatic && attempt.scalar.name() != Scalar::of(options_).name();
+      const bool verified = attempt.bounding.finding.evidence == Evidence::verified && !is_check;
+      take(attempt, is_proven(attempt.problem->box) || verified);
     };
     // Past the budget, only the first relaxation is tried again, and only for want of any useful bound.
     const auto is_needed = [this] {

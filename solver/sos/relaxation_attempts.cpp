@@ -71,6 +71,9 @@ Finding RelaxationAttempts::solve(Scalar scalar) {
   } else if (far) {
     // The bound may be right, but minimizers are found only in a box that holds them.
     told.evidence = std::min(told.evidence, Evidence::plausible);
+  } else if (told.evidence == Evidence::plausible && bound && attempt->bounding.functional.size() > 1) {
+    // Cliques are chosen for their speed, which a second solve in wide arithmetic would undo.
+    told.evidence = Evidence::unchecked;
   } else if (bound && is_proven(scaled_->box) && !plan_.iterative &&
              finding.error > kNearTolerance * options.tolerance()) {
     told.evidence = Evidence::none;

@@ -30,7 +30,9 @@ def score(path: Path, cache: Path, limit: float) -> Outcome:
     if right and "objective" in header:
         right = abs(result["objective"] - float(header["objective"])) <= float(header["tolerance"])
     verdict = "right" if right else "wrong" if result["status"] in CLAIMS else "no answer"
-    return Outcome(path.stem, verdict, result["verified"], result["status"], result["precision"], process.seconds)
+    return Outcome(
+        path.stem, verdict, result["verified"], result["status"], result["precision"], process.seconds
+    )
 
 
 def report(outcomes: list[Outcome]) -> str:

@@ -87,6 +87,7 @@ std::vector<ShiftEquation> shift_equations(const Polynomial& p, const std::vecto
     }
   }
   std::vector<ShiftEquation> all;
+  all.reserve(equations.size());
   for (auto& entry : equations) all.push_back(std::move(entry.second));
   return all;
 }
@@ -119,8 +120,8 @@ Box greedy_solution(const std::vector<std::vector<ShiftEquation>>& groups, std::
 }  // namespace
 
 Box sparsest_origin(const Statement& statement, const std::vector<bool>& movable) {
+  if (std::ranges::count(movable, true) == 0) return Box(movable.size());
   const Box zero(movable.size());
-  if (std::ranges::count(movable, true) == 0) return zero;
   const std::vector<Polynomial> samples = DataSamples(statement).polynomials;
   std::vector<std::vector<ShiftEquation>> groups;
   std::set<std::pair<int, Rational>> single_moves;

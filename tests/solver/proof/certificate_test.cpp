@@ -127,6 +127,22 @@ TEST_CASE("any change makes verify fail", "[proof]") {
   }
 }
 
+TEST_CASE("a program's certificate must meet its equations and state its objective", "[proof]") {
+  const std::string text = "variables x\nunknowns a b\nminimize a\nsubject to\na + x^2 is sos\nb = ";
+  Proof proof = certified(text + "1").second;
+  CHECK_THAT(verified(text + "2", proof_text(proof)).out, Catch::Contains("the equation does not hold"));
+  proof.value -= 1;
+  CHECK_THAT(verified(text + "1", proof_text(proof)).out, Catch::Contains("the objective has another value"));
+}
+
+TEST_CASE("two inequalities make an equality only if they are opposite", "[proof]") {
+  // The identity is -x = -1 * x, which bounds -x only where x is 0.
+  const Proof proof{0, {}, {{{0}, Box(1), 0, {}, {{{0, 1}, {Polynomial(Rational(-1))}}}}}};
+  const std::string text = "variables x\nminimize -x\nsubject to\nx >= 0\n";
+  CHECK(verified(text + "2*x <= 0", proof_text(proof)).status == 0);
+  CHECK_THAT(verified(text + "2*x >= 0", proof_text(proof)).out, Catch::Contains("multiplies an inequality"));
+}
+
 TEST_CASE("a certificate of format version 1 holds, and a damaged one is refused", "[proof]") {
   const std::string problem = "variables x\nminimize x^2 - 2*x + 3\n";
   const CommandRun run = verified(problem, kVersionOne);

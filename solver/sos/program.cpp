@@ -15,6 +15,8 @@ namespace {
 // Advice names the points that carry this share of the heaviest one's weight in the ray, and at most so many.
 constexpr double kNamedWeight = 0.1;
 constexpr std::size_t kMostNamedPoints = 4;
+// The parts' errors may add up to this many times what the sum of their objectives allows.
+constexpr double kMostCancellation = 2;
 
 /// The answer to one independent part.
 struct PartAnswer {
@@ -93,15 +95,14 @@ std::string why_infeasible(const Statement& part, const PartAnswer& answer, Run&
 /// Gathers the parts' answers into that of the whole program.
 class ProgramSolver {
  public:
-  ProgramSolver(const Statement& statement, Run& run)
-      : statement_(statement), run_(run), objective_(known_part(statement.objective).coefficient({})) {
+  ProgramSolver(const Statement& statement, Run& run) : statement_(statement), run_(run) {
     result_.scalar = Scalar::of(run.options());
     result_.unknowns.resize(statement.unknowns.size());
   }
 
-  ProgramResult solve() {
+  ProgramResult solve(const std::vector<IndependentPart>& parts) {
     try {
-      if (!resume_in_plain_coordinates()) solve_parts();
+      if (!resume_in_plain_coordinates()) solve_parts(parts);
     } catch (const Error& error) {
       if (error.fault() != Fault::interrupted) throw;
       complete_ = false;
@@ -111,26 +112,32 @@ class ProgramSolver {
     return std::move(result_);
   }
 
+  /// Whether the parts' objectives cancel, so that their errors are large beside the sum.
+  bool objectives_cancel() const {
+    return finding_.claim == Status::optimal && finding_.is_conclusive() && costly_parts_ > 1 &&
+           error_units_ > kMostCancellation * abs(approximate(objective_));
+  }
+
  private:
   bool resume_in_plain_coordinates() {
     if (!run_.checkpoints().has_iterate()) return false;
     ProgramAttempts plain(statement_, run_.options().takes_real_squares(), Coordinates::plain, run_);
     if (!plain.is_checkpointed()) return false;
-    objective_ = 0;
     add(statement_, nullptr, answer_of(plain, run_));
     return true;
   }
 
-  void solve_parts() {
-    const std::vector<IndependentPart> parts = independent_parts(statement_);
-    if (parts.size() == 1) {
-      objective_ = 0;
-      return add(statement_, nullptr, solve_part(statement_, run_));
-    }
+  void solve_parts(const std::vector<IndependentPart>& parts) {
+    if (parts.size() == 1) return add(statement_, nullptr, solve_part(statement_, run_));
+    // The objective's constant goes to the first part that has a cost, since errors are relative to the sum.
+    const auto costly =
+        std::ranges::find_if(parts, [&](const IndependentPart& part) { return part.has_cost(statement_); });
+    const std::size_t with_constant = costly == parts.end() ? 0 : costly - parts.begin();
     for (std::size_t k = 0; k < parts.size() && !is_infeasible(); ++k) {
       run_.observer().throw_if_stopped();
       run_.note(fmt::format("independent part {} of {}", k + 1, parts.size()));
-      const Statement own = parts[k].statement(statement_);
+      Statement own = parts[k].statement(statement_);
+      if (k == with_constant) add_affine(own.objective, 1, affine_of(known_part(statement_.objective)));
       add(own, &parts[k], solve_part(own, run_));
     }
   }
@@ -155,6 +162,10 @@ class ProgramSolver {
     ProgramResult& found = answer.result;
     complete_ &= found.objective.has_value();
     objective_ += answer.objective;
+    if (has_unknowns(own.objective)) {
+      ++costly_parts_;
+      error_units_ += answer.finding.unit;
+    }
     if (std::tie(found.scalar.precision, found.scalar.bits) >
         std::tie(result_.scalar.precision, result_.scalar.bits))
       result_.scalar = found.scalar;
@@ -194,7 +205,10 @@ class ProgramSolver {
   Run& run_;
   Finding finding_{Status::optimal, Evidence::verified, Outcome::optimal, 0};
   ProgramResult result_;
-  Rational objective_;
+  Rational objective_ = 0;
+  /// How many parts have a cost, and the summed sizes that their errors are relative to.
+  int costly_parts_ = 0;
+  double error_units_ = 0;
   /// Whether every part so far has a point.
   bool complete_ = true;
   bool hermitian_only_ = false;
@@ -204,7 +218,12 @@ class ProgramSolver {
 }  // namespace
 
 ProgramResult solve_program(const Statement& statement, Run& run) {
-  return ProgramSolver(statement, run).solve();
+  const std::vector<IndependentPart> parts = independent_parts(statement);
+  ProgramSolver apart(statement, run);
+  ProgramResult result = apart.solve(parts);
+  if (!apart.objectives_cancel()) return result;
+  run.note("the parts' objectives cancel; solving those parts together");
+  return ProgramSolver(statement, run).solve(with_costs_joined(statement, parts));
 }
 
 }  // namespace lissos

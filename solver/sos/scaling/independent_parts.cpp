@@ -1,6 +1,10 @@
 #include "solver/sos/scaling/independent_parts.hpp"
 
+#include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
+#include <utility>
+
+#include "solver/sos/scaling/unknown_bases.hpp"
 
 namespace lissos {
 
@@ -27,6 +31,27 @@ Statement IndependentPart::statement(const Statement& whole) const {
     part.requirements.push_back({stated.relation, stated.p.mapped(renumbered), stated.domain, stated.label});
   }
   return part;
+}
+
+bool IndependentPart::has_cost(const Statement& whole) const {
+  return std::ranges::any_of(unknowns,
+                             [&](std::size_t k) { return involves(whole.objective, whole.unknowns[k]); });
+}
+
+std::vector<IndependentPart> with_costs_joined(const Statement& statement,
+                                               const std::vector<IndependentPart>& parts) {
+  std::vector<IndependentPart> joined(1);
+  for (const IndependentPart& part : parts) {
+    if (!part.has_cost(statement)) {
+      joined.push_back(part);
+      continue;
+    }
+    std::ranges::copy(part.requirements, std::back_inserter(joined[0].requirements));
+    std::ranges::copy(part.unknowns, std::back_inserter(joined[0].unknowns));
+  }
+  std::ranges::sort(joined[0].requirements);
+  std::ranges::sort(joined[0].unknowns);
+  return joined;
 }
 
 std::vector<IndependentPart> independent_parts(const Statement& statement) {

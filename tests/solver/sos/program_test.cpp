@@ -152,6 +152,15 @@ TEST_CASE("independent parts are solved apart, and put together in the stated or
   CHECK(solve_pop(head + "1e-20*c*x^2 - 1e-20 is sos")["status"] == "infeasible");
 }
 
+TEST_CASE("objectives of independent parts that cancel keep their accuracy", "[program]") {
+  const std::string objective = GENERATE("a - b", "a - 1e12", "a + b - 2*c");
+  CAPTURE(objective);
+  const Result result = solve_unchecked("unknowns a b c\nminimize " + objective +
+                                        "\nsubject to\na >= 1e12 + 1\nb = 1e12\nc <= 1e12");
+  REQUIRE(result["status"] == "optimal");
+  CHECK(result["objective"] == near(1, 1e-6, 0));
+}
+
 TEST_CASE("advice on an infeasible program is true", "[program]") {
   const auto [text, advice] = GENERATE(table<std::string, std::string>({
       {"g - x is sos on 0 <= x <= 1\nx^2 - 0.2 is sos on 0 <= x <= 1",

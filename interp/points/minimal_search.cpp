@@ -130,7 +130,7 @@ class CurveSearch {
   }
 
  private:
-  /// Thrown through a thread's recursion when its subtree no longer matters.
+  /// Thrown through a thread's recursion when its subtree cannot change the result.
   struct Abandoned {};
   /// What a thread does with candidate k, given the rows of the prefix. True ends the loop at k.
   using Task = std::function<bool(PrefixRows& rows, Index k, int lane)>;

@@ -97,7 +97,7 @@ Attempts::Fit RelaxationAttempts::fit() {
                            best != nullptr ? &best->x : nullptr);
   if (!better_box_) return Fit::good;
   if (!is_inside(*better_box_, scaled_->box)) return Fit::outside;
-  // A smaller box no longer holds the feasible set, so long double comes first where it is at hand.
+  // A smaller box may cut off feasible points, so long double comes first where it is at hand.
   const Scalar extended{Precision::extended};
   const bool can_extend = last_->scalar.precision == Precision::standard &&
                           run_.options().precision == Precision::automatic &&

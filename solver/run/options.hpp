@@ -14,7 +14,7 @@ enum class NewtonKind { automatic, direct, iterative, distributed };
 enum class StepperKind { automatic, nonsymmetric };
 enum class ComplexForm { automatic, hermitian, real };
 enum class Precision { automatic, standard, extended, wide };
-enum class Sparsity { automatic, none, correlative, term, both };
+enum class Sparsity { automatic, none, correlative, term, both, mixed };
 enum class TermExtension { block, chordal };
 /// What a Gram matrix must be: semidefinite, diagonally dominant, or that after a scaling.
 enum class GramCone { sos, dd, sdd };
@@ -29,6 +29,10 @@ struct Options {
   /// the higher ones as long as they are needed.
   std::optional<int> order;
   bool climb = true;
+  /// Whether the degree is one less than twice the order.
+  bool odd_degree = false;
+  /// Products of up to this many constraints are weights. Absent: 1, and 2 where a climb finds that cheap.
+  std::optional<int> products;
   /// Seconds for the relaxations that nobody has asked for.
   double budget = 30;
   /// The objective less the bound is multiplied by (1 + |t|^2) to this power.

@@ -63,6 +63,9 @@ lissos_layer(lissos_sos solver/poly solver/sos solver/proof)
 lissos_layer(lissos_formats solver/formats)
 lissos_layer(lissos_api solver/api)
 
+# Highway includes this source once for each instruction set.
+set_source_files_properties(interp/linalg/vector_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # These layers only prepare data, and compile a third faster at -O1.
 foreach(layer lissos_conic lissos_sos lissos_formats lissos_api)
   target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O1>)

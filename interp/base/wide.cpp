@@ -121,13 +121,14 @@ Wide Wide::epsilon() { return std::ldexp(1.0L, 1 - bits()); }
 Wide Wide::pi() { return through_mpfr<mpfr_const_pi>(); }
 
 void Wide::assign(long double value) {
-  if constexpr (X87Digits::kApplies) {
+  if constexpr (ExtendedDigits::kApplies) {
     const int bits = Wide::bits();
-    const bool zero = X87Digits::is_zero(value);
-    if (bits >= kLimbBits && (zero || X87Digits::is_regular(value))) {
-      limbs_[(bits - 1) / kLimbBits] = X87Digits::limb(value, 0);
-      exponent_ = X87Digits::exponent(value);
-      kind_ = (zero ? kZeroKind : kRegularKind) * (X87Digits::is_negative(value) ? -1 : 1);
+    const bool zero = ExtendedDigits::is_zero(value);
+    if (bits >= ExtendedDigits::kBits && (zero || ExtendedDigits::is_regular(value))) {
+      for (int k = 0; k < ExtendedDigits::kLimbs; ++k)
+        limbs_[(bits - 1) / kLimbBits + 1 - ExtendedDigits::kLimbs + k] = ExtendedDigits::limb(value, k);
+      exponent_ = ExtendedDigits::exponent(value);
+      kind_ = (zero ? kZeroKind : kRegularKind) * (ExtendedDigits::is_negative(value) ? -1 : 1);
       bits_ = bits;
       return;
     }
@@ -136,13 +137,15 @@ void Wide::assign(long double value) {
 }
 
 long double Wide::rounded() const {
-  if constexpr (X87Digits::kApplies) {
-    const bool in_range = Digits::is_regular(*this) && std::abs(exponent_) < X87Digits::kBias;
-    if (in_range && bits_ == kLimbBits) return X87Digits::number(limbs_[0], exponent_, kind_ < 0);
+  if constexpr (ExtendedDigits::kApplies) {
+    const bool in_range = Digits::is_regular(*this) && std::abs(exponent_) < ExtendedDigits::kBias;
+    if (in_range && bits_ == ExtendedDigits::kBits)
+      return ExtendedDigits::number(limbs_.data(), exponent_, kind_ < 0);
     if (in_range && bits_ == kQuadBits) {
       // To nearest, and to an even significand in a tie.
       const Limb significand = limbs_[1] + (limbs_[0] > kTopBit - limbs_[1] % 2 ? 1 : 0);
-      return X87Digits::number(significand | kTopBit, exponent_ + (significand == 0 ? 1 : 0), kind_ < 0);
+      const std::array<Limb, 2> limbs = {significand | kTopBit};
+      return ExtendedDigits::number(limbs.data(), exponent_ + (significand == 0 ? 1 : 0), kind_ < 0);
     }
   }
   return mpfr_get_ld(View(*this), MPFR_RNDN);

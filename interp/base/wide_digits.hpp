@@ -82,40 +82,53 @@ class Wide::Digits {
   }
 };
 
-/// The same fields of a long double, where that has x87's format.
-class X87Digits {
+/// The same fields of a long double, where that has x87's format or, as on 64-bit Arm, IEEE's binary128.
+class ExtendedDigits {
  public:
+  static constexpr int kBits = std::numeric_limits<long double>::digits;
+  static constexpr int kLimbs = (kBits + kLimbBits - 1) / kLimbBits;
   static constexpr bool kApplies =
-      std::numeric_limits<long double>::digits == kLimbBits && std::endian::native == std::endian::little;
+      (kBits == kLimbBits || kBits == Wide::kQuadBits) && std::endian::native == std::endian::little;
   /// For a significand in [1/2, 1).
   static constexpr int kBias = 16382;
 
-  static bool is_zero(const long double& x) { return head(x) % kSign == 0 && limb(x, 0) == 0; }
+  static bool is_zero(const long double& x) {
+    return head(x) % kSign == 0 && bytes(x) << (128 - kHeadAt) == 0;
+  }
   /// Subnormal numbers do not count.
   static bool is_regular(const long double& x) { return head(x) % kSign > 0 && head(x) % kSign < kSign - 1; }
   static bool is_negative(const long double& x) { return head(x) >= kSign; }
   static bool is_ordinary(const long double& x, int /*bits*/) { return is_regular(x); }
   static long exponent(const long double& x) { return head(x) % kSign - kBias; }
-  static Limb limb(const long double& x, int /*k*/) {
-    Limb significand = 0;
-    std::memcpy(&significand, &x, sizeof significand);
-    return significand;
+  static Limb limb(const long double& x, int k) {
+    return static_cast<Limb>(bytes(x) << kSpare >> (k * kLimbBits)) | (k == kLimbs - 1 ? kTopBit : 0);
   }
 
-  static long double number(Limb significand, long exponent, bool negative) {
-    const std::array fields = {significand, static_cast<Limb>(exponent + kBias + (negative ? kSign : 0))};
+  static long double number(const Limb* limbs, long exponent, bool negative) {
+    DoubleLimb significand = limbs[0];
+    // Binary128 does not store the leading bit.
+    if constexpr (kLimbs == 2) significand |= DoubleLimb{limbs[1] ^ kTopBit} << kLimbBits;
+    const auto sign_and_exponent = static_cast<DoubleLimb>(exponent + kBias + (negative ? kSign : 0));
+    const DoubleLimb fields = significand >> kSpare | sign_and_exponent << kHeadAt;
     long double x = 0;
-    std::memcpy(&x, fields.data(), std::min(sizeof x, sizeof fields));
+    std::memcpy(&x, &fields, std::min(sizeof x, sizeof fields));
     return x;
   }
 
  private:
   static constexpr int kSign = 1 << 15;
+  /// The bits of the limbs below the significand, and the place of the sign and the biased exponent.
+  static constexpr int kSpare = kLimbs * kLimbBits - kBits;
+  static constexpr int kHeadAt = kLimbs == 2 ? 112 : 64;
 
-  /// The sign and the biased exponent.
+  static DoubleLimb bytes(const long double& x) {
+    DoubleLimb all = 0;
+    std::memcpy(&all, &x, std::min(sizeof x, sizeof all));
+    return all;
+  }
   static int head(const long double& x) {
     std::uint16_t bits = 0;
-    std::memcpy(&bits, reinterpret_cast<const char*>(&x) + sizeof(Limb), sizeof bits);
+    std::memcpy(&bits, reinterpret_cast<const char*>(&x) + kHeadAt / 8, sizeof bits);
     return bits;
   }
 };

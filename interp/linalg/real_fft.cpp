@@ -2,17 +2,10 @@
 
 #include <fftw3.h>
 
-#include <algorithm>
 #include <mutex>
 #include <new>
-#include <vector>
 
-// fftw3.h declares the quad interface only to compilers that call themselves GCC 4.6 or later.
-#if defined(__clang__)
-extern "C" {
-FFTW_DEFINE_API(FFTW_MANGLE_QUAD, __float128, fftwq_complex)
-}
-#endif
+#include "interp/linalg/hartley.hpp"
 
 namespace lissos {
 namespace {
@@ -42,49 +35,35 @@ struct Fftw<long double> {
   static constexpr auto destroy = fftwl_destroy_plan;
 };
 
-// Two long doubles hold a quad exactly.
-__float128 quad_of(const Wide& value) {
-  const auto high = static_cast<long double>(value);
-  return static_cast<__float128>(high) + static_cast<long double>(value - high);
-}
-
-Wide wide_of(__float128 value) {
-  const auto high = static_cast<long double>(value);
-  return Wide(high) + static_cast<long double>(value - high);
-}
-
-/// Wide numbers go through copies in quad, which is all the precision that the results then have.
+/// FFTW has no arithmetic beyond long double on every processor, so these go through Hartley's transform.
 template <>
 struct Fftw<Wide> {
-  struct Plan {
-    fftwq_plan plan;
-    int size;
-  };
-  using Complex = Wide;
-  using Quads = std::vector<__float128>;
-  static fftwq_complex* pairs(Quads& values) { return reinterpret_cast<fftwq_complex*>(values.data()); }
+  using Plan = std::shared_ptr<const HartleyTransform>;
+  using Complex = SpectralBin<Wide>;
 
-  static Plan plan_forward(int size, Wide* /*in*/, Wide* /*out*/, unsigned flags) {
-    Quads signal(size), spectrum(size / 2 * 2 + 2);
-    return {fftwq_plan_dft_r2c_1d(size, signal.data(), pairs(spectrum), flags | FFTW_UNALIGNED), size};
+  static Plan plan_forward(int size, Wide* /*in*/, Complex* /*out*/, unsigned /*flags*/) {
+    return std::make_shared<const HartleyTransform>(size);
   }
-  static Plan plan_backward(int size, Wide* /*in*/, Wide* /*out*/, unsigned flags) {
-    Quads signal(size), spectrum(size / 2 * 2 + 2);
-    return {fftwq_plan_dft_c2r_1d(size, pairs(spectrum), signal.data(), flags | FFTW_UNALIGNED), size};
+  static Plan plan_backward(int size, Complex* /*in*/, Wide* /*out*/, unsigned /*flags*/) {
+    return std::make_shared<const HartleyTransform>(size);
   }
-  static void forward(Plan plan, Wide* in, Wide* out) {
-    Quads signal(plan.size), spectrum(plan.size / 2 * 2 + 2);
-    std::transform(in, in + signal.size(), signal.begin(), quad_of);
-    fftwq_execute_dft_r2c(plan.plan, signal.data(), pairs(spectrum));
-    std::ranges::transform(spectrum, out, wide_of);
+  static void forward(const Plan& plan, const Wide* in, Complex* out) {
+    const Index n = plan->size();
+    Vector<Wide> h(n);
+    plan->apply(in, h.data());
+    for (Index k = 0; 2 * k <= n; ++k) out[k] = {(h[(n - k) % n] + h[k]) / 2, (h[(n - k) % n] - h[k]) / 2};
   }
-  static void backward(Plan plan, Wide* in, Wide* out) {
-    Quads signal(plan.size), spectrum(plan.size / 2 * 2 + 2);
-    std::transform(in, in + spectrum.size(), spectrum.begin(), quad_of);
-    fftwq_execute_dft_c2r(plan.plan, pairs(spectrum), signal.data());
-    std::ranges::transform(signal, out, wide_of);
+  static void backward(const Plan& plan, const Complex* in, Wide* out) {
+    const Index n = plan->size();
+    Vector<Wide> h(n);
+    for (Index k = 0; 2 * k <= n; ++k) {
+      const bool paired = k > 0 && 2 * k < n;
+      h[k] = paired ? in[k].real - in[k].imaginary : in[k].real;
+      if (paired) h[n - k] = in[k].real + in[k].imaginary;
+    }
+    plan->apply(h.data(), out);
   }
-  static void destroy(Plan plan) { fftwq_destroy_plan(plan.plan); }
+  static void destroy(const Plan& /*plan*/) {}
 };
 
 /// Of FFTW's calls, only those that execute a plan are thread-safe, and the whole process shares one planner
@@ -93,7 +72,6 @@ struct Fftw<Wide> {
 [[gnu::constructor]] void lock_fftw_planners() {
   fftw_make_planner_thread_safe();
   fftwl_make_planner_thread_safe();
-  fftwq_make_planner_thread_safe();
 }
 
 /// In a host that links FFTW's OpenMP library first, those calls do nothing. This mutex then still keeps

@@ -12,7 +12,8 @@ struct SpectralBin {
   T imaginary;
 };
 
-/// FFTW's real transforms of one length, unnormalized. One object serves any number of threads.
+/// Real Fourier transforms of one length, unnormalized. They are FFTW's, except in Wide. One object serves
+/// any number of threads.
 template <class T>
 class RealFft {
  public:

@@ -12,16 +12,14 @@
 
 #include "interp/base/threads.hpp"
 #include "interp/base/wide_digits.hpp"
+#include "interp/linalg/vector_kernels.hpp"
 
 namespace lissos {
 namespace {
 
-// Operands are sliced in blocks of at most this order, which bounds the slices at 2.4 MB for each 22 bits.
-constexpr Index kSlicedBlock = 384;
-// A thread takes at most this many columns of a product, whose sums then stay in the second-level cache.
-constexpr Index kSlicedTile = 72;
-// Rows are sliced this many at a time, within the first-level cache or near it.
-constexpr Index kSlicedBand = 16;
+// Operands are sliced in blocks of at most this order. That bounds each slice at 1 MB, and keeps three
+// slices wide enough for a quad.
+constexpr Index kSlicedBlock = 336;
 // In the estimate of |a| |b|^T, smaller entries count as 2^-this of their row's largest, so none underflows.
 constexpr int kSmallestSize = 500;
 // An entry of |a| |b|^T that is this many bits below its row's and column's scale always takes a dot product.
@@ -30,11 +28,11 @@ constexpr int kMostLostBits = 255;
 constexpr int kNoExponent = -(1 << 29);
 
 template <class T>
-using DigitsOf = std::conditional_t<std::is_same_v<T, Wide>, Wide::Digits, X87Digits>;
+using DigitsOf = std::conditional_t<std::is_same_v<T, Wide>, Wide::Digits, ExtendedDigits>;
 
 template <class T>
 int bits_of() {
-  return std::is_same_v<T, Wide> ? Wide::bits() : kLimbBits;
+  return std::is_same_v<T, Wide> ? Wide::bits() : ExtendedDigits::kBits;
 }
 
 /// The nanoseconds of each way to a product, as measured on one core with AVX2. They only choose the way.
@@ -46,31 +44,31 @@ struct ProductCosts {
   bool is_extended;
 
   double of_dots(double count) const {
-    if (is_extended) return count * (10 + 4 * depth);
+    // A binary128 is computed in software.
+    if (is_extended) return count * (10 + (bits == kLimbBits ? 4 : 40) * depth);
     const double limbs = std::ceil(1.0 * bits / kLimbBits);
     return count * (30 + depth * (bits == Wide::kQuadBits ? 7 : 19 + 0.75 * limbs * limbs));
   }
   double of_slices(int slices) const {
-    const double products = slices * (slices + 1) / 2.0;
-    return 1500.0 * slices + (rows + columns) * depth * (8 + 2.0 * slices) +
-           entries * (20 + 2.5 * slices + 0.06 * depth * products);
+    return 1000 + (rows + columns) * depth * (8 + 1.5 * slices) +
+           (entries + 4 * (rows + columns)) * (20 + 2.5 * slices + 0.055 * depth * slices * slices);
   }
 };
 
-/// Signed slices of w bits are at most 2^(w - 1), so a sum of depth * slices products is exact in double.
+/// The widest slices that sum_slice_products allows.
 int slice_width(Index depth, int slices) {
-  return (55 - static_cast<int>(std::bit_width(static_cast<std::size_t>(depth * slices - 1)))) / 2;
+  return 52 - static_cast<int>(std::bit_width(static_cast<std::size_t>(depth * slices - 1)));
 }
 
-/// How many bits an entry of |a| |b|^T may be below its scale. With entries scaled below 1/2, what the slices
-/// drop from a term is at most (s + 1) 2^(-w s) / 4, and the estimate of |a| |b|^T is at most 16 times too
-/// high.
+/// How many bits an entry of |a| |b|^T may be below its scale. With entries scaled below 1/2, the s slices
+/// drop at most (s + 1) 2^(-w s) / 4 from a term, and round it by at most s 2^(-w s) / 2. The estimate of
+/// |a| |b|^T is at most 16 times too high.
 int spare_bits(Index depth, int slices, int bits) {
-  return slice_width(depth, slices) * slices - bits - 2 - static_cast<int>(std::bit_width(unsigned(slices)));
+  return slice_width(depth, slices) * slices - bits - 4 - static_cast<int>(std::bit_width(unsigned(slices)));
 }
 
 int fewest_slices(Index depth, int bits) {
-  int slices = bits / 27;
+  int slices = bits / 52;
   while (slices < 1 || spare_bits(depth, slices, bits) < 0) ++slices;
   return slices;
 }
@@ -90,29 +88,15 @@ std::unique_ptr<double[]> uninitialized_doubles(Index count) {
   return std::make_unique_for_overwrite<double[]>(count);
 }
 
-/// product = a^T b, for columns of this depth that start `a_stride` and `b_stride` apart.
-void multiply_doubles(Index rows, Index columns, Index depth, const double* a, Index a_stride,
-                      const double* b, Index b_stride, double* product, Index product_stride) {
-  cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, rows, columns, depth, 1, a, a_stride, b, b_stride, 0,
-              product, product_stride);
+/// The `width` bits that start at this bit of `words`, counted from the top. By Booth's recoding, a slice is
+/// those bits as a signed number, plus the bit after them.
+std::int64_t slice_at(const Limb* words, int position, int width) {
+  const int word = position / kLimbBits, offset = position % kLimbBits;
+  const Limb window = words[word] << offset | words[word + 1] >> 1 >> (kLimbBits - 1 - offset);
+  return ((static_cast<std::int64_t>(window) >> (kLimbBits - 1 - width)) + 1) >> 1;
 }
 
-/// Takes `width` bits, from `offset` below the top, out of each pair of words. By Booth's recoding, the slice
-/// is those bits as a signed number, plus the bit after them. The loop is written for the compiler to
-/// vectorize.
-void take_slice(Index count, const Limb* high, const Limb* low, int offset, int width, const double* signs,
-                double* slice) {
-  // An integer below 2^52 in the significand of 2^52 is converted by a subtraction.
-  constexpr double kShifter = 0x1p52;
-  const double bias = kShifter + static_cast<double>(Limb{1} << (width - 1));
-  for (Index k = 0; k < count; ++k) {
-    const Limb window = high[k] << offset | low[k] >> 1 >> (kLimbBits - 1 - offset);
-    const Limb biased = (((window ^ kTopBit) >> (kLimbBits - 1 - width)) + 1) >> 1;
-    slice[k] = signs[k] * (std::bit_cast<double>(biased | std::bit_cast<Limb>(kShifter)) - bias);
-  }
-}
-
-/// One operand on its way to slices. Each array holds one row after another.
+/// One operand on its way to slices. Each array holds one row after another, except for the slices.
 template <class T>
 class SlicedRows {
  public:
@@ -127,10 +111,10 @@ class SlicedRows {
     const Index depth = source_.columns;
     std::atomic<bool> ordinary = true;
     for_each_band([&](Index first, Index last) {
-      for_each_entry(first, last, [&](Index at, const T& entry) {
+      for_each_entry(first, last, [&](Index i, Index k, const T& entry) {
         const bool counts = DigitsOf<T>::is_ordinary(entry, bits);
         if (!counts && !DigitsOf<T>::is_zero(entry)) ordinary = false;
-        exponents_[at] = counts ? static_cast<int>(DigitsOf<T>::exponent(entry)) : kNoExponent;
+        exponents_[i * depth + k] = counts ? static_cast<int>(DigitsOf<T>::exponent(entry)) : kNoExponent;
       });
     });
     for (Index i = 0; i < source_.rows; ++i) {
@@ -172,36 +156,26 @@ class SlicedRows {
   /// Row i is 2^scale(i) times the sum over t of slice t times 2^(-width (t + 1)).
   long scale(Index i) const { return row_tops_[i] + 1; }
 
-  /// Each row's slices side by side, from the first or, if `reversed`, from the last.
-  std::unique_ptr<double[]> cut(int slices, int width, bool reversed) const {
+  /// The slices, in the panels of sum_slice_products.
+  std::unique_ptr<double[]> cut(int slices, int width) const {
     const Index depth = source_.columns;
-    const int words = slices * width / kLimbBits + 2;
+    const Index slice_size = depth * kSlicePanel, panel_size = slices * slice_size;
     const int limbs = (bits_of<T>() + kLimbBits - 1) / kLimbBits;
-    auto result = uninitialized_doubles(slices * length(exponents_));
+    auto result = uninitialized_doubles((source_.rows + kSlicePanel - 1) / kSlicePanel * panel_size);
     for_each_band([&](Index first, Index last) {
-      // The scaled entries' sizes in fixed point. Each word, from the most significant, has an array of its
-      // own.
-      const Index count = (last - first) * depth;
-      std::vector<Limb> fixed(words * count);
-      std::vector<double> signs(count);
-      for_each_entry(first, last, [&](Index at, const T& entry) {
-        const int shift = 1 - exponents_[at];
-        Limb* const own = &fixed[at - first * depth];
-        signs[at - first * depth] = DigitsOf<T>::is_negative(entry) ? -1 : 1;
-        Limb above = 0;
-        for (int word = shift / kLimbBits, k = limbs - 1; word < words && k >= -1; ++word, --k) {
-          const Limb limb = k >= 0 ? DigitsOf<T>::limb(entry, k) : 0;
-          own[word * count] = above << 1 << (kLimbBits - 1 - shift % kLimbBits) | limb >> shift % kLimbBits;
-          above = limb;
-        }
+      double* const panel = &result[first / kSlicePanel * panel_size];
+      if (last - first < kSlicePanel) std::fill_n(panel, panel_size, 0.0);
+      // The significand from its top, with zeros on both sides.
+      std::array<Limb, Wide::kMostBits / kLimbBits + 3> words{};
+      const int end = (limbs + 1) * kLimbBits;
+      for_each_entry(first, last, [&](Index i, Index k, const T& entry) {
+        for (int word = 0; word < limbs; ++word) words[limbs - word] = DigitsOf<T>::limb(entry, word);
+        const std::int64_t sign = DigitsOf<T>::is_negative(entry) ? -1 : 1;
+        double* slice = panel + k * kSlicePanel + (i - first);
+        int position = kLimbBits - 1 + exponents_[i * depth + k];
+        for (int t = 0; t < slices; ++t, position += width, slice += slice_size)
+          *slice = static_cast<double>(sign * slice_at(words.data(), std::clamp(position, 0, end), width));
       });
-      for (Index i = first; i < last; ++i) {
-        for (int t = 0; t < slices; ++t) {
-          const Limb* const high = &fixed[t * width / kLimbBits * count + (i - first) * depth];
-          take_slice(depth, high, high + count, t * width % kLimbBits, width, &signs[(i - first) * depth],
-                     &result[(i * slices + (reversed ? slices - 1 - t : t)) * depth]);
-        }
-      }
     });
     return result;
   }
@@ -209,21 +183,21 @@ class SlicedRows {
  private:
   template <class Body>
   void for_each_band(Body body) const {
-    parallel_ranges(source_.rows, kSlicedBand, 15 * kFlopWeight<T> * length(exponents_), body);
+    parallel_ranges(source_.rows, kSlicePanel, 15 * kFlopWeight<T> * length(exponents_), body);
   }
 
-  /// Calls visit(position, entry) on some rows, in the order in which they lie in memory.
+  /// Calls visit(i, k, entry) on some rows, in the order in which they lie in memory.
   template <class Visit>
   void for_each_entry(Index first, Index last, Visit visit) const {
     const Index depth = source_.columns;
     if (source_.across == 1) {
       for (Index i = first; i < last; ++i) {
-        for (Index k = 0; k < depth; ++k) visit(i * depth + k, source_(i, k));
+        for (Index k = 0; k < depth; ++k) visit(i, k, source_(i, k));
       }
       return;
     }
     for (Index k = 0; k < depth; ++k) {
-      for (Index i = first; i < last; ++i) visit(i * depth + k, source_(i, k));
+      for (Index i = first; i < last; ++i) visit(i, k, source_(i, k));
     }
   }
 
@@ -234,15 +208,15 @@ class SlicedRows {
   std::vector<int> row_tops_;
 };
 
-/// The sum over t of sums[t stride] 2^(scale - width (t + 2)), where the sums are integers.
-Wide join_slices(const double* sums, Index stride, int slices, int width, long scale, int bits) {
+/// The sum over t of sums[t kSliceTile] 2^(scale - width (t + 1)), where the sums are integers.
+Wide join_slices(const double* sums, int slices, int width, long scale, int bits) {
   std::array<Limb, (Wide::kMostBits + kMostLostBits) / kLimbBits + 5> limbs;  // NOLINT: set before it is read
   int count = 0;
   int filled = 0;
   Limb open = 0;
   std::int64_t carry = 0;
   for (int t = slices - 1; t > 0; --t) {
-    carry += static_cast<std::int64_t>(sums[t * stride]);
+    carry += static_cast<std::int64_t>(sums[t * kSliceTile]);
     const Limb digit = static_cast<Limb>(carry) & ((Limb{1} << width) - 1);
     carry >>= width;
     open |= digit << filled;
@@ -256,7 +230,7 @@ Wide join_slices(const double* sums, Index stride, int slices, int width, long s
   carry += static_cast<std::int64_t>(sums[0]);
   limbs[count++] = open | static_cast<Limb>(carry) << filled;
   limbs[count++] = static_cast<Limb>(carry >> 1 >> (kLimbBits - 1 - filled));
-  return Wide::Digits::nearest(limbs.data(), count, scale - width * (slices + 1), bits);
+  return Wide::Digits::nearest(limbs.data(), count, scale - width * slices, bits);
 }
 
 /// sliced_product for one block.
@@ -279,14 +253,15 @@ class BlockProduct {
                bits_,        std::is_same_v<T, Extended>} {}
 
   void run() {
-    if (std::is_same_v<T, Extended> && !X87Digits::kApplies) return by_dots();
+    if (!has_fused_vectors() || (std::is_same_v<T, Extended> && !ExtendedDigits::kApplies)) return by_dots();
     if (depth_ == 0 || costs_.of_dots(costs_.entries) < costs_.of_slices(fewest_slices(depth_, bits_)))
       return by_dots();
     SlicedRows<T> left(a_), right(b_);
     if (!left.read_exponents(bits_) || !right.read_exponents(bits_)) return by_dots();
     sizes_ = uninitialized_doubles(c_.size());
-    multiply_doubles(a_.rows, b_.rows, depth_, left.balance_with(right).get(), depth_,
-                     right.balance_with(left).get(), depth_, sizes_.get(), a_.rows);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, a_.rows, b_.rows, depth_, 1,
+                left.balance_with(right).get(), depth_, right.balance_with(left).get(), depth_, 0,
+                sizes_.get(), a_.rows);
     const int slices = cheapest_slices();
     slices == 0 ? by_dots() : by_slices(left, right, slices);
   }
@@ -345,30 +320,24 @@ class BlockProduct {
   void by_slices(const SlicedRows<T>& left, const SlicedRows<T>& right, int slices) {
     const int width = slice_width(depth_, slices);
     const int spare = spare_bits(depth_, slices, bits_);
-    const auto left_slices = left.cut(slices, width, false);
-    const auto right_slices = right.cut(slices, width, true);
-    const Index stride = slices * depth_;
-    // The upper half of a tile on the diagonal is wasted, so a triangle takes narrower ones.
-    const Index tile = even_share(b_.rows, mode_.lower ? kSlicedTile / 2 : kSlicedTile);
+    const auto left_slices = left.cut(slices, width);
+    const auto right_slices = right.cut(slices, width);
+    const Index row_size = slices * depth_;
     parallel_ranges(
-        b_.rows, tile, 2 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
-          const Index top = first_row(first);
-          const Index rows = a_.rows - top;
-          const Index area = rows * (last - first);
-          const auto sums = uninitialized_doubles(slices * area);
-          // With b's slices reversed, the sum of a_u b_(t - u)^T over u <= t is one product.
-          for (int t = 0; t < slices; ++t) {
-            multiply_doubles(rows, last - first, (t + 1) * depth_, &left_slices[top * stride], stride,
-                             &right_slices[first * stride + (slices - 1 - t) * depth_], stride,
-                             &sums[t * area], rows);
-          }
-          for (Index j = first; j < last; ++j) {
-            for (Index i = first_row(j); i < a_.rows; ++i) {
-              const bool sliced = size(i, j) == 0 || lost_bits(size(i, j)) <= spare;
-              deliver(i, j,
-                      sliced ? static_cast<T>(join_slices(&sums[(j - first) * rows + i - top], area, slices,
-                                                          width, left.scale(i) + right.scale(j), bits_))
-                             : dot(i, j));
+        b_.rows, kSlicePanel, 2 * kFlopWeight<T> * costs_.entries * depth_, [&](Index first, Index last) {
+          const auto digits = uninitialized_doubles(slices * kSliceTile);
+          for (Index top = first_row(first); top < a_.rows; top += kSlicePanel) {
+            sum_slice_products(depth_, slices, width, &left_slices[top * row_size],
+                               &right_slices[first * row_size], digits.get());
+            for (Index j = first; j < last; ++j) {
+              for (Index i = std::max(top, first_row(j)); i < std::min(top + kSlicePanel, a_.rows); ++i) {
+                const bool sliced = size(i, j) == 0 || lost_bits(size(i, j)) <= spare;
+                const double* const own = &digits[(j - first) * kSlicePanel + i - top];
+                deliver(i, j,
+                        sliced ? static_cast<T>(
+                                     join_slices(own, slices, width, left.scale(i) + right.scale(j), bits_))
+                               : dot(i, j));
+              }
             }
           }
         });

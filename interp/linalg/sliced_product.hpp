@@ -22,9 +22,12 @@ struct ProductMode {
   bool lower;  ///< only on and below the diagonal
 };
 
-/// c = alpha a b^T, on BLAS and the thread budget, by Ozaki's scheme. Each row of a and b is scaled by a
-/// power of two and cut into s slices of about 22 bits, a = sum of a_t 2^(-w t). The products a_t b_u^T are
-/// exact in double, and those with t + u < s are summed as integers and rounded once.
+/// c = alpha a b^T, in vector registers and on the thread budget. As in Ozaki's scheme, each row of a and b
+/// is scaled by a power of two and cut into s slices, a = sum of a_t 2^(-w t). The products a_t b_u^T with t
+/// + u < s are summed as integers and rounded once.
+///
+/// A fused multiply-add yields both halves of a product, so a slice has about 43 bits, and a quad takes
+/// three. Slices that BLAS could multiply exactly would be half as wide, and take twice the time.
 ///
 /// Slices hold a fixed number of bits below each row's largest entry, which is too few for an entry of the
 /// product that comes from small entries alone. So the columns are first balanced between a and b, and one
@@ -34,7 +37,7 @@ struct ProductMode {
 ///
 ///     (k + 2) 2^-p (|a| |b|^T)
 ///
-/// T is Wide or Extended. A long double that does not have x87's format takes dot products throughout.
+/// T is Wide or Extended. A processor without has_fused_vectors() takes dot products throughout.
 template <class T>
 void sliced_product(const T& alpha, const RowView<T>& a, const RowView<T>& b, ProductMode mode,
                     MatrixOut<T> c);

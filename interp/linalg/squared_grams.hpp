@@ -3,14 +3,13 @@
 #include <vector>
 
 #include "interp/base/types.hpp"
+#include "interp/linalg/vector_kernels.hpp"
 
 namespace lissos {
 
-/// Whether this processor has the AVX2 and FMA instructions that SquaredGrams needs.
-bool has_squared_grams();
-
 /// A sum of terms Diag(w) (R R^T)^2 Diag(w), squared entrywise, as the Hessians of interpolant maps are. All
-/// terms are formed in one pass, in the arithmetic of F, and squared while they are still in registers.
+/// terms are formed in one pass, in the arithmetic of F, and squared while they are still in registers. That
+/// needs has_fused_vectors().
 template <class F>
 class SquaredGrams {
  public:

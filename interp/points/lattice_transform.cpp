@@ -4,33 +4,8 @@
 #include <cmath>
 
 #include "interp/base/limits.hpp"
-#include "interp/base/threads.hpp"
-#include "interp/linalg/wide_dot.hpp"
 
 namespace lissos {
-namespace {
-
-/// Calls deliver(k, c, s) for k <= N / 2, with c the sum of even[m] cos(2 pi k m / N) and s that of odd[m]
-/// sin(2 pi k m / N), over m <= N / 2. These N^2 / 2 terms are few beside the U^3 / 6 of a factorization.
-template <class Deliver>
-void sum_waves(const Vector<Wide>& cosines, const Vector<Wide>& even, const Vector<Wide>& odd,
-               Deliver deliver) {
-  const Index period = cosines.size();
-  const Index count = even.size();
-  parallel_ranges(count, 32, 10.0 * count * count, [&](Index first, Index last) {
-    Vector<Wide> wave(count);
-    const auto sum = [&](const Vector<Wide>& weights, Index k, Index angle) {
-      for (Index m = 0; m < count; ++m) {
-        wave[m] = cosines[angle];
-        angle += angle + 4 * k < period ? 4 * k : 4 * k - period;
-      }
-      return wide_dot(count, weights.data(), 1, wave.data(), 1);
-    };
-    for (Index k = first; k < last; ++k) deliver(k, sum(even, k, 0), sum(odd, k, period / 4 * 3));
-  });
-}
-
-}  // namespace
 
 template <class T>
 LatticeTransform<T>::LatticeTransform(const Lattice& lattice, const MultiIndexSet& terms)
@@ -48,39 +23,6 @@ LatticeTransform<T>::LatticeTransform(const Lattice& lattice, const MultiIndexSe
     }
     starts_.push_back(length(waves_));
   }
-  if (std::is_same_v<T, Wide> && Wide::bits() > Wide::kQuadBits) cosines_ = cosine;
-}
-
-template <class T>
-void LatticeTransform<T>::forward(const Buffer& buffer) const {
-  if (cosines_.size() == 0) return fft_.forward(buffer);
-  if constexpr (std::is_same_v<T, Wide>) {
-    const T* const signal = buffer.signal();
-    Vector<T> even(size_ / 2 + 1), odd(size_ / 2 + 1);
-    for (int m = 0; 2 * m <= size_; ++m) {
-      const bool paired = m > 0 && 2 * m < size_;
-      even[m] = paired ? signal[m] + signal[size_ - m] : signal[m];
-      odd[m] = paired ? signal[size_ - m] - signal[m] : 0;
-    }
-    sum_waves(cosines_, even, odd, [&](Index k, const T& c, const T& s) { buffer.spectrum()[k] = {c, s}; });
-  }
-}
-
-template <class T>
-void LatticeTransform<T>::backward(const Buffer& buffer) const {
-  if (cosines_.size() == 0) return fft_.backward(buffer);
-  if constexpr (std::is_same_v<T, Wide>) {
-    Vector<T> even(size_ / 2 + 1), odd(size_ / 2 + 1);
-    for (int k = 0; 2 * k <= size_; ++k) {
-      const bool paired = k > 0 && 2 * k < size_;
-      even[k] = (paired ? 2 : 1) * buffer.spectrum()[k].real;
-      odd[k] = paired ? 2 * buffer.spectrum()[k].imaginary : 0;
-    }
-    sum_waves(cosines_, even, odd, [&](Index m, const T& c, const T& s) {
-      buffer.signal()[m] = c - s;
-      if (m > 0) buffer.signal()[size_ - m] = c + s;
-    });
-  }
 }
 
 template <class T>
@@ -93,7 +35,7 @@ void LatticeTransform<T>::moments(VectorIn<T> p, VectorOut<T> moments) const {
   const Buffer buffer = make_buffer();
   std::fill_n(buffer.signal(), size_, T(0));
   for (Index u = 0; u < points(); ++u) buffer.signal()[slots_[u]] = p[u];
-  forward(buffer);
+  fft_.forward(buffer);
   for (Index rank = 0; rank < moments.size(); ++rank) {
     T sum = 0;
     for (Index w = starts_[rank]; w < starts_[rank + 1]; ++w) {
@@ -127,7 +69,7 @@ void LatticeTransform<T>::synthesize(std::span<const int> ranks, const T* coeffi
   }
   spectrum[0] = {2 * spectrum[0].real, 0};
   if (size_ % 2 == 0) spectrum[size_ / 2] = {2 * spectrum[size_ / 2].real, 0};
-  backward(buffer);
+  fft_.backward(buffer);
 }
 
 LISSOS_INSTANTIATE(LatticeTransform);

@@ -47,15 +47,9 @@ class LatticeTransform {
     T imaginary;
   };
 
-  void forward(const Buffer& buffer) const;
-  void backward(const Buffer& buffer) const;
-
   Lattice lattice_;
   int size_;
   RealFft<T> fft_;
-  /// cos(pi k / 2N) for k < 4N, kept only beyond quad precision. FFTW ends there, and the transforms are
-  /// summed directly.
-  Vector<T> cosines_;
   std::vector<int> slots_;
   std::vector<Index> starts_;
   std::vector<Wave> waves_;

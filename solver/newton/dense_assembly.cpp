@@ -19,7 +19,7 @@ template <class F>
 std::vector<Index> gather_roots(const DenseAssembly<double>& assembly, Barriers<double> barriers, double mu,
                                 SquaredGrams<F>& grams) {
   const Index order = grams.diagonal().size();
-  const bool fusing = order >= kLeastFusedOrder && has_squared_grams();
+  const bool fusing = order >= kLeastFusedOrder && has_fused_vectors();
   std::vector<Index> others;
   for (Index k = 0; k < length(barriers); ++k) {
     const ConeBlock<double>& block = assembly.blocks()[k];

@@ -114,11 +114,11 @@ TEST_CASE("Wide products in several blocks are right, and the same on any number
 
 TEST_CASE("sums of slices stay exact when every slice is as large as it can be", "[interp]") {
   const Wide::Precision precision(256);
-  const int width = GENERATE(21, 22, 23);
-  // A one at the top of each slice, less a little, makes every slice 2^(width - 1) - 1.
+  // Seven slices at these depths have these widths, and fill the sums as far as they can be filled.
+  const auto [depth, width] = GENERATE(std::pair{36, 44}, std::pair{146, 42}, std::pair{292, 41});
   Wide entry = 0;
-  for (int t = 1; t <= 13; ++t) entry += std::ldexp((1 << (width - 1)) - 1, -width * t);
-  const Matrix<Wide> a = Matrix<Wide>::Constant(24, GENERATE(39, 157, 383), entry);
+  for (int t = 1; t <= 7; ++t) entry += std::ldexp(std::ldexp(1.0L, width - 1) - 1, -width * t);
+  const Matrix<Wide> a = Matrix<Wide>::Constant(24, depth, entry);
   CHECK(product_error(a, a, times_transposed(a, a), false) <= 1);
 }
 

@@ -7,8 +7,8 @@
 namespace lissos::test {
 
 TEMPLATE_TEST_CASE("squared Gram matrices sum as their definition says", "[interp]", double, float) {
-  if (!has_squared_grams()) {
-    WARN("skipped: the processor has no AVX2");
+  if (!has_fused_vectors()) {
+    WARN("skipped: the processor has no fused vectors");
     return;
   }
   const Index order = GENERATE(1, 23, 96, 203);

@@ -6,6 +6,7 @@
 
 #include "solver/conic/assembly.hpp"
 #include "solver/conic/equilibration.hpp"
+#include "solver/conic/face_solver.hpp"
 #include "solver/conic/warm_start.hpp"
 #include "solver/run/direct.hpp"
 #include "solver/run/escalation.hpp"
@@ -49,7 +50,8 @@ class ConicSetUp {
     return sum;
   }
 
-  ConicResult solve(const ConicData& data, Run& run, Finding& finding) {
+  /// `sound` is an iterate in double. A run in double that stalls sets it, and a finer one starts from it.
+  ConicResult solve(const ConicData& data, Run& run, Finding& finding, std::optional<Point<double>>& sound) {
     scaling_.set_vectors(problem_, Assembly<T>::vector(data.variables, data.c),
                          Assembly<T>::vector(data.equalities, data.b),
                          Assembly<T>::vector(data.cone_rows, data.h));
@@ -60,9 +62,29 @@ class ConicSetUp {
       candidate.progress.primal_objective *= -1;
       candidate.progress.dual_objective *= -1;
     };
+    if (sound && !std::is_same_v<T, double>) settings.start = &*sound;
     ConicResult result;
-    const auto method = [&](const Settings<T>& own) { return optimize(own, run, result.warm); };
-    Solution<T> solution = judged(data, run, settings, method, finding);
+    result.spans = cone_spans(problem_.cones);
+    std::optional<FaceSolver> faces;
+    if constexpr (std::is_same_v<T, double>) {
+      if (FaceSolver::suits(data, run.options()))
+        faces.emplace(Assembly<T>::problem(data), data.maximize, run);
+    }
+    Solution<T> solution;
+    if (!faces || !faces->solve_evident()) {
+      const auto method = [&](Settings<T> own) {
+        if (faces)
+          own.proceed = [&, log = own.proceed](const Progress& p) { return log(p) && !faces->watch(p); };
+        return optimize(own, run, result.warm);
+      };
+      solution = judged(data, run, settings, method, finding, &sound);
+    }
+    if (faces && faces->solution) {
+      result.solution = *std::move(faces->solution);
+      result.has_point = result.on_face = true;
+      finding = Finding::of(result.solution, {Evidence::unchecked}, false);
+      return result;
+    }
     if (finding.claim == Status::unbounded) confirm_unbounded(data, run, settings, solution, finding);
     scaling_.unscale(problem_, solution);
 
@@ -71,7 +93,6 @@ class ConicSetUp {
       result.digits = decimal_text(data.maximize ? -value : value, 0);
     }
     result.has_point = !is_ray(solution.outcome);
-    result.spans = cone_spans(problem_.cones);
     const auto rounded = [](const Vector<T>& values) {
       return Vector<double>(values.template cast<double>());
     };
@@ -89,7 +110,10 @@ class ConicSetUp {
 
   Solution<T> optimize(Settings<T> settings, Run& run, bool& warm) {
     const Embedding<T> embedding(problem_);
-    settings.visit = [&](const Iterate<T>& iterate) { warm_starts_.record(embedding, iterate); };
+    settings.visit = [&, visit = settings.visit](const Iterate<T>& iterate) {
+      warm_starts_.record(embedding, iterate);
+      if (visit) visit(iterate);
+    };
     backend_->restart();
     if (auto start = run.options().warm_start ? warm_starts_.start(embedding) : std::nullopt) {
       run.note("starting from an iterate of the last solve");
@@ -123,7 +147,8 @@ class ConicSetUp {
   }
 
   Solution<T> judged(const ConicData& data, const Run& run, const Settings<T>& settings,
-                     const typename Judge<T>::Method& method, Finding& finding) {
+                     const typename Judge<T>::Method& method, Finding& finding,
+                     std::optional<Point<double>>* sound = nullptr) {
     // Many conic programs have no interior, and their published values are those of their residuals. So the
     // first solution is the answer, whether or not it is verified.
     Claims claims{true, !problem_.c.isZero(0), true, false};
@@ -141,6 +166,9 @@ class ConicSetUp {
     if (finding.claim == Status::optimal && finding.evidence == Evidence::plausible)
       finding.evidence = Evidence::unchecked;
     finding.unit = std::max(1.0, abs(finding.value));
+    if constexpr (std::is_same_v<T, double>) {
+      if (sound != nullptr && finding.evidence == Evidence::none) *sound = judge.sound_iterate(solution);
+    }
     return solution;
   }
 
@@ -186,7 +214,7 @@ class ConicAttempts final : public Attempts {
     Finding finding;
     const auto solve_with = [&](auto& set_up) {
       flops_ = set_up.flops(data_);
-      return set_up.solve(data_, run_, finding);
+      return set_up.solve(data_, run_, finding, sound_iterate_);
     };
     if (scalar.precision == Precision::standard) {
       if (!set_up_) set_up_ = std::make_unique<ConicSetUp<double>>(data_, run_);
@@ -220,6 +248,7 @@ class ConicAttempts final : public Attempts {
   Fit fit() override { return reused_ ? Fit::loose : Fit::good; }
   void refit() override {
     set_up_.reset();
+    sound_iterate_.reset();
     reused_ = false;
   }
 
@@ -237,6 +266,7 @@ class ConicAttempts final : public Attempts {
   bool reused_;
   Run& run_;
   ConicResult last_;
+  std::optional<Point<double>> sound_iterate_;
   double flops_ = 0;
   bool has_seen_ray_ = false;
 };

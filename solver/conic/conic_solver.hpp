@@ -14,6 +14,8 @@ struct ConicResult {
   /// The objective, in wide arithmetic.
   std::string digits;
   bool warm = false;
+  /// Whether facial reduction gave the solution.
+  bool on_face = false;
   /// Whether the vectors are a solution or the best iterate, and not a ray or absent.
   bool has_point = false;
   /// Its objectives are the user's. For `infeasible`, (y, z) is the ray, and for `unbounded` (x, s).

@@ -33,6 +33,9 @@ constexpr double kGapFactor = 3;
 // No run is taken past two thirds of its arithmetic's digits, and none past this error of a solution or
 // backward error of a ray.
 constexpr double kFinestError = 1e-40;
+// A finer run goes on from an iterate with this many times the last mu, if this run has come near a solution.
+constexpr double kSoundMu = 100;
+constexpr double kLargestSoundError = 0.1;
 
 template <class T>
 double reachable_error() {
@@ -238,6 +241,14 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
   }
   backend_ = nullptr;
   return solution;
+}
+
+template <class T>
+std::optional<Point<T>> Judge<T>::sound_iterate(const Solution<T>& solution) const {
+  const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
+  if (sound == nullptr || is_ray(solution.outcome) || !(solution.progress.error() < kLargestSoundError))
+    return std::nullopt;
+  return sound->point;
 }
 
 LISSOS_INSTANTIATE(Judge);

@@ -25,7 +25,7 @@ struct Judgement {
     SidePoint point;
     Wide objective;
   };
-  std::optional<Witness> primal, dual;
+  std::optional<Witness> primal{}, dual{};
   /// The relative distance between the two objectives, if all that was asked for was verified.
   double gap = std::numeric_limits<double>::infinity();
 
@@ -73,7 +73,8 @@ class Judge {
   Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
   /// Of the solution that `solve` returned.
   const Judgement& judgement() const { return judgement_; }
-  const SoundIterates<T>& iterates() const { return iterates_; }
+  /// An iterate from which a finer run can go on, if the run that gave this solution came near an optimum.
+  std::optional<Point<T>> sound_iterate(const Solution<T>& solution) const;
 
  private:
   using Snapshot = typename SoundIterates<T>::Snapshot;

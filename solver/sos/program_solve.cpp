@@ -20,9 +20,6 @@ constexpr double kDistinctFromZero = 10;
 // arithmetic.
 constexpr double kZeroUnit = 1e-2;
 constexpr double kWideZeroUnit = 1e-12;
-// A finer run goes on from an iterate with this many times the last mu, if this run has come near a solution.
-constexpr double kSoundMu = 100;
-constexpr double kLargestSoundError = 0.1;
 // Each round removes one level of degeneracy, and programs from practice have few.
 constexpr int kMostFaceRounds = 8;
 
@@ -75,11 +72,7 @@ class ProgramRun {
     std::string newton;
     solution_ = PlannedSolve<T>::run(relaxation_.conic(), false, settings, &judge, run_, newton);
     judgement_ = judge.judgement();
-    if constexpr (std::is_same_v<T, double>) {
-      const auto* sound = judge.iterates().latest_above(kSoundMu * solution_.progress.mu);
-      if (sound != nullptr && !is_ray(solution_.outcome) && solution_.progress.error() < kLargestSoundError)
-        sound_iterate_ = sound->point;
-    }
+    if constexpr (std::is_same_v<T, double>) sound_iterate_ = judge.sound_iterate(solution_);
   }
 
   ProgramSolution result() {

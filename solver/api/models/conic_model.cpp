@@ -43,6 +43,7 @@ void ConicAnswer::describe(Json& object, bool details) const {
   const Progress& progress = result.solution.progress;
   object["precision"] = result.scalar.name();
   object["warm_start"] = result.warm;
+  object["on_face"] = result.on_face;
   object["objective"] = optional_json(objective());
   if (objective() && result.scalar.precision != Precision::standard)
     object["objective_digits"] = result.digits.empty() ? fmt::format("{}", *objective()) : result.digits;

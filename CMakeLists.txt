@@ -60,6 +60,7 @@ lissos_layer(lissos_cones cones)
 lissos_layer(lissos_method solver/ipm solver/newton solver/run)
 lissos_layer(lissos_conic solver/conic)
 lissos_layer(lissos_sos solver/poly solver/sos solver/proof)
+lissos_layer(lissos_algebra solver/algebra solver/reformulation)
 lissos_layer(lissos_formats solver/formats)
 lissos_layer(lissos_api solver/api)
 
@@ -67,7 +68,7 @@ lissos_layer(lissos_api solver/api)
 set_source_files_properties(interp/linalg/vector_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # These layers only prepare data, and compile a third faster at -O1.
-foreach(layer lissos_conic lissos_sos lissos_formats lissos_api)
+foreach(layer lissos_conic lissos_sos lissos_algebra lissos_formats lissos_api)
   target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
 

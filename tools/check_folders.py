@@ -23,6 +23,8 @@ ORDER = [
     "solver/sos/minimizers",
     "solver/sos",
     "solver/proof",
+    "solver/algebra",
+    "solver/reformulation",
     "solver/formats",
     "solver/api",
     "solver/api/models",

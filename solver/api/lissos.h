@@ -54,7 +54,7 @@ LISSOS_API int lissos_last_error_code(const lissos_solver* solver);
 
 /* Every call that writes a file replaces only an empty one, or one of the kind being written, and compresses
  * if the name ends in ".gz". This call gives the error that it would, so that a program can ask before a long
- * solve. `kind` is "certificate", "sdpa", "csv" or "svg". */
+ * solve. `kind` is "certificate", "sdpa", "csv", "svg" or "pop". */
 LISSOS_API int lissos_check_output(lissos_solver* solver, const char* path, const char* kind);
 
 /* Writes the problem, or its relaxation at the option "order", in SDPA's sparse format. The path "-" is
@@ -143,6 +143,7 @@ LISSOS_API int lissos_get_iterations(lissos_solver* solver, int* iterations);
 #endif
 
 #include "lissos_conic.h"
+#include "lissos_expression.h"
 #include "lissos_oracle.h"
 #include "lissos_points.h"
 #include "lissos_sos.h"

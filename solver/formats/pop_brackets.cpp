@@ -23,7 +23,7 @@ std::optional<Rational> number_in(const Token& token, const Scope& scope) {
 
 bool is_constant_name(const Token& name, const Scope& scope) {
   const Scope::Entry* entry = scope.find(name.text);
-  return entry == nullptr || (entry->arguments.empty() && !entry->value.has_unknowns());
+  return entry == nullptr || (entry->arguments.empty() && entry->value.is_constant());
 }
 
 /// Looks through the bracket at which `ahead`, a copy of the lexer, stands. Unless `lists_matter`, it stops
@@ -46,7 +46,9 @@ Contents contents_of(PopLexer ahead, const Scope& scope, bool lists_matter) {
     after_operand =
         kind == Token::number || kind == Token::name || kind == Token::close || kind == Token::superscript;
   }
-  if (count == 1 && !has_sign && scope.find_variable(first.text) != nullptr) return Contents::variable;
+  const Scope::Entry* sole = count == 1 && !has_sign ? scope.find(first.text) : nullptr;
+  if (sole != nullptr && (sole->kind == Scope::Kind::variable || sole->kind == Scope::Kind::parameter))
+    return Contents::variable;
   if (!one_constant || count == 0) return Contents::other;
   const std::optional<Rational> value = count == 1 ? number_in(first, scope) : std::nullopt;
   return value && denominator(*value) == 1 ? Contents::whole_number : Contents::number;
@@ -55,14 +57,16 @@ Contents contents_of(PopLexer ahead, const Scope& scope, bool lists_matter) {
 }  // namespace
 
 bool is_evaluation(const Token& name, const Scope::Entry& entry, PopLexer& lexer, const Scope& scope) {
+  if (entry.kind == Scope::Kind::function) return true;
   const bool function = entry.is_function();
   const Contents contents = contents_of(lexer, scope, function);
   if (function && contents != Contents::other) return true;
 
   const bool declared = entry.kind != Scope::Kind::definition;
-  const char* const kind = entry.kind == Scope::Kind::variable  ? "a variable"
-                           : entry.kind == Scope::Kind::unknown ? "a scalar unknown"
-                                                                : "without variables";
+  const char* const kind = entry.kind == Scope::Kind::variable    ? "a variable"
+                           : entry.kind == Scope::Kind::parameter ? "a parameter"
+                           : entry.kind == Scope::Kind::unknown   ? "a scalar unknown"
+                                                                  : "without variables";
   if (contents == Contents::list || (declared && contents == Contents::whole_number)) {
     lexer.fail(
         name.offset,

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
+#include "solver/algebra/substitution.hpp"
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_brackets.hpp"
 
@@ -17,15 +19,34 @@ std::string PopExpressionParser::keyword(const Token& token) const {
   return word;
 }
 
-int PopExpressionParser::whole_number(const Expression& value, std::size_t offset, int least,
-                                      std::string_view what) const {
-  const std::optional<Rational> number = value.number();
-  if (!number || denominator(*number) != 1 || (least == 0 && *number < 0)) {
-    lexer_.fail(offset, fmt::format("{} must be a {}whole number", what, least == 0 ? "nonnegative " : ""));
+Operand PopExpressionParser::operand(Lines lines) {
+  Operand result{{}, 1, lexer_.peek().offset};
+  if (!lexer_.accept(Token::open_bracket)) {
+    result.entries.push_back(expression(lines));
+    return result;
   }
-  if (abs(*number) > limits::kDegree)
-    lexer_.fail(offset, fmt::format("{} is beyond {}", what, limits::kDegree));
-  return static_cast<int>(approximate(*number));
+  int rows = 0;
+  do {
+    const std::size_t row_offset = lexer_.peek().offset;
+    int columns = 0;
+    do {
+      result.entries.push_back(expression(Lines::many));
+      if (++columns > limits::kMatrixSize)
+        lexer_.fail(row_offset, fmt::format("a matrix has more than {} columns", limits::kMatrixSize));
+    } while (lexer_.accept(Token::comma));
+    if (rows++ == 0) result.size = columns;
+    if (columns != result.size) {
+      lexer_.fail(row_offset,
+                  fmt::format("row {} has {} entries, but the first has {}", rows, columns, result.size));
+    }
+  } while (lexer_.accept(Token::semicolon) && lexer_.peek().kind != Token::close_bracket);
+  lexer_.expect(Token::close_bracket, "',', ';' or ']'");
+  if (rows != result.size) {
+    lexer_.fail(result.offset,
+                fmt::format("the matrix is {} by {}, but must be square; ',' separates entries and ';' rows",
+                            rows, result.size));
+  }
+  return result;
 }
 
 Expression PopExpressionParser::expression(Lines lines) {
@@ -59,8 +80,7 @@ Expression PopExpressionParser::product(Lines lines) {
       const bool adjacent = next.kind == Token::open || (next.kind == Token::name && word != "is" &&
                                                          word != "on" && !is_statement_word(word));
       if (!adjacent || next.starts_line) break;
-      if (next.kind == Token::open && lexer_.last_kind() != Token::name &&
-          (result.has_unknowns() || has_variables(result.real) || has_variables(result.imaginary)))
+      if (next.kind == Token::open && lexer_.last_kind() != Token::name && !result.is_constant())
         warn_of_evaluated_expression(lexer_, scope_);
     }
     const Expression factor = signed_power(lines);
@@ -87,9 +107,8 @@ Expression PopExpressionParser::signed_power(Lines lines) {
     if (continues(lines) && (kind == Token::caret || kind == Token::superscript)) {
       const Token raised = lexer_.take();
       const std::size_t offset = kind == Token::caret ? lexer_.peek().offset : raised.offset;
-      const int exponent =
-          whole_number(kind == Token::caret ? signed_power(lines) : Expression::of(Polynomial(raised.value)),
-                       offset, -limits::kDegree, "an exponent");
+      const Expression written = kind == Token::caret ? signed_power(lines) : Expression::of(raised.value);
+      const int exponent = at(offset, [&] { return whole_number(written, true, "an exponent"); });
       result = at(raised.offset, [&] { return arithmetic_.power(result, exponent); });
     }
   }
@@ -116,9 +135,13 @@ Expression PopExpressionParser::primary() {
   }
   if (const Scope::Entry* entry = scope_.find(token.text))
     return at(token.offset, [&] { return named(token, *entry); });
-  if (word == "im") return {{}, affine_of(Polynomial(Rational(1)))};
-  if (!is_reserved_word(word)) fail_undeclared(token);
-  return at(token.offset, [&] { return call(token); });
+  if (word == "im") return Expression::of(Symbol{Symbol::Kind::imaginary_unit});
+  if (word == "pi" || word == "π") return Expression::of(Symbol{Symbol::Kind::pi});
+  if (word == "coefficient" && lexer_.peek().kind == Token::open) return coefficient();
+  const Function* const function = find_function(word);
+  if (function == nullptr || (!is_reserved_word(word) && scope_.find(word) != nullptr))
+    fail_undeclared(token);
+  return call(*function, token);
 }
 
 void PopExpressionParser::refuse_ambiguous_exponent(const Token& number) const {
@@ -173,6 +196,7 @@ Expression PopExpressionParser::named(const Token& name, const Scope::Entry& ent
         name.offset,
         fmt::format("'{0:.40}' takes no index; declare names such as {0:.40}1 and {0:.40}2", name.text));
   }
+  if (entry.kind == Scope::Kind::function) return function_value(name, entry);
   if (next.kind == Token::open && !next.starts_line && is_evaluation(name, entry, lexer_, scope_))
     return evaluation(name, entry);
   if (named_) {
@@ -184,21 +208,19 @@ Expression PopExpressionParser::named(const Token& name, const Scope::Entry& ent
 
 Expression PopExpressionParser::evaluation(const Token& name, const Scope::Entry& entry) {
   const Token opening = lexer_.take();
-  std::map<int, Polynomial> values;
+  std::map<int, Expression> values;
   std::size_t count = 0;
   do {
     const std::size_t offset = lexer_.peek().offset;
     const Expression value = expression(Lines::many);
     if (++count > entry.arguments.size()) continue;
     const Variable& variable = scope_.statement.variables[entry.arguments[count - 1]];
-    if (value.has_unknowns()) lexer_.fail(offset, "an unknown cannot be substituted for a variable");
-    if (!variable.complex && !value.imaginary.empty())
-      lexer_.fail(offset, "a real variable cannot take a complex value");
-    values.emplace(variable.coordinate, known_part(value.real));
-    if (variable.complex) values.emplace(variable.coordinate + 1, known_part(value.imaginary));
+    const std::array coordinates = {variable.coordinate, variable.coordinate + 1};
+    at(offset,
+       [&] { assign_variable(values, std::span(coordinates).first(variable.complex ? 2 : 1), value); });
   } while (lexer_.accept(Token::comma));
   close_call(opening);
-  if (count == entry.arguments.size()) return arithmetic_.compose(entry.value, values);
+  if (count == entry.arguments.size()) return compose(arithmetic_, entry.value, values);
 
   constexpr std::size_t kMostShown = 8;
   std::string variables;
@@ -221,56 +243,104 @@ void PopExpressionParser::close_call(const Token& opening) {
   lexer_.expect(Token::close, "')'");
 }
 
-Expression PopExpressionParser::argument() {
-  lexer_.expect(Token::comma, "',' and another argument");
-  return expression(Lines::many);
-}
-
-const Variable& PopExpressionParser::variable_argument() {
-  lexer_.expect(Token::comma, "',' and a variable");
-  const Variable* variable = scope_.find_variable(lexer_.peek().text);
-  if (variable == nullptr || variable->complex) lexer_.fail_expecting("a real variable");
-  lexer_.take();
-  return *variable;
-}
-
-int PopExpressionParser::replaced_variable(std::size_t first_named) {
-  const Variable& variable = variable_argument();
-  if (named_) {
-    const auto place = static_cast<int>(&variable - scope_.statement.variables.data());
-    named_->erase(std::remove(named_->begin() + first_named, named_->end(), place), named_->end());
-  }
-  return variable.coordinate;
-}
-
-Expression PopExpressionParser::call(const Token& name) {
-  const Token opening = lexer_.expect(Token::open, fmt::format("'(' after {}", name.text));
-  const std::size_t first_offset = lexer_.peek().offset;
-  const std::size_t first_named = named_ ? named_->size() : 0;
-  Expression value = expression(Lines::many);
-  if (name.is("cheb")) {
-    const int degree = whole_number(value, first_offset, 0, "the degree of cheb");
-    value = arithmetic_.chebyshev(degree, argument());
-  } else if (name.is("conj")) {
-    value = Arithmetic::conjugate(std::move(value));
-  } else if (name.is("abs2")) {
-    value = arithmetic_.multiply(value, Arithmetic::conjugate(value));
-  } else if (name.is("real") || name.is("imag")) {
-    value = {std::move(name.is("real") ? value.real : value.imaginary), {}};
-  } else if (name.is("diff")) {
-    value = arithmetic_.derivative(value, variable_argument().coordinate);
-  } else if (name.is("subs")) {
-    const int coordinate = replaced_variable(first_named);
-    value = arithmetic_.substitute(value, coordinate, argument());
+Expression PopExpressionParser::function_value(const Token& name, const Scope::Entry& entry) {
+  std::map<int, Expression> values;
+  const auto take = [&](Expression value) {
+    values.emplace(Scope::kFirstParameter + static_cast<int>(values.size()), std::move(value));
+  };
+  if (lexer_.peek().kind == Token::open && !lexer_.peek().starts_line) {
+    const Token opening = lexer_.take();
+    do {
+      const std::size_t offset = lexer_.peek().offset;
+      Expression value = expression(Lines::many);
+      if (!value.is_real()) lexer_.fail(offset, "the parameters of a function are real");
+      take(std::move(value));
+    } while (lexer_.accept(Token::comma));
+    close_call(opening);
   } else {
-    const int coordinate = replaced_variable(first_named);
-    const Expression primitive = arithmetic_.antiderivative(value, coordinate);
-    const Expression lower = arithmetic_.substitute(primitive, coordinate, argument());
-    value = arithmetic_.substitute(primitive, coordinate, argument());
-    arithmetic_.add(value, -1, lower);
+    // After let f(x) = ..., a bare f is f(x) if x is a variable.
+    for (const std::string& parameter : entry.parameters) {
+      const Variable* const variable = scope_.find_variable(parameter);
+      if (variable == nullptr || variable->complex)
+        lexer_.fail(name.offset, fmt::format("'{:.40}' is a function, and needs its arguments", name.text));
+      take(variable_at(variable->coordinate, false));
+      if (named_) named_->push_back(scope_.find(parameter)->arguments[0]);
+    }
+  }
+  if (values.size() != entry.parameters.size()) {
+    lexer_.fail(name.offset,
+                fmt::format("'{:.40}' takes {} argument{}, not {}", name.text, entry.parameters.size(),
+                            entry.parameters.size() == 1 ? "" : "s", values.size()));
+  }
+  // The variables that the function holds beside its parameters stay in its value.
+  for (const int coordinate : named_ ? entry.value.coordinates() : std::vector<int>()) {
+    const std::vector<Variable>& variables = scope_.statement.variables;
+    const auto after = std::ranges::upper_bound(variables, coordinate, {}, &Variable::coordinate);
+    if (coordinate < Scope::kFirstParameter)
+      named_->push_back(static_cast<int>(after - variables.begin()) - 1);
+  }
+  return compose(arithmetic_, entry.value, values);
+}
+
+Expression PopExpressionParser::variable_argument(bool replaced, std::size_t first, std::size_t& end) {
+  const std::size_t before = named_ ? named_->size() : 0;
+  Expression variable = expression(Lines::many);
+  if (!named_ || named_->size() == before) return variable;
+  const int place = named_->back();
+  named_->resize(before);
+  // real(z) leaves the other part of z in the value.
+  const bool whole = variable.sole_variable().size() == (scope_.statement.variables[place].complex ? 2 : 1);
+  if (replaced && whole) {
+    const auto last = named_->begin() + static_cast<std::ptrdiff_t>(end);
+    const auto kept = std::remove(named_->begin() + static_cast<std::ptrdiff_t>(first), last, place);
+    end -= last - kept;
+    named_->erase(kept, last);
+  }
+  return variable;
+}
+
+Expression PopExpressionParser::call(const Function& function, const Token& name) {
+  const Token opening = lexer_.expect(Token::open, fmt::format("'(' after {}", name.text));
+  std::vector<std::size_t> offsets = {lexer_.peek().offset};
+  const std::size_t first_named = named_ ? named_->size() : 0;
+  std::vector<Expression> arguments;
+  if (function.role(0) == 'm') {
+    arguments = operand(Lines::many).entries;
+  } else {
+    arguments.push_back(expression(Lines::many));
+    std::size_t end_named = named_ ? named_->size() : 0;
+    while (!function.takes(arguments.size()) ||
+           (!function.repeated.empty() && lexer_.peek().kind == Token::comma)) {
+      const char role = function.role(arguments.size());
+      lexer_.expect(Token::comma, role == 'e' ? "',' and another argument" : "',' and a variable");
+      offsets.push_back(lexer_.peek().offset);
+      arguments.push_back(role == 'e' ? expression(Lines::many)
+                                      : variable_argument(role == 'r', first_named, end_named));
+    }
   }
   close_call(opening);
-  return value;
+  try {
+    return function.apply(arithmetic_, arguments);
+  } catch (const ArithmeticFault& fault) {
+    const bool placed = fault.argument >= 0 && fault.argument < std::ssize(offsets);
+    lexer_.fail(placed ? offsets[fault.argument] : name.offset, fault.what());
+  }
+}
+
+Expression PopExpressionParser::coefficient() {
+  const Token opening = lexer_.take();
+  const Unknown* const unknown = scope_.find_unknown(lexer_.peek().text);
+  if (unknown == nullptr || !unknown->polynomial) lexer_.fail_expecting("an unknown polynomial");
+  lexer_.take();
+  lexer_.expect(Token::comma, "',' and the coefficient's number");
+  const Token number = lexer_.expect(Token::number, "the coefficient's number");
+  if (denominator(number.value) != 1 || number.value >= unknown->count) {
+    lexer_.fail(number.offset, fmt::format("the coefficients of '{:.40}' have the numbers 0 to {}",
+                                           unknown->name, unknown->count - 1));
+  }
+  close_call(opening);
+  return Expression::of(
+      Symbol{Symbol::Kind::unknown, unknown->first + static_cast<int>(approximate(number.value))});
 }
 
 void PopExpressionParser::fail_undeclared(const Token& name) const {
@@ -284,11 +354,8 @@ void PopExpressionParser::fail_undeclared(const Token& name) const {
   if (hint.empty() && scope_.find(keyword(name)) != nullptr) hint = "; names are case-sensitive";
   if (hint.empty() && lexer_.peek().kind == Token::open &&
       lexer_.peek().offset == name.offset + name.text.size()) {
-    lexer_.fail(
-        name.offset,
-        fmt::format("'{:.40}' is not a function; the functions are cheb, conj, abs2, real, imag, diff, "
-                    "integral and subs",
-                    name.text));
+    lexer_.fail(name.offset,
+                fmt::format("'{:.40}' is not a function; the functions are {}", name.text, function_names()));
   }
   if (hint.empty() && scope_.statement.variables.empty())
     hint = "; declare it first, in a line 'variables ...'";

@@ -1,9 +1,17 @@
 #pragma once
 
+#include "solver/algebra/functions.hpp"
 #include "solver/formats/pop_lexer.hpp"
 #include "solver/formats/scope.hpp"
 
 namespace lissos {
+
+/// One side of a relation: a square matrix by rows, or a scalar.
+struct Operand {
+  std::vector<Expression> entries;
+  int size = 1;
+  std::size_t offset = 0;
+};
 
 /// Reads and expands the expressions of a .pop text, by recursive descent:
 ///
@@ -11,6 +19,8 @@ namespace lissos {
 ///     product      = signed_power {["*" | "/"] signed_power}
 ///     signed_power = ("+" | "-") signed_power | primary ["^" signed_power]
 ///     primary      = number | name | name "(" expression {"," expression} ")" | "(" expression ")"
+///                  | "logdet" "(" operand ")"
+///     operand      = expression | "[" expression {("," | ";") expression} "]"
 class PopExpressionParser {
  public:
   /// Where an expression may go on to the next line, besides after an operator and inside brackets.
@@ -20,11 +30,12 @@ class PopExpressionParser {
       : lexer_(lexer), scope_(scope), arithmetic_(budget) {}
 
   Expression expression(Lines lines);
-  /// The same on one line. `variables` gets the places of those that it names, less those that subs, integral
-  /// or an evaluation has replaced. They are the arguments of a `let`, even if one cancels from its value.
+  /// A matrix, or else an expression.
+  Operand operand(Lines lines);
+  /// An expression on one line. `variables` gets the places of those that it names, less those that subs,
+  /// integral or an evaluation has replaced. They are the arguments of a `let`, even if one cancels from its
+  /// value.
   Expression definition(std::vector<int>& variables);
-  /// An expression whose value is a whole number in [least, the limit on degrees].
-  int whole_number(const Expression& value, std::size_t offset, int least, std::string_view what) const;
   /// The token's text in lower case if it is a name that is not declared, and so may be a keyword; else
   /// empty.
   std::string keyword(const Token& token) const;
@@ -46,11 +57,13 @@ class PopExpressionParser {
   Expression primary();
   Expression named(const Token& name, const Scope::Entry& entry);
   Expression evaluation(const Token& name, const Scope::Entry& entry);
-  Expression call(const Token& name);
-  Expression argument();
-  const Variable& variable_argument();
-  /// Reads the variable that subs or integral replaces, and drops it from those named since `first_named`.
-  int replaced_variable(std::size_t first_named);
+  Expression function_value(const Token& name, const Scope::Entry& entry);
+  Expression call(const Function& function, const Token& name);
+  /// Reads an argument that names a variable. One that the function replaces is dropped from the variables
+  /// that its first argument has named, which stand in `named_` from `first` to `end`.
+  Expression variable_argument(bool replaced, std::size_t first, std::size_t& end);
+  /// coefficient(v, k)
+  Expression coefficient();
   void refuse_ambiguous_exponent(const Token& number) const;
   void close_call(const Token& opening);
   bool continues(Lines lines) const { return lines == Lines::many || !lexer_.peek().starts_line; }

@@ -27,7 +27,8 @@ constexpr auto kOperatorSpellings = std::to_array<std::pair<std::string_view, To
     {"–", Token::minus},         {"‐", Token::minus},     {"‑", Token::minus},    {"×", Token::times},
     {"·", Token::times},         {"⋅", Token::times},     {"∗", Token::times},    {"÷", Token::divide},
     {"≤", Token::at_most},       {"⩽", Token::at_most},   {"≦", Token::at_most},  {"⪯", Token::at_most},
-    {"≥", Token::at_least},      {"⩾", Token::at_least},  {"≧", Token::at_least}, {"⪰", Token::at_least},
+    {"..", Token::range},        {"≥", Token::at_least},  {"⩾", Token::at_least}, {"≧", Token::at_least},
+    {"⪰", Token::at_least},
 });
 
 bool is_decimal_digit(char32_t c) { return c >= '0' && c <= '9'; }
@@ -164,7 +165,9 @@ void PopLexer::scan_number() {
   };
   take_digits();
   long exponent = 0;
-  if (text[position_] == '.') {
+  // In 2..6 the points belong to the range.
+  const auto at_point = [&] { return text[position_] == '.' && text[position_ + 1] != '.'; };
+  if (at_point()) {
     ++position_;
     exponent = -take_digits();
   }
@@ -183,7 +186,7 @@ void PopLexer::scan_number() {
     }
     exponent += minus > 0 ? -written : written;
   }
-  if (text[position_] == '.') fail(position_, "a number has a second decimal point, or one in its exponent");
+  if (at_point()) fail(position_, "a number has a second decimal point, or one in its exponent");
   current_.kind = Token::number;
   mpz_set_str(mpq_numref(current_.value.backend().data()), digits.c_str(), 10);
   if (exponent > 0) current_.value *= power(10, exponent);

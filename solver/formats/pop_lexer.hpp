@@ -28,6 +28,7 @@ struct Token {
     comma,
     semicolon,
     colon,
+    range,
     end
   };
   Kind kind = end;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_expression.hpp"
@@ -13,45 +14,29 @@ namespace {
 
 using Lines = PopExpressionParser::Lines;
 
-/// One side of a relation: a square matrix by rows, or a scalar.
-struct Operand {
-  std::vector<Expression> entries;
-  int size = 1;
-  std::size_t offset = 0;
-
-  const Expression& at(int row, int column) const { return entries[row * size + column]; }
-};
-
-/// Reads constraints and real expressions.
+/// Reads constraints.
 class ConstraintParser {
  public:
   ConstraintParser(const Source& source, const Scope& scope, const Warn& warn)
       : lexer(source, warn),
         expressions(lexer, scope, limits::kExpansion + limits::kExpansionPerByte * source.text.size()) {}
 
-  /// The requirements of one line: a chain of relations gives several.
-  std::vector<Requirement> constraint() {
+  /// The conditions of one line: a chain of relations gives several. `domain_offset` gets the place of the
+  /// first part of a domain that holds unknowns.
+  std::vector<Condition> constraint(std::size_t* domain_offset = nullptr) {
     const std::string label = fmt::format("line {}", lexer.peek().line);
     const Operand first = operand();
-    std::vector<Requirement> requirements;
+    std::vector<Condition> conditions;
     if (accept_word("is")) {
       if (!lexer.peek().is("sos")) lexer.fail_expecting("'sos'");
       lexer.take();
-      requirements.push_back({Relation::sos, hermitian(first),
-                              accept_word("on") ? domain(label) : std::vector<Constraint>(), label});
+      conditions = related(Relation::sos, first, label);
+      if (accept_word("on")) conditions[0].domain = domain(label, domain_offset);
     } else {
-      requirements = chain(first, label);
+      conditions = chain(first, label);
     }
     expect_line_end();
-    return requirements;
-  }
-
-  Affine real_expression() {
-    const std::size_t offset = lexer.peek().offset;
-    Expression value = expressions.expression(Lines::many);
-    if (!value.imaginary.empty())
-      lexer.fail(offset, "the objective must be real; use real(...) or abs2(...)");
-    return std::move(value.real);
+    return conditions;
   }
 
   void expect_line_end() const {
@@ -70,35 +55,7 @@ class ConstraintParser {
 
   bool at_relation() const { return !lexer.peek().starts_line && lexer.peek().is_relation(); }
 
-  Operand operand() {
-    Operand result{{}, 1, lexer.peek().offset};
-    if (!lexer.accept(Token::open_bracket)) {
-      result.entries.push_back(expressions.expression(Lines::one));
-      return result;
-    }
-    int rows = 0;
-    do {
-      const std::size_t row_offset = lexer.peek().offset;
-      int columns = 0;
-      do {
-        result.entries.push_back(expressions.expression(Lines::many));
-        if (++columns > limits::kMatrixSize)
-          lexer.fail(row_offset, fmt::format("a matrix has more than {} columns", limits::kMatrixSize));
-      } while (lexer.accept(Token::comma));
-      if (rows++ == 0) result.size = columns;
-      if (columns != result.size) {
-        lexer.fail(row_offset,
-                   fmt::format("row {} has {} entries, but the first has {}", rows, columns, result.size));
-      }
-    } while (lexer.accept(Token::semicolon) && lexer.peek().kind != Token::close_bracket);
-    lexer.expect(Token::close_bracket, "',', ';' or ']'");
-    if (rows != result.size) {
-      lexer.fail(result.offset,
-                 fmt::format("the matrix is {} by {}, but must be square; ',' separates entries and ';' rows",
-                             rows, result.size));
-    }
-    return result;
-  }
+  Operand operand() { return expressions.operand(Lines::one); }
 
   Operand difference(const Operand& a, const Operand& b, std::size_t offset) {
     const auto is_zero = [](const Operand& side) {
@@ -118,34 +75,17 @@ class ConstraintParser {
     return result;
   }
 
-  Symmetric<Affine> hermitian(const Operand& matrix) {
-    Symmetric<Affine> result{{}, matrix.size, false};
-    for (const auto& [row, column, imaginary] : entry_positions(matrix.size, false)) {
-      const Expression& entry = matrix.at(row, column);
-      result.hermitian |= !entry.imaginary.empty();
-      Expression asymmetry = Arithmetic::conjugate(matrix.at(column, row));
-      expressions.at(matrix.offset, [&] { expressions.arithmetic().add(asymmetry, -1, entry); });
-      if (asymmetry == Expression()) continue;
-      if (matrix.size == 1)
-        lexer.fail(matrix.offset, "an inequality must be real; use real(...) or abs2(...)");
-      if (row == column)
-        lexer.fail(matrix.offset, fmt::format("entry ({0}, {0}) of the matrix is not real", row + 1));
-      lexer.fail(
-          matrix.offset,
-          fmt::format("the matrix is not symmetric or Hermitian in its entries ({0}, {1}) and ({1}, {0})",
-                      row + 1, column + 1));
-    }
-    for (const auto [row, column, imaginary] : entry_positions(matrix.size, result.hermitian)) {
-      result.entries.push_back(imaginary ? matrix.at(row, column).imaginary : matrix.at(row, column).real);
-    }
-    return result;
+  std::vector<Condition> related(Relation relation, const Operand& matrix, const std::string& label) {
+    return expressions.at(matrix.offset, [&] {
+      return conditions_on(expressions.arithmetic(), relation, matrix.entries, label);
+    });
   }
 
-  std::vector<Requirement> chain(Operand left, const std::string& label) {
+  std::vector<Condition> chain(Operand left, const std::string& label) {
     constexpr std::string_view kRelations = "'<=', '>=', '=' or 'is sos'";
     if (!at_relation())
       lexer.peek().starts_line ? lexer.fail_at_line_end(kRelations) : lexer.fail_expecting(kRelations);
-    std::vector<Requirement> requirements;
+    std::vector<Condition> conditions;
     Token::Kind direction = Token::equals;
     while (at_relation()) {
       const Token relation = lexer.take();
@@ -155,32 +95,26 @@ class ConstraintParser {
       Operand right = operand();
       const Operand gap = relation.kind == Token::at_most ? difference(right, left, relation.offset)
                                                           : difference(left, right, relation.offset);
-      if (relation.kind == Token::equals) {
-        for (const Expression& entry : gap.entries) {
-          for (const Affine* part : {&entry.real, &entry.imaginary}) {
-            if (!part->empty()) requirements.push_back({Relation::zero, {{*part}}, {}, label});
-          }
-        }
-      } else {
-        direction = relation.kind;
-        requirements.push_back({Relation::nonnegative, hermitian(gap), {}, label});
-      }
+      if (relation.kind != Token::equals) direction = relation.kind;
+      std::ranges::move(
+          related(relation.kind == Token::equals ? Relation::zero : Relation::nonnegative, gap, label),
+          std::back_inserter(conditions));
       left = std::move(right);
     }
-    return requirements;
+    return conditions;
   }
 
-  std::vector<Constraint> domain(const std::string& label) {
-    std::vector<Constraint> constraints;
+  std::vector<Condition> domain(const std::string& label, std::size_t* offset_of_unknowns) {
+    std::vector<Condition> parts;
     do {
       const std::size_t offset = lexer.peek().offset;
-      for (const Requirement& part : chain(operand(), label)) {
-        if (std::ranges::any_of(part.p.entries, has_unknowns))
-          lexer.fail(offset, "a domain cannot depend on unknowns");
-        constraints.push_back(constraint_of(part));
+      for (Condition& part : chain(operand(), label)) {
+        if (offset_of_unknowns != nullptr && degree_in_unknowns(part.p) > 0)
+          *std::exchange(offset_of_unknowns, nullptr) = offset;
+        parts.push_back(std::move(part));
       }
     } while (lexer.accept(Token::comma));
-    return constraints;
+    return parts;
   }
 };
 
@@ -198,9 +132,10 @@ class StatementParser {
         statement(word);
       } else if (constraints_begun_) {
         const std::size_t offset = lexer_.peek().offset;
-        for (Requirement& requirement : parser_.constraint()) {
-          scope_.statement.requirements.push_back(std::move(requirement));
-          offsets_.push_back(offset);
+        std::size_t domain_offset = offset;
+        for (Condition& condition : parser_.constraint(&domain_offset)) {
+          scope_.add(std::move(condition));
+          offsets_.emplace_back(offset, domain_offset);
         }
       } else {
         lexer_.fail_expecting(objective_offset_
@@ -210,7 +145,7 @@ class StatementParser {
       }
     }
     check_whole();
-    symmetries_.apply(lexer_, scope_.statement);
+    symmetries_.apply(lexer_, scope_);
     return std::move(scope_);
   }
 
@@ -244,17 +179,26 @@ class StatementParser {
 
   void definition() {
     const Token name = lexer_.expect(Token::name, "a name");
-    if (lexer_.peek().kind == Token::open) {
-      lexer_.fail(
-          lexer_.peek().offset,
-          fmt::format("write 'let {0:.40} = ...' in declared variables; {0:.40}(...) then evaluates it",
-                      name.text));
-    }
+    if (lexer_.accept(Token::open)) return function(name);
     lexer_.expect(Token::equals, "'='");
     std::vector<int> variables;
     Expression value = parser_.expressions.definition(variables);
     parser_.expressions.at(
         name.offset, [&] { scope_.define(std::string(name.text), std::move(value), std::move(variables)); });
+    parser_.expect_line_end();
+  }
+
+  void function(const Token& name) {
+    std::vector<std::string> parameters;
+    do {
+      parameters.emplace_back(lexer_.expect(Token::name, "a parameter's name").text);
+    } while (lexer_.accept(Token::comma));
+    lexer_.expect(Token::close, "',' or ')'");
+    lexer_.expect(Token::equals, "'='");
+    parser_.expressions.at(name.offset, [&] {
+      scope_.begin_function(parameters);
+      scope_.define_function(std::string(name.text), parser_.expressions.expression(Lines::one));
+    });
     parser_.expect_line_end();
   }
 
@@ -271,11 +215,18 @@ class StatementParser {
   void objective(bool maximize, std::size_t offset) {
     if (objective_offset_) lexer_.fail(offset, "there is a second objective");
     objective_offset_ = lexer_.peek().offset;
-    scope_.statement.maximize = maximize;
-    scope_.statement.objective = parser_.real_expression();
+    parser_.expressions.at(*objective_offset_, [&] {
+      scope_.set_objective(parser_.expressions.expression(Lines::many), maximize);
+    });
     if (!is_statement_word(parser_.expressions.keyword(lexer_.peek()))) parser_.expect_line_end();
     // A constraint that began with a sign would be taken for the objective's next term.
     constraints_begun_ = false;
+  }
+
+  int degree() {
+    const Token number = lexer_.expect(Token::number, "a degree");
+    return parser_.expressions.at(
+        number.offset, [&] { return whole_number(Expression::of(number.value), false, "a degree"); });
   }
 
   void polynomial() {
@@ -287,12 +238,13 @@ class StatementParser {
     if (lexer_.peek().starts_line) lexer_.fail_at_line_end("'degree'");
     if (!lexer_.peek().is("degree")) lexer_.fail_expecting("'degree'");
     lexer_.take();
-    const Token number = lexer_.expect(Token::number, "a degree");
-    const int degree = parser_.expressions.whole_number(Expression::of(Polynomial(number.value)),
-                                                        number.offset, 0, "a degree");
+    Shape shape{0, degree()};
+    if (lexer_.accept(Token::range)) shape = {shape.degree, degree()};
+    if (!lexer_.peek().starts_line && (lexer_.peek().is("even") || lexer_.peek().is("odd")))
+      shape.parity = lexer_.take().is("even") ? Parity::even : Parity::odd;
     std::vector<const Variable*> variables;
     if (!lexer_.peek().starts_line) {
-      if (!lexer_.peek().is("in")) lexer_.fail_expecting("'in' or the end of the line");
+      if (!lexer_.peek().is("in")) lexer_.fail_expecting("'even', 'odd', 'in' or the end of the line");
       lexer_.take();
       for (const Token& name : names()) {
         variables.push_back(scope_.find_variable(name.text));
@@ -301,21 +253,20 @@ class StatementParser {
       }
     }
     for (const Token& name : declared) {
-      parser_.expressions.at(name.offset,
-                             [&] { scope_.declare_polynomial(std::string(name.text), degree, variables); });
+      parser_.expressions.at(name.offset, [&] {
+        scope_.declare_polynomial(parser_.expressions.arithmetic(), std::string(name.text), shape, variables);
+      });
     }
   }
 
   void check_whole() const {
-    const Statement& whole = scope_.statement;
     if (!objective_offset_ && !constraints_begun_)
       lexer_.fail_at_line_end("'minimize', 'maximize' or 'subject to'");
-    if (!whole.is_sos_program()) return;
-    if (const char* fault = objective_fault(whole.objective))
-      lexer_.fail(objective_offset_.value_or(0), fault);
-    for (std::size_t k = 0; k < offsets_.size(); ++k) {
-      if (const char* fault = requirement_fault(whole.requirements[k])) lexer_.fail(offsets_[k], fault);
-    }
+    const std::optional<Flaw> flaw = scope_.flaw();
+    if (!flaw) return;
+    if (!flaw->requirement) lexer_.fail(objective_offset_.value_or(0), flaw->cause);
+    const auto [whole, domain] = offsets_[*flaw->requirement];
+    lexer_.fail(flaw->in_domain ? domain : whole, flaw->cause);
   }
 
   Scope scope_;
@@ -323,7 +274,8 @@ class StatementParser {
   PopLexer& lexer_;
   DeclaredSymmetries symmetries_;
   std::optional<std::size_t> objective_offset_;
-  std::vector<std::size_t> offsets_;
+  /// Of each requirement, and of the unknowns in its domain.
+  std::vector<std::pair<std::size_t, std::size_t>> offsets_;
   bool constraints_begun_ = false;
 };
 
@@ -331,18 +283,18 @@ class StatementParser {
 
 Scope read_pop(const Source& source, const Warn& warn) { return StatementParser(source, warn).read(); }
 
-std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope, const Warn& warn) {
+std::vector<Condition> read_pop_constraints(const Source& source, const Scope& scope, const Warn& warn) {
   ConstraintParser parser(source, scope, warn);
-  std::vector<Requirement> all;
+  std::vector<Condition> all;
   do {
-    for (Requirement& requirement : parser.constraint()) all.push_back(std::move(requirement));
+    std::ranges::move(parser.constraint(), std::back_inserter(all));
   } while (parser.lexer.peek().kind != Token::end);
   return all;
 }
 
-Affine read_pop_expression(const Source& source, const Scope& scope, const Warn& warn) {
+Expression read_pop_expression(const Source& source, const Scope& scope, const Warn& warn) {
   ConstraintParser parser(source, scope, warn);
-  Affine value = parser.real_expression();
+  Expression value = parser.expressions.expression(Lines::many);
   parser.lexer.expect(Token::end, "an operator or the end of the text");
   return value;
 }

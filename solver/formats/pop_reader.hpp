@@ -11,10 +11,10 @@ namespace lissos {
 Scope read_pop(const Source& source, const Warn& warn = nullptr);
 
 /// Reads constraints, one a line, in the names of a scope.
-std::vector<Requirement> read_pop_constraints(const Source& source, const Scope& scope,
-                                              const Warn& warn = nullptr);
+std::vector<Condition> read_pop_constraints(const Source& source, const Scope& scope,
+                                            const Warn& warn = nullptr);
 
-/// Reads one real expression in the names of a scope.
-Affine read_pop_expression(const Source& source, const Scope& scope, const Warn& warn = nullptr);
+/// Reads one expression in the names of a scope.
+Expression read_pop_expression(const Source& source, const Scope& scope, const Warn& warn = nullptr);
 
 }  // namespace lissos

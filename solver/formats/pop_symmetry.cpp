@@ -9,6 +9,8 @@ namespace {
 
 // Each is checked against the whole problem.
 constexpr std::size_t kMostPermutations = 1000;
+// Constants such as pi that agree in this many bits are taken to be the same.
+constexpr int kComparedBits = 256;
 
 void add_cycle(Permutation& permutation, std::span<const int> cycle) {
   for (std::size_t k = 0; k < cycle.size(); ++k) permutation[cycle[k]] = cycle[(k + 1) % cycle.size()];
@@ -51,11 +53,15 @@ void DeclaredSymmetries::read(PopLexer& lexer, const Scope& scope) {
     lexer.fail(offset, fmt::format("there are more than {} symmetries", kMostPermutations / 2));
 }
 
-void DeclaredSymmetries::apply(const PopLexer& lexer, Statement& statement) const {
+void DeclaredSymmetries::apply(const PopLexer& lexer, Scope& scope) const {
+  Statement& statement = scope.statement;
   if (declared_.empty()) return;
   if (statement.is_sos_program())
     lexer.fail(declared_[0].second, "only a polynomial problem can declare a symmetry");
-  const PolynomialProblem problem = statement.polynomial_problem();
+  const Formulation rounded = scope.rounded(kComparedBits);
+  if (!rounded.is_plain())
+    lexer.fail(declared_[0].second, "a problem with quotients, sines or cosines cannot declare a symmetry");
+  const PolynomialProblem problem = rounded.statement.polynomial_problem();
   for (const auto& [permutation, offset] : declared_) {
     if (permuted(problem.objective, permutation) != problem.objective)
       lexer.fail(offset, "the symmetry changes the objective");

@@ -11,7 +11,7 @@ class DeclaredSymmetries {
   /// Reads the rest of a line: cycles in brackets, or variables that may be exchanged freely.
   void read(PopLexer& lexer, const Scope& scope);
   /// Gives them to the finished statement. Fails at one that does not hold.
-  void apply(const PopLexer& lexer, Statement& statement) const;
+  void apply(const PopLexer& lexer, Scope& scope) const;
 
  private:
   /// Each with its offset in the text.

@@ -25,13 +25,17 @@ bool is_reserved_word(std::string_view lowercase_word) {
   return is_statement_word(lowercase_word) || std::ranges::find(kWords, lowercase_word) != kWords.end();
 }
 
-void Scope::add(const std::string& name, Entry entry) {
-  poll_limits();
+void require_name(const std::string& name) {
   if (!is_pop_name(name)) {
     throw ArithmeticFault(fmt::format("'{}' is not a name: use a letter, then letters, digits or '_'", name));
   }
   if (is_reserved_word(name))
     throw ArithmeticFault(fmt::format("'{}' is a keyword and cannot be a name", name));
+}
+
+void Scope::enter(const std::string& name, Entry entry) {
+  poll_limits();
+  require_name(name);
   if (!entries_.emplace(name, std::move(entry)).second)
     throw ArithmeticFault(fmt::format("'{}' is declared twice", name));
 }
@@ -39,7 +43,7 @@ void Scope::add(const std::string& name, Entry entry) {
 void Scope::define(const std::string& name, Expression value, std::vector<int> arguments) {
   std::ranges::sort(arguments);
   arguments.erase(std::unique(arguments.begin(), arguments.end()), arguments.end());
-  add(name, {Kind::definition, std::move(value), std::move(arguments)});
+  enter(name, {Kind::definition, std::move(value), std::move(arguments)});
 }
 
 void Scope::define(const std::string& name, Affine value) {
@@ -51,16 +55,35 @@ void Scope::define(const std::string& name, Affine value) {
       arguments.push_back(static_cast<int>(after - variables.begin()) - 1);
     }
   }
-  define(name, {std::move(value), {}}, std::move(arguments));
+  define(name, Expression::of(std::move(value)), std::move(arguments));
+}
+
+void Scope::begin_function(const std::vector<std::string>& parameters) {
+  if (parameters.size() > limits::kVariablesInTerm)
+    throw ArithmeticFault(fmt::format("a function has more than {} parameters", limits::kVariablesInTerm));
+  decltype(parameters_) own;
+  for (const std::string& name : parameters) {
+    require_name(name);
+    const int coordinate = kFirstParameter + static_cast<int>(own.size());
+    if (!own.emplace(name, Entry{Kind::parameter, variable_at(coordinate, false), {}}).second)
+      throw ArithmeticFault(fmt::format("'{}' is declared twice", name));
+  }
+  parameters_ = std::move(own);
+}
+
+void Scope::define_function(const std::string& name, Expression value) {
+  std::vector<std::string> names(parameters_.size());
+  for (const auto& [own, entry] : parameters_) names[entry.value.sole_coordinate() - kFirstParameter] = own;
+  parameters_.clear();
+  enter(name, {Kind::function, std::move(value), {}, std::move(names)});
 }
 
 void Scope::declare_variable(const std::string& name, bool complex) {
   const int coordinate = statement.coordinates();
   if (coordinate >= limits::kVariables)
     throw ArithmeticFault(fmt::format("there are more than {} variables", limits::kVariables));
-  Expression value = Expression::of(Polynomial::variable(coordinate));
-  if (complex) value.imaginary = affine_of(Polynomial::variable(coordinate + 1));
-  add(name, {Kind::variable, std::move(value), {static_cast<int>(statement.variables.size())}});
+  enter(name,
+        {Kind::variable, variable_at(coordinate, complex), {static_cast<int>(statement.variables.size())}});
   statement.variables.push_back({name, complex, coordinate});
 }
 
@@ -82,44 +105,44 @@ void Scope::declare_unknown(const std::string& name) {
   const int first = statement.scalar_unknowns();
   if (first >= limits::kUnknowns)
     throw ArithmeticFault(fmt::format("there are more than {} unknowns", limits::kUnknowns));
-  add(name, {Kind::unknown, {{{first, Polynomial(Rational(1))}}, {}}, {}});
+  enter(name, {Kind::unknown, Expression::of(Symbol{Symbol::Kind::unknown, first}), {}});
+  unknowns_.emplace(name, statement.unknowns.size());
   statement.unknowns.push_back({name, first, 1, false, 0, {}});
 }
 
-void Scope::declare_polynomial(const std::string& name, int degree, std::vector<const Variable*> variables) {
+void Scope::declare_polynomial(Arithmetic& arithmetic, const std::string& name, Shape shape,
+                               std::vector<const Variable*> variables) {
   if (variables.empty()) {
     for (const Variable& variable : statement.variables) variables.push_back(&variable);
   }
   if (variables.empty()) throw ArithmeticFault("an unknown polynomial needs variables; declare them first");
-  Unknown unknown{name, statement.scalar_unknowns(), 0, true, degree, {}};
+  const int first = statement.scalar_unknowns();
   std::vector<int> arguments;
+  std::vector<int> coordinates;
   for (const Variable* variable : variables) {
     arguments.push_back(static_cast<int>(variable - statement.variables.data()));
-    unknown.coordinates.push_back(variable->coordinate);
-    if (variable->complex) unknown.coordinates.push_back(variable->coordinate + 1);
+    coordinates.push_back(variable->coordinate);
+    if (variable->complex) coordinates.push_back(variable->coordinate + 1);
   }
-  std::ranges::sort(unknown.coordinates);
-  if (std::ranges::adjacent_find(unknown.coordinates) != unknown.coordinates.end()) {
-    throw ArithmeticFault(fmt::format("'{}' lists a variable twice", name));
-  }
-  const auto coordinates = static_cast<int>(unknown.coordinates.size());
-  const double count = count_multi_indices(coordinates, degree);
-  if (unknown.first + count > limits::kUnknowns || count * coordinates > 100.0 * limits::kUnknowns) {
-    throw ArithmeticFault(
-        fmt::format("'{}' has {:.3g} coefficients, which is too many unknowns", name, count));
-  }
-  unknown.count = static_cast<int>(count);
-  Expression value;
-  int index = unknown.first;
-  for (Monomial& monomial : unknown.basis()) {
-    poll_limits();
-    value.real.emplace(index++, Polynomial(Family::chebyshev, std::move(monomial)));
-  }
-  add(name, {Kind::polynomial, std::move(value), std::move(arguments)});
-  statement.unknowns.push_back(std::move(unknown));
+  std::ranges::sort(coordinates);
+  const Declaration declared =
+      checked_declaration({name, coordinates, shape, first}, limits::kUnknowns - first);
+  enter(name, {Kind::polynomial, unknown_value(arithmetic, declared), std::move(arguments)});
+  const int degree = declared.shape.degree;
+  const auto count = static_cast<int>(count_multi_indices(static_cast<int>(coordinates.size()), degree));
+  if (!declared.shape.is_full()) shapes.emplace(statement.unknowns.size(), declared.shape);
+  unknowns_.emplace(name, statement.unknowns.size());
+  statement.unknowns.push_back({name, first, count, true, degree, std::move(coordinates)});
+}
+
+const Unknown* Scope::find_unknown(std::string_view name) const {
+  const auto found = unknowns_.find(name);
+  return found == unknowns_.end() ? nullptr : &statement.unknowns[found->second];
 }
 
 const Scope::Entry* Scope::find(std::string_view name) const {
+  if (const auto parameter = parameters_.find(name); parameter != parameters_.end())
+    return &parameter->second;
   const auto found = entries_.find(name);
   return found == entries_.end() ? nullptr : &found->second;
 }

@@ -105,7 +105,7 @@ class Recheck {
 
  private:
   Polynomial parsed(const std::string& text) const {
-    return known_part(read_pop_expression(decode_source("text", text), scope_));
+    return *read_pop_expression(decode_source("text", text), scope_).polynomial();
   }
 
   double feasible_value(const PolynomialProblem& problem, const Result& point) const {
@@ -176,7 +176,8 @@ class Recheck {
       for (std::size_t i = 0; i < square["gram"].size(); ++i)
         root += std::sqrt(std::abs(square["gram"][i][i].get<double>())) * std::abs(basis[i % basis.size()]);
       const Source weight = decode_source("weight", square["weight"].get<std::string>() + " >= 0");
-      const ComplexMatrix g = matrix_at(constraint_of(read_pop_constraints(weight, scope_)[0]).g, x);
+      const ComplexMatrix g =
+          matrix_at(constraint_of(plain_requirement(read_pop_constraints(weight, scope_)[0])).g, x);
       rounding += 4 * std::numeric_limits<double>::epsilon() * root * root * std::abs(g[0][0]);
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         for (std::size_t j = 0; j < blocks.size(); ++j) {

@@ -2,24 +2,15 @@
 
 #include <cmath>
 
-#include "solver/api/calls/handle.hpp"
-#include "solver/api/models/statement_model.hpp"
+#include "solver/api/calls/building.hpp"
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_reader.hpp"
 
 namespace lissos {
 namespace {
 
-/// The body of a call that changes the statement, and so outdates the result.
-int building(lissos_solver* solver, const char* function, const std::function<void(Scope&)>& change) {
-  return guarded(solver, function, [&] {
-    try {
-      change(model_of<StatementModel>(solver, "polynomial problem; call lissos_begin_problem first").scope);
-    } catch (const ArithmeticFault& fault) {
-      throw Error(Fault::argument, fault.what());
-    }
-    solver->answer.reset();
-  });
+int in_scope(lissos_solver* solver, const char* function, const std::function<void(Scope&)>& change) {
+  return building(solver, function, [&](StatementModel& model) { change(model.scope); });
 }
 
 Affine affine_from(const lissos_polynomial* given, const Statement& statement, const std::string& name) {
@@ -48,38 +39,21 @@ Affine affine_from(const lissos_polynomial* given, const Statement& statement, c
   return result;
 }
 
-std::string next_label(const Statement& statement) {
-  return fmt::format("constraint {}", statement.requirements.size());
-}
-
 Requirement related(int relation, const Affine& p, const Statement& statement) {
-  if (relation < LISSOS_NONNEGATIVE || relation > LISSOS_ZERO)
-    throw Error(Fault::argument, fmt::format("{} is not a lissos_relation", relation));
   Affine signed_p;
   add_affine(signed_p, relation == LISSOS_NONPOSITIVE ? -1 : 1, p);
-  return {relation == LISSOS_ZERO ? Relation::zero : Relation::nonnegative,
-          {{std::move(signed_p)}},
-          {},
-          next_label(statement)};
+  return {relation_of(relation), {{std::move(signed_p)}}, {}, next_label(statement)};
 }
 
 Requirement matrix_requirement(Relation relation, std::size_t size, const lissos_polynomial* entries,
                                const Statement& statement) {
-  if (size < 1 || size > limits::kMatrixSize)
-    throw Error(Fault::argument, fmt::format("size is {}, not in 1..{}", size, limits::kMatrixSize));
+  require_matrix_size(size);
   Requirement requirement{relation, {{}, static_cast<int>(size), false}, {}, next_label(statement)};
   for (const lissos_polynomial& entry : required_array(entries, size * (size + 1) / 2, "entries")) {
     requirement.p.entries.push_back(
         affine_from(&entry, statement, fmt::format("entries[{}]", &entry - entries)));
   }
   return requirement;
-}
-
-void assign_objective(Statement& statement, int sense, Affine objective) {
-  if (sense != LISSOS_MINIMIZE && sense != LISSOS_MAXIMIZE)
-    throw Error(Fault::argument, fmt::format("{} is not a lissos_sense", sense));
-  statement.objective = std::move(objective);
-  statement.maximize = sense == LISSOS_MAXIMIZE;
 }
 
 }  // namespace
@@ -105,25 +79,26 @@ int lissos_begin_problem(lissos_solver* solver, size_t variables, const char* co
 }
 
 int lissos_add_complex_variable(lissos_solver* solver, const char* name) {
-  return building(solver, __func__,
+  return in_scope(solver, __func__,
                   [&](Scope& scope) { scope.declare_variable(required(name, "name"), true); });
 }
 
 int lissos_set_objective(lissos_solver* solver, int sense, const lissos_polynomial* objective) {
-  return building(solver, __func__, [&](Scope& scope) {
-    assign_objective(scope.statement, sense, affine_from(objective, scope.statement, "objective"));
+  return in_scope(solver, __func__, [&](Scope& scope) {
+    scope.set_objective(Expression::of(affine_from(objective, scope.statement, "objective")),
+                        is_maximizing(sense));
   });
 }
 
 int lissos_add_constraint(lissos_solver* solver, int relation, const lissos_polynomial* p) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     Statement& statement = scope.statement;
     statement.requirements.push_back(related(relation, affine_from(p, statement, "p"), statement));
   });
 }
 
 int lissos_add_bounds(lissos_solver* solver, size_t coordinate, double low, double high) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     Statement& statement = scope.statement;
     if (coordinate >= static_cast<std::size_t>(statement.coordinates())) {
       throw Error(Fault::argument, fmt::format("there is no coordinate {}; the problem has {}", coordinate,
@@ -142,31 +117,32 @@ int lissos_add_bounds(lissos_solver* solver, size_t coordinate, double low, doub
 }
 
 int lissos_add_matrix_constraint(lissos_solver* solver, size_t size, const lissos_polynomial* entries) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     scope.statement.requirements.push_back(
         matrix_requirement(Relation::nonnegative, size, entries, scope.statement));
   });
 }
 
 int lissos_add_unknown(lissos_solver* solver, const char* name, int* index) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     scope.declare_unknown(required(name, "name"));
     if (index != nullptr) *index = scope.statement.unknowns.back().first;
   });
 }
 
 int lissos_add_polynomial_unknown(lissos_solver* solver, const char* name, int degree, int* first) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     if (degree < 0 || degree > limits::kDegree)
       throw Error(Fault::argument, fmt::format("degree is {}, not in 0..{}", degree, limits::kDegree));
-    scope.declare_polynomial(required(name, "name"), degree, {});
+    Arithmetic arithmetic(HUGE_VAL);
+    scope.declare_polynomial(arithmetic, required(name, "name"), {0, degree}, {});
     if (first != nullptr) *first = scope.statement.unknowns.back().first;
   });
 }
 
 int lissos_add_sos_constraint(lissos_solver* solver, size_t size, const lissos_polynomial* entries,
                               size_t conditions, const lissos_polynomial* domain, const int* relations) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     Statement& statement = scope.statement;
     Requirement requirement = matrix_requirement(Relation::sos, size, entries, statement);
     const auto polynomials = required_array(domain, conditions, "domain");
@@ -181,31 +157,36 @@ int lissos_add_sos_constraint(lissos_solver* solver, size_t size, const lissos_p
 }
 
 int lissos_define(lissos_solver* solver, const char* name, const lissos_polynomial* p) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     scope.define(required(name, "name"), affine_from(p, scope.statement, "p"));
   });
 }
 
 int lissos_set_objective_text(lissos_solver* solver, int sense, const char* expression) {
-  return building(solver, __func__, [&](Scope& scope) {
+  return in_scope(solver, __func__, [&](Scope& scope) {
     read_limited(*solver, "<objective>", [&] {
       const Source source = decode_source("<objective>", required(expression, "expression"));
-      assign_objective(scope.statement, sense, read_pop_expression(source, scope, solver->observer().warn));
+      Expression objective = read_pop_expression(source, scope, solver->observer().warn);
+      const bool maximize = is_maximizing(sense);
+      try {
+        scope.set_objective(std::move(objective), maximize);
+      } catch (const ArithmeticFault& fault) {
+        source.fail(0, fault.what());
+      }
     });
   });
 }
 
 int lissos_add_constraint_text(lissos_solver* solver, const char* constraints) {
-  return building(solver, __func__, [&](Scope& scope) {
-    std::vector<Requirement> requirements;
+  return in_scope(solver, __func__, [&](Scope& scope) {
+    std::vector<Condition> conditions;
     read_limited(*solver, "<constraint>", [&] {
       const Source source = decode_source("<constraint>", required(constraints, "constraints"));
-      requirements = read_pop_constraints(source, scope, solver->observer().warn);
+      conditions = read_pop_constraints(source, scope, solver->observer().warn);
     });
-    for (Requirement& requirement : requirements) {
-      requirement.label = next_label(scope.statement);
-      for (Constraint& condition : requirement.domain) condition.label = requirement.label;
-      scope.statement.requirements.push_back(std::move(requirement));
+    for (Condition& condition : conditions) {
+      condition.label = next_label(scope.statement);
+      scope.add(std::move(condition));
     }
   });
 }

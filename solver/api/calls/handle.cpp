@@ -88,17 +88,21 @@ void run_limited(lissos_solver& solver, const std::string& activity, const std::
 }
 
 void read_limited(lissos_solver& solver, const std::string& name, const std::function<void()>& read) {
-  // An interrupt that comes before the reading, or too late to stop it, is kept for the next computation.
+  compute_limited(solver, "reading " + name, read);
+}
+
+void compute_limited(lissos_solver& solver, const std::string& activity, const std::function<void()>& work) {
+  // An interrupt that comes before the work, or too late to stop it, is kept for the next computation.
   const bool pending = solver.interrupted;
   Observer observer;
   observer.stop_requested = [&] { return !pending && solver.interrupted; };
   const Run run(solver.options, observer, nullptr, solver.seconds_used());
   try {
-    read();
+    work();
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted) throw;
     solver.interrupted = pending;
-    throw run.stop_error("reading " + name);
+    throw run.stop_error(activity);
   }
 }
 

@@ -56,7 +56,9 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
 /// `activity`.
 void run_limited(lissos_solver& solver, const std::string& activity, const std::function<void(Run&)>& work,
                  Team team = {});
-/// The same for reading the text of this name, which takes one thread.
+/// The same for work that takes one thread and is no solve.
+void compute_limited(lissos_solver& solver, const std::string& activity, const std::function<void()>& work);
+/// The same for reading the text of this name.
 void read_limited(lissos_solver& solver, const std::string& name, const std::function<void()>& read);
 
 /// Throws Fault::argument if the pointer is null.

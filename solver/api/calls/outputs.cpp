@@ -7,6 +7,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/files.hpp"
 #include "solver/formats/gzip.hpp"
+#include "solver/formats/pop_writer.hpp"
 #include "solver/formats/proof_file.hpp"
 #include "solver/formats/sdpa.hpp"
 
@@ -21,7 +22,7 @@ struct OutputType {
 };
 
 /// In the order of OutputKind.
-constexpr std::array<OutputType, 4> kOutputTypes = {{
+constexpr std::array<OutputType, 5> kOutputTypes = {{
     {"certificate", "a certificate", is_proof_text},
     {"sdpa", "in SDPA's sparse format",
      [](const Source& old) {
@@ -33,6 +34,8 @@ constexpr std::array<OutputType, 4> kOutputTypes = {{
        return old.text.starts_with("<svg") ||
               (old.text.starts_with("<?xml") && old.text.find("<svg") != std::string::npos);
      }},
+    {"pop", "a problem that Lissos has written",
+     [](const Source& old) { return old.text.starts_with(kPopSignature); }},
 }};
 
 bool holds_output(const std::string& path, const OutputType& type) {
@@ -50,7 +53,7 @@ OutputKind output_kind(std::string_view name) {
   for (std::size_t k = 0; k < kOutputTypes.size(); ++k) {
     if (kOutputTypes[k].name == name) return static_cast<OutputKind>(k);
   }
-  throw Error(Fault::argument, fmt::format("the kind is certificate, sdpa, csv or svg, not '{}'", name));
+  throw Error(Fault::argument, fmt::format("the kind is certificate, sdpa, csv, svg or pop, not '{}'", name));
 }
 
 void check_output(const std::string& path, OutputKind kind) {

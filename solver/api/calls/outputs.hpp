@@ -7,7 +7,7 @@
 /// an empty file or one of its own kind.
 namespace lissos {
 
-enum class OutputKind { certificate, sdpa, csv, svg };
+enum class OutputKind { certificate, sdpa, csv, svg, pop };
 
 /// The kind with this name, as the enumeration spells it. Throws Fault::argument.
 OutputKind output_kind(std::string_view name);

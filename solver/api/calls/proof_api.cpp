@@ -8,15 +8,28 @@
 #include "solver/proof/proving.hpp"
 #include "solver/proof/verifier.hpp"
 #include "solver/proof/wording.hpp"
+#include "solver/reformulation/solving.hpp"
 
 namespace lissos {
 namespace {
 
-const Statement& provable_statement(lissos_solver* solver) {
+const StatementModel& provable_model(lissos_solver* solver) {
   const auto& model = model_of<StatementModel>(
       solver, "polynomial problem or SOS program, which is what certificates are for");
   model.validate();
-  return model.scope.statement;
+  return model;
+}
+
+/// The statement that certificates are about. `obstacle` gets the reason if there is none.
+Statement provable_statement(const Scope& scope, Run& run, std::string& obstacle) {
+  if (scope.is_plain()) return scope.statement;
+  if (bisected_unknown(scope, run.options()) >= 0) {
+    obstacle = "the program is solved by bisection; give the objective's unknown a value with 'let'";
+    return {};
+  }
+  Reformulation plain = final_reformulation(scope, false, run);
+  obstacle = plain.inexact;
+  return std::move(plain.statement);
 }
 
 /// Nothing, with the reason, if there is none to be had.
@@ -52,12 +65,14 @@ int lissos_write_certificate(lissos_solver* solver, const char* path, int* writt
   return guarded(solver, nullptr, [&] {
     required(path, "the path");
     required(written, "written");
-    const Statement& statement = provable_statement(solver);
+    const Scope& scope = provable_model(solver).scope;
     const Answer& answer = answer_of<Answer>(solver, "any problem");
     run_limited(*solver, "looking for a certificate", [&](Run& run) {
       check_output(path, OutputKind::certificate);
       std::string reason;
-      const std::optional<Proof> proof = find_proof(statement, answer, run, reason);
+      const Statement statement = provable_statement(scope, run, reason);
+      const std::optional<Proof> proof =
+          reason.empty() ? find_proof(statement, answer, run, reason) : std::nullopt;
       std::string lines = proof ? summary_line("certified", proof_claim(statement, *proof)) +
                                       readable_squares(statement, *proof)
                                 : fmt::format("no certificate was written: {}\n", reason);
@@ -72,9 +87,12 @@ int lissos_write_certificate(lissos_solver* solver, const char* path, int* writt
 int lissos_verify_certificate(lissos_solver* solver, const char* path, int* holds, const char** report) {
   return guarded(solver, nullptr, [&] {
     required(holds, "holds");
-    const Statement& statement = provable_statement(solver);
+    const Scope& scope = provable_model(solver).scope;
     required(path, "the path");
-    run_limited(*solver, "checking the certificate", [&](const Run&) {
+    run_limited(*solver, "checking the certificate", [&](Run& run) {
+      std::string obstacle;
+      const Statement statement = provable_statement(scope, run, obstacle);
+      if (!obstacle.empty()) throw Error(Fault::input, "this problem has no exact certificates: " + obstacle);
       const Proof proof = read_proof(read_source(path));
       const std::optional<std::string> fault = proof_fault(statement, proof);
       solver->report = fault ? fmt::format("the certificate does not hold: {}\n", *fault)

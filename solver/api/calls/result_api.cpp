@@ -6,6 +6,7 @@
 #include "solver/api/calls/handle.hpp"
 #include "solver/api/models/answers.hpp"
 #include "solver/api/models/certificate_json.hpp"
+#include "solver/api/models/statement_model.hpp"
 
 namespace lissos {
 namespace {
@@ -68,7 +69,8 @@ int lissos_get_unknown(lissos_solver* solver, const char* name, const double* po
     if (unknown == answer.unknowns.end())
       throw Error(Fault::argument, fmt::format("there is no unknown '{}'", name));
     if (answer.result.unknowns.empty()) throw Error(Fault::state, "the solve gave the unknowns no values");
-    if (unknown->polynomial || length > 0) require_length(length, answer.names.size());
+    if (unknown->polynomial || length > 0)
+      require_length(length, model_of<StatementModel>(solver, "SOS program").scope.statement.coordinates());
     const auto x = finite_array(point, length, "point");
     const UnknownValue& found = answer.result.unknowns[unknown - answer.unknowns.begin()];
     std::vector<double> scaled;

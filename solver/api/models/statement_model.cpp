@@ -1,24 +1,29 @@
 #include "solver/api/models/statement_model.hpp"
 
 #include "solver/api/models/answers.hpp"
+#include "solver/reformulation/solving.hpp"
 #include "solver/sos/moment_problem.hpp"
 #include "solver/sos/preview.hpp"
 
 namespace lissos {
 
 void StatementModel::validate() const {
-  const Statement& statement = scope.statement;
-  if (!statement.is_sos_program()) return;
-  if (const char* fault = objective_fault(statement.objective)) throw Error(Fault::input, fault);
-  for (const Requirement& requirement : statement.requirements) {
-    if (const char* fault = requirement_fault(requirement))
-      throw Error(Fault::input, requirement.label + ": " + fault);
-  }
+  const std::optional<Flaw> flaw = scope.flaw();
+  if (!flaw) return;
+  throw Error(
+      Fault::input,
+      (flaw->requirement ? scope.statement.requirements[*flaw->requirement].label + ": " : "") + flaw->cause);
 }
 
 std::unique_ptr<Answer> StatementModel::solve(Run& run) {
   validate();
   const Statement& statement = scope.statement;
+  if (!scope.is_plain()) {
+    if (!statement.is_sos_program())
+      return std::make_unique<PolynomialAnswer>(statement, solve_formulated_problem(scope, run));
+    SolvedProgram solved = solve_formulated_program(scope, run);
+    return std::make_unique<ProgramAnswer>(solved.outline, std::move(solved.result));
+  }
   if (statement.is_sos_program())
     return std::make_unique<ProgramAnswer>(statement, solve_program(statement, run));
   return std::make_unique<PolynomialAnswer>(statement, minimize(statement.polynomial_problem(), run));
@@ -26,12 +31,18 @@ std::unique_ptr<Answer> StatementModel::solve(Run& run) {
 
 std::string StatementModel::preview(Run& run) const {
   validate();
-  return lissos::preview(scope.statement, run);
+  if (scope.is_plain()) return lissos::preview(scope.statement, run);
+  return (bisected_unknown(scope, run.options()) >= 0 ? "each step of the bisection: " : "") +
+         lissos::preview(final_reformulation(scope, true, run).statement, run);
 }
 
 Exported StatementModel::exported(Run& run) const {
   validate();
-  const Statement& statement = scope.statement;
+  std::optional<Reformulation> plain;
+  if (!scope.is_plain()) plain = final_reformulation(scope, false, run);
+  if (plain && !plain->determinant_roots.empty())
+    throw Error(Fault::input, "a logdet cannot be exported, since no semidefinite program has its value");
+  const Statement& statement = plain ? plain->statement : scope.statement;
   // A program is the dual of its relaxation's conic problem.
   return {moment_problem(statement, run), statement.maximize != statement.is_sos_program()};
 }

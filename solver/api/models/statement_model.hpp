@@ -1,7 +1,6 @@
 #pragma once
 
-#include "solver/api/models/model.hpp"
-#include "solver/formats/scope.hpp"
+#include "solver/api/models/free_expressions.hpp"
 
 namespace lissos {
 
@@ -17,6 +16,7 @@ class StatementModel final : public Model {
   void validate() const;
 
   Scope scope;
+  Adoptions adoptions;
 };
 
 }  // namespace lissos

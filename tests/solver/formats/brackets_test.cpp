@@ -107,7 +107,7 @@ TEST_CASE("an index or a wrong count of arguments is an error", "[pop]") {
       {"w(0,5)", "17:1: w(t) takes 1 argument, not 2"},
       {"v(a, 0)", "17:3: an unknown cannot be substituted"},
       {"w(im)", "17:3: a real variable cannot take a complex value"},
-      {"let f(s)", "17:6: write 'let f = ...'"},
+      {"let f(s) = s(1)", "17:12: 's' is a parameter"},
   }));
   CHECK_THROWS_WITH(read_equation(written), Catch::Contains(message));
 }

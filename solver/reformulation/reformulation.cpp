@@ -1,0 +1,237 @@
+#include "solver/reformulation/reformulation.hpp"
+
+#include <algorithm>
+
+#include "solver/algebra/constants.hpp"
+#include "solver/algebra/elementary.hpp"
+#include "solver/reformulation/convex.hpp"
+#include "solver/reformulation/enclosure.hpp"
+#include "solver/reformulation/quotients.hpp"
+
+namespace lissos {
+namespace {
+
+class Reformulator {
+ public:
+  Reformulator(const Formulation& formulation, const Approximations& approximations, Run& run)
+      : stated_(formulation), approximations_(approximations), work_(formulation.statement, run) {}
+
+  Reformulation run() {
+    stated_.statement.is_sos_program() ? restate_program() : restate_problem();
+    std::ranges::move(work_.appended, std::back_inserter(work_.statement.requirements));
+    result_.statement = std::move(work_.statement);
+    result_.rounded = work_.rounded;
+    result_.inexact = work_.rounded ? "irrational numbers are rounded" : work_.inexact;
+    return std::move(result_);
+  }
+
+ private:
+  /// Without phases and irrational constants.
+  Expression numeric(const Expression& e) {
+    if (e.is_affine()) return e;
+    Expression value =
+        with_rounded_constants(work_.arithmetic, without_phases(work_.arithmetic, e, work_.bits), work_.bits);
+    work_.rounded |= value != e;
+    return value;
+  }
+
+  Condition numeric_condition(std::size_t k) {
+    Condition condition = stated_.whole_condition(k);
+    condition.transform([this](const Expression& e) { return numeric(e); });
+    for (Condition& part : condition.domain) part.label = condition.label;
+    return condition;
+  }
+
+  /// Adds the condition, which has become plain, with the slack that is asked for.
+  void require(Condition condition) {
+    std::vector<Requirement>& requirements = work_.statement.requirements;
+    const bool identity = condition.relation == Relation::zero && stated_.statement.is_sos_program();
+    if (approximations_.slack == 0 || identity)
+      return requirements.push_back(plain_requirement(std::move(condition)));
+    Rational size = 0;
+    for (const Expression& entry : condition.p.entries) {
+      for (const auto& part : entry.parts) size = std::max(size, part.second.largest_coefficient());
+    }
+    const Expression slack = Expression::of(Rational(size * Rational(approximations_.slack)));
+    if (condition.relation == Relation::zero) {
+      condition.relation = Relation::nonnegative;
+      requirements.push_back(
+          plain_requirement(nonnegative(work_.sum(slack, condition.p.entries[0], -1), condition.label)));
+    }
+    requirements.push_back(plain_requirement(work_.with_added_diagonal(std::move(condition), slack)));
+  }
+
+  Enclosure enclosure(const std::vector<Condition>& domain, const std::string& label) {
+    result_.enclosed = true;
+    return {work_, domain, approximations_.enclosure, label};
+  }
+
+  void restate_problem() {
+    std::vector<Expression> objective = {numeric(stated_.whole_objective())};
+    std::vector<Condition> constraints;
+    for (std::size_t k = 0; k < stated_.statement.requirements.size(); ++k)
+      constraints.push_back(numeric_condition(k));
+    result_.angles = angles_.apply(objective, constraints, "an angle");
+    Quotients quotients(work_, constraints);
+    for (Condition& constraint : constraints) quotients.clear(constraint);
+    objective[0] = quotients.with_variables(objective[0], constraints);
+    if (has_harmonics(objective[0]))
+      objective[0] =
+          enclosure(constraints, "the objective").bound(objective[0], stated_.statement.maximize ? 1 : -1);
+    work_.statement.objective = affine_form(std::move(objective[0]));
+    for (const Condition& constraint : constraints) {
+      require(has_harmonics_in(constraint) ? enclosure(constraints, constraint.label).necessary(constraint)
+                                           : constraint);
+    }
+  }
+
+  void restate_program() {
+    const Statement& statement = stated_.statement;
+    for (std::size_t k = 0; k < statement.requirements.size(); ++k) {
+      if (!stated_.conditions.contains(k)) {
+        work_.statement.requirements.push_back(statement.requirements[k]);
+        continue;
+      }
+      Condition condition = numeric_condition(k);
+      for (Condition& own :
+           condition.relation == Relation::zero ? identities(condition) : inequalities(std::move(condition)))
+        require(std::move(own));
+    }
+    for (const auto& [k, shape] : stated_.shapes) {
+      const Unknown& unknown = statement.unknowns[k];
+      work_.appended.push_back({Relation::zero,
+                                {{forbidden_terms(work_.arithmetic, unknown, shape)}},
+                                {},
+                                "the terms of " + unknown.name});
+    }
+    if (stated_.objective) {
+      restate_objective(numeric(*stated_.objective));
+    } else {
+      work_.statement.objective = statement.objective;
+    }
+  }
+
+  /// Sines and cosines of different angles are independent over the polynomials, so each one's factor is 0.
+  std::vector<Condition> identities(const Condition& condition) {
+    Denominators denominators;
+    collect_denominators(condition.p.entries[0], denominators);
+    const Expression whole = times_denominators(work_.arithmetic, condition.p.entries[0], denominators);
+    std::map<Product, Expression> factors;
+    for (const auto& [symbols, p] : whole.parts) {
+      Product harmonic, others;
+      for (const SymbolPower& factor : symbols)
+        (factor.symbol.is_harmonic() ? harmonic : others).push_back(factor);
+      factors[harmonic].parts.emplace(std::move(others), p);
+    }
+    std::vector<Condition> all;
+    for (auto& [harmonic, factor] : factors)
+      all.push_back({Relation::zero, {{std::move(factor)}}, {}, condition.label});
+    return all;
+  }
+
+  std::vector<Condition> inequalities(Condition condition) {
+    if (degree_in_unknowns(condition.p) > 1) {
+      const auto squares = completed_squares(negated(condition.p.entries[0]), work_.bits);
+      if (!squares) {
+        refuse(condition.label,
+               "this quadratic inequality is not convex in the unknowns; a product can stand only with the "
+               "objective's one scalar unknown, which is bisected");
+      }
+      condition.p.entries[0] = negated(epigraph(*squares, condition.label));
+      return {std::move(condition)};
+    }
+    angles_.apply(condition.p.entries, condition.domain, condition.label);
+    Quotients(work_, condition.domain).clear(condition);
+    if (!has_harmonics_in(condition)) return {std::move(condition)};
+    return enclosure(condition.domain, condition.label).sufficient(condition);
+  }
+
+  Expression epigraph(const CompletedSquares& squares, const std::string& label) {
+    if (!squares.squares.empty()) work_.inexact = "squares of unknowns are completed in floating point";
+    return quadratic_epigraph(work_, squares, label);
+  }
+
+  /// An unknown that stands for det^(1/n), in units of its expected value.
+  Expression scaled_root(const Symbol& logdet, const std::string& label) {
+    const std::size_t k = result_.determinant_roots.size();
+    const Rational unit =
+        k < approximations_.determinant_roots.size() ? approximations_.determinant_roots[k] : Rational(1);
+    // The real form of a Hermitian matrix has twice the order and the square of its determinant.
+    const Symmetric<Affine> real =
+        real_form(hermitian_matrix(work_.arithmetic, *logdet.arguments).mapped(affine_form));
+    Expression root = determinant_root(work_, real.mapped([&](const Affine& a) {
+      return work_.arithmetic.scaled(1 / unit, Expression::of(a));
+    }),
+                                       label);
+    const std::int64_t scalar = root.parts.begin()->first[0].symbol.index;
+    result_.determinant_roots.push_back(&owner_of(work_.statement, scalar) - work_.statement.unknowns.data());
+    return root;
+  }
+
+  void restate_objective(Expression objective) {
+    const std::string label = "the objective";
+    const bool maximize = stated_.statement.maximize;
+    Expression cost = maximize ? negated(std::move(objective)) : std::move(objective);
+    std::vector<std::pair<Symbol, Rational>> gains;
+    std::erase_if(cost.parts, [&](const auto& part) {
+      if (part.first.empty() || part.first[0].symbol.kind != Symbol::Kind::logdet) return false;
+      gains.emplace_back(part.first[0].symbol, -part.second.coefficient({}));
+      return true;
+    });
+    const auto squares = completed_squares(cost, work_.bits);
+    if (!squares)
+      refuse(label, maximize ? "a quadratic that is maximized must be concave in the unknowns"
+                             : "a quadratic that is minimized must be convex in the unknowns");
+    result_.logarithms = gains.size() > 1 || (gains.size() == 1 && cost.has_unknowns());
+    cost = gains.size() == 1 && !result_.logarithms ? Expression() : epigraph(*squares, label);
+    for (const auto& [logdet, weight] : gains) {
+      if (weight < 0) refuse(label, "logdet is concave, so it can be maximized but not minimized");
+      work_.inexact = "the objective has a logarithm";
+      const Expression root = scaled_root(logdet, label);
+      const int order = matrix_order(logdet.arguments->size());
+      // The 1 keeps the accuracy, which is relative to the objective, from chasing a logarithm near 0.
+      const Expression gain =
+          result_.logarithms
+              ? work_.arithmetic.scaled(weight * order, work_.sum(logarithm_hypograph(work_, root, label),
+                                                                  Expression::of(Rational(1))))
+              : root;
+      work_.arithmetic.add(cost, -1, gain);
+    }
+    work_.statement.objective = affine_form(maximize ? negated(std::move(cost)) : std::move(cost));
+  }
+
+  const Formulation& stated_;
+  const Approximations& approximations_;
+  Workspace work_;
+  AngleSubstitution angles_{work_};
+  Reformulation result_;
+};
+
+}  // namespace
+
+Reformulation reformulate(const Formulation& formulation, const Approximations& approximations, Run& run) {
+  try {
+    return Reformulator(formulation, approximations, run).run();
+  } catch (const ArithmeticFault& fault) {
+    throw Error(Fault::input, fault.what());
+  }
+}
+
+int bisected_unknown(const Formulation& formulation, const Options& options) {
+  Arithmetic arithmetic(HUGE_VAL);
+  const int bits = working_bits(options);
+  const auto is_convex = [&](const Condition& condition) {
+    if (std::ranges::any_of(condition.domain,
+                            [](const Condition& part) { return degree_in_unknowns(part.p) > 0; }))
+      return false;
+    return degree_in_unknowns(condition.p) <= 1 ||
+           (is_quadratic_inequality(condition) &&
+            completed_squares(negated(with_rounded_constants(arithmetic, condition.p.entries[0], bits)),
+                              bits));
+  };
+  const bool convex =
+      std::ranges::all_of(formulation.conditions, [&](const auto& entry) { return is_convex(entry.second); });
+  return convex ? -1 : formulation.objective_unknown();
+}
+
+}  // namespace lissos

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "solver/reformulation/angles.hpp"
+
+namespace lissos {
+
+/// What a reformulation leaves open. The drivers choose it, and try again if the result asks for that.
+struct Approximations {
+  /// The half-width of the bands around sines and cosines.
+  double enclosure = 0;
+  /// For each logdet of the objective, what det^(1/n) is expected to be. Absent ones are 1.
+  std::vector<Rational> determinant_roots{};
+  /// If positive, each constraint that was restated is loosened by this share of its largest coefficient.
+  double slack = 0;
+};
+
+/// A plain statement that stands for a formulation.
+struct Reformulation {
+  Statement statement;
+  /// See Workspace.
+  std::string inexact{};
+  bool rounded = false;
+  /// Whether a sine or a cosine was enclosed.
+  bool enclosed = false;
+  /// Of a polynomial problem.
+  std::vector<Angle> angles{};
+  /// For each logdet, the place among the unknowns of det^(1/n), divided by what was expected.
+  std::vector<std::size_t> determinant_roots{};
+  /// Whether logarithms were approximated near what was expected. A logdet that stands alone needs none.
+  bool logarithms = false;
+};
+
+/// The formulation has no flaw, and needs no bisection. Throws Fault::input, with the place and the cause, at
+/// what cannot be handled soundly.
+Reformulation reformulate(const Formulation& formulation, const Approximations& approximations, Run& run);
+
+/// The scalar unknown that must be fixed for the formulation to be convex; -1 if it is convex as it is.
+int bisected_unknown(const Formulation& formulation, const Options& options);
+
+}  // namespace lissos

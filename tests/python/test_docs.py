@@ -16,7 +16,8 @@ def test_snippets_run_and_links_lead_somewhere(page, build):
     Path("problem.pop").write_text("variables x\nminimize x^4 - x\n")
     text, names = page.read_text(), {}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        if language == "python":
+        # test_gallery.py runs the gallery's scripts whole.
+        if language == "python" and page.name != "gallery.md":
             exec(code, names)
             assert "result" not in names or names["result"].status == "optimal"
         elif language == "pop":

@@ -95,14 +95,6 @@ def test_an_oracle_agrees_with_the_formulas_on_its_table(name):
     assert oracle.third_order(d) == pytest.approx((q * d @ q * d @ q).diagonal())
 
 
-@pytest.fixture
-def ctrl_c():
-    """A shell starts background jobs with SIGINT ignored, and Python then installs no handler of its own."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
 def test_other_threads_run_during_a_solve_and_ctrl_c_stops_it(ctrl_c):
     handle = lissos.results.reading("variables x\nminimize cheb(1200, x) + x\nsubject to\n-1 <= x <= 1", {})
 

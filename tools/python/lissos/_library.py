@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -46,9 +46,22 @@ def load(path: Path) -> ctypes.CDLL:
 
 
 library = load(LOCATION)
-for _name in ("version", "last_error", "result_json", "result_summary"):
+for _name in (
+    "version",
+    "last_error",
+    "result_json",
+    "result_summary",
+    "preview",
+    "problem_text",
+    "expression_text",
+    "expression_json",
+):
     getattr(library, f"lissos_{_name}").restype = ctypes.c_char_p
-library.lissos_create.restype = ctypes.c_void_p
+for _name in "create new_variable new_number new_constant new_unknown new_polynomial new_sum apply solved_value solved_unknown".split():
+    getattr(library, f"lissos_{_name}").restype = ctypes.c_void_p
+library.lissos_free_expression.argtypes = library.lissos_expression_size.argtypes = [ctypes.c_void_p]
+library.lissos_free_expression.restype = None
+library.lissos_expression_size.restype = ctypes.c_size_t
 library.lissos_points_count.restype = ctypes.c_double
 
 
@@ -143,12 +156,15 @@ class Handle:
 
     def call_long(self, name: str, *arguments: object) -> None:
         """The same on another thread, so that this one can take Ctrl-C and stop it."""
-        function, converted = getattr(library, f"lissos_{name}"), [*map(as_argument, arguments)]
-        codes: list[int] = []
+        self.check(self.interruptible(getattr(library, f"lissos_{name}"), arguments))
+
+    def interruptible(self, function: Any, arguments: Sequence[object]) -> Any:
+        converted = [*map(as_argument, arguments)]
+        answers: list[Any] = []
         done = threading.Event()
 
         def work() -> None:
-            codes.append(function(self.pointer, *converted))
+            answers.append(function(self.pointer, *converted))
             done.set()
 
         threading.Thread(target=work).start()
@@ -158,11 +174,11 @@ class Handle:
             library.lissos_interrupt(self.pointer)
             done.wait()
             raise
-        self.check(codes[0])
+        return answers[0]
 
-    def text(self, name: str) -> str:
-        answer = getattr(library, f"lissos_{name}")(self.pointer)
-        self.check(int(answer is None))
+    def text(self, name: str, *arguments: object) -> str:
+        answer = getattr(library, f"lissos_{name}")(self.pointer, *map(as_argument, arguments))
+        self.check(library.lissos_last_error_code(self.pointer) if answer is None else 0)
         return str(answer.decode(errors="replace"))
 
     def json(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lissos import problems
 from lissos._library import Handle, LissosError, Option, doubles
 from lissos.results import Result, reading
 
@@ -114,9 +115,12 @@ class Writer:
 def optimize(
     sense: str, objective: Expression, constraints: Sequence[Expression], options: dict[str, Option]
 ) -> Result:
-    if hasattr(constraints, "free_symbols") or not isinstance(constraints, Iterable):
+    listed = isinstance(constraints, Iterable) and not hasattr(constraints, "free_symbols")
+    constraints = list(constraints) if listed else constraints
+    if problems.is_native([objective, constraints]):
+        return problems.Problem(constraints, **{sense: objective}).solve(**options)
+    if not listed:
         raise LissosError("the constraints go in a list, even if there is only one")
-    constraints = list(constraints)
     parts = [objective, *constraints]
     if all(isinstance(part, Polynomial) for part in parts):
         lines = [objective.text(), *(f"{part.text()} >= 0" for part in constraints)]
@@ -138,7 +142,8 @@ def optimize(
 
 
 def minimize(objective: Expression, constraints: Sequence[Expression] = (), **options: Option) -> Result:
-    """The global minimum over real variables, which are ordered by name. A matrix constraint is semidefinite."""
+    """Solves the Problem of native expressions, or finds the global minimum of a SymPy expression or a Polynomial.
+    With those, the variables are real and ordered by name, and a matrix as a constraint is semidefinite."""
     return optimize("minimize", objective, constraints, options)
 
 
@@ -164,6 +169,10 @@ class Program:
     """An SOS program in these SymPy symbols. Unknowns must enter linearly."""
 
     def __init__(self, *variables: Expression) -> None:
+        if problems.is_native(variables):
+            raise LissosError(
+                "a Program takes SymPy symbols; with lissos.variables, use lissos.polynomial and lissos.minimize"
+            )
         self.variables = variables
         self._unknowns: list[Expression] = []
         self._constraints: list[tuple[Expression, Sequence[Expression] | None]] = []

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lissos._library import Array, Handle, LissosError, Option
+from lissos.expressions import Expression, flat, made, wrapped
 
 
 @dataclass
@@ -48,6 +49,44 @@ class Result:
 
     def __repr__(self) -> str:
         return self._handle.text("result_summary").rstrip()
+
+    def value(self, expression: Any) -> Any:
+        """An expression or an array with the values of an SOS program's unknowns put in, or at the best point of
+        a polynomial problem. Constants become floats. A name stands for the unknown of that name."""
+        if self.objective is None:
+            raise LissosError(f"the problem is {self.status}, so it has no values")
+        if isinstance(expression, str):
+            found = made("solved_unknown", expression, handle=self._handle)
+            if expression not in self.data.get("polynomials", ()):
+                return float(found)
+            names = self.data["polynomials"][expression]["variables"]
+            found._arguments = tuple(
+                made("new_variable", name.removeprefix("real(").rstrip(")"), int("(" in name))
+                for name in names
+                if not name.startswith("imag(")
+            )
+            return found
+        entries = flat(expression)
+        values: Any = [self._value_of(entry) for entry in entries]
+        if "best_point" not in self.data and not any(value.variables for value in values):
+            values = [value() for value in values]
+        values = np.reshape(np.array(values), np.shape(expression))
+        return wrapped(values) if values.ndim else values.item()
+
+    def _value_of(self, expression: Expression) -> Any:
+        if point := self.data.get("best_point"):
+            return expression.evaluate(
+                {
+                    made("new_variable", name, int(isinstance(x, list))): complex(*x)
+                    if isinstance(x, list)
+                    else x
+                    for name in (item["name"] for item in expression._described()["variables"])
+                    if (x := point.get(name)) is not None
+                }
+            )
+        found = made("solved_value", expression._argument(), quick=False, handle=self._handle)
+        found._arguments = expression.variables
+        return found
 
     @cached_property
     def _certificates(self) -> list[dict[str, Any]]:
@@ -107,13 +146,13 @@ def holds(handle: Handle, certificate: str | os.PathLike[str]) -> bool:
     return bool(answer.value)
 
 
-def reading(text: str, options: dict[str, Option]) -> Handle:
+def reading(text: str | bytes, options: dict[str, Option]) -> Handle:
     handle = Handle(options)
     handle.call_long("read_string", text)
     return handle
 
 
-def solve(text: str, **options: Option) -> Result:
+def solve(text: str | bytes, **options: Option) -> Result:
     """Solves a problem in the .pop format, or any other that the command reads."""
     return Result(reading(text, options))
 

@@ -1,0 +1,100 @@
+"""Polynomial problems and SOS programs from native expressions."""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lissos import results
+from lissos._library import Handle, LissosError, Option
+from lissos.expressions import Constraint, Expression, in_declared_order, pointers, scalar
+from lissos.functions import constraint_list
+from lissos.results import Result
+
+RELATIONS = {">=": 0, "==": 2}
+
+
+class Condition(ctypes.Structure):
+    _fields_ = [
+        ("relation", ctypes.c_int),
+        ("size", ctypes.c_size_t),
+        ("entries", ctypes.POINTER(ctypes.c_void_p)),
+    ]
+
+
+def conditions(constraints: list[Constraint]) -> Any:
+    listed = [Condition(RELATIONS[item.relation], item.size, pointers(item.entries)) for item in constraints]
+    return (Condition * len(listed))(*listed)
+
+
+class Problem:
+    """An SOS program if it has unknowns or `sos` constraints, and else a polynomial problem. Without an
+    objective, anything that meets the constraints will do. Lists of constraints may be nested."""
+
+    def __init__(self, constraints: Any = (), *, minimize: Any = None, maximize: Any = None) -> None:
+        if minimize is not None and maximize is not None:
+            raise LissosError("a problem has one objective, to minimize or to maximize")
+        self.maximize = maximize is not None
+        self.objective = scalar(maximize if self.maximize else 0 if minimize is None else minimize)
+        self.constraints = constraint_list(constraints)
+
+    def _expressions(self) -> Iterator[Expression]:
+        yield self.objective
+        for constraint in self.constraints:
+            for part in (constraint, *constraint.domain):
+                yield from part.entries
+
+    def _stated(self, options: dict[str, Option]) -> Handle:
+        handle = Handle(options)
+        used = in_declared_order(item for e in self._expressions() for item in e._described()["variables"])
+        real = [name.encode() for name, is_complex in used if not is_complex]
+        handle.call("begin_problem", len(real), (ctypes.c_char_p * len(real))(*real))
+        for name in (name for name, is_complex in used if is_complex):
+            handle.call("add_complex_variable", name)
+        handle.call_long("set_objective_expression", int(self.maximize), self.objective._argument())
+        for number, item in enumerate(self.constraints):
+            try:
+                if item.relation == "sos":
+                    handle.call(
+                        "add_sos_condition",
+                        item.size,
+                        pointers(item.entries),
+                        len(item.domain),
+                        conditions(item.domain),
+                    )
+                else:
+                    handle.call("add_condition", conditions([item]))
+            except LissosError as error:
+                raise LissosError(f"constraint {number}: {error}", error.code) from None
+        return handle
+
+    def solve(self, **options: Option) -> Result:
+        return Result(self._stated(options))
+
+    def preview(self, **options: Option) -> str:
+        """The sizes of the relaxations, with their predicted time and memory."""
+        return self._stated(options).text("preview")
+
+    def text(self) -> str:
+        """In the .pop format, with all expressions expanded and all numbers exact."""
+        return self._stated({}).text("problem_text")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes that text. It replaces only a file that was saved in this way."""
+        self._stated({}).call_long("write_problem", Path(path))
+
+
+def is_native(item: Any) -> bool:
+    if isinstance(item, list | tuple | np.ndarray):
+        return any(map(is_native, item.flat if isinstance(item, np.ndarray) else item))
+    return isinstance(item, Expression | Constraint)
+
+
+def solve(text: Any, **options: Option) -> Result:
+    """Solves a text in the .pop format or any other that the command reads, or constraints without an objective."""
+    if isinstance(text, str | bytes):
+        return results.solve(text, **options)
+    return (text if isinstance(text, Problem) else Problem(text)).solve(**options)

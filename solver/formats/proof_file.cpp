@@ -109,7 +109,8 @@ Monomial read_monomial(const JsonNode& node, std::size_t coordinates) {
 }
 
 ExactSquare read_square(const JsonNode& node, std::size_t coordinates) {
-  ExactSquare square{read_places(node.at("weight"), "a weight", 0, 2), read_family(node), {}, 1, {}};
+  ExactSquare square{
+      read_places(node.at("weight"), "a weight", 0, ExactSquare::kMostFactors), read_family(node), {}, 1, {}};
   for (const JsonNode& member : sized_items(node.at("basis"), "a basis", 1, kLargestPlace))
     square.basis.push_back(read_monomial(member, coordinates));
   const std::vector<JsonNode>& rows = node.at("gram").items("a Gram matrix");

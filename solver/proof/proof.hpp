@@ -9,7 +9,10 @@ namespace lissos {
 
 /// weight * b^T gram b, in exact numbers, with matrices as in GramBlock.
 struct ExactSquare {
-  /// The constraints whose product is the weight.
+  /// A product has up to eight factors, and each may stand for two bounds.
+  static constexpr std::size_t kMostFactors = 16;
+
+  /// The constraints whose product is the weight. At most one is a matrix.
   std::vector<int> weight;
   Family family = Family::chebyshev;
   std::vector<Monomial> basis;

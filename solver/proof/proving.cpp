@@ -19,6 +19,8 @@ constexpr double kLosses[] = {2e-7, 1e-4, 1e-2};
 constexpr double kAcceptedLoss = 7e-7;
 // More precision is used for a relaxation whose solve it keeps under this many times the budget.
 constexpr double kPatience = 4;
+// Exact elimination takes minutes from this many Gram entries on.
+constexpr double kMostEliminatedEntries = 2e4;
 
 /// Finds, for a constraint of the tidied domain, the stated ones that it is made of.
 class Origins {
@@ -73,18 +75,23 @@ class Origins {
   std::map<int, std::vector<int>> bounds_;
 };
 
-/// Undoes the division of p by `size` and of the `tidy` domain by its `sizes`, and refers to the `stated`
-/// domain.
-void restate(ExactIdentity& identity, const Divisor& size, const std::vector<Constraint>& tidy,
-             const std::vector<Divisor>& sizes, const std::vector<Constraint>& stated) {
+/// Undoes the division of p by `size` and of the weights by their `sizes`, and refers to the `stated` domain.
+/// The weights are the `tidy` domain and then the `derived` ones.
+void restate(ExactIdentity& identity, const Divisor& size, std::span<const Constraint> tidy,
+             const DerivedWeights& derived, const std::vector<Divisor>& sizes,
+             const std::vector<Constraint>& stated) {
   Origins origins(stated);
   // Names the stated constraints, and returns what their product was divided by.
   const auto divisor_of = [&](std::vector<int>& constraints) {
     if (constraints.empty()) return Divisor();
-    Divisor divisor = sizes[constraints[0]];
-    Rational ratio;
-    std::tie(constraints, ratio) = origins.of(tidy[constraints[0]]);
-    divisor.size /= ratio;
+    const int k = std::exchange(constraints, {})[0];
+    Divisor divisor = sizes[k];
+    for (const Constraint& factor :
+         k < length(tidy) ? std::vector{tidy[k]} : picked(derived.factors, derived.places[k - tidy.size()])) {
+      const auto [own, ratio] = origins.of(factor);
+      constraints.insert(constraints.end(), own.begin(), own.end());
+      divisor.size /= ratio;
+    }
     return divisor;
   };
   for (ExactSquare& square : identity.squares) {
@@ -162,10 +169,22 @@ std::optional<Proof> prove(const PolynomialProblem& problem, const PolynomialRes
   // The margin must be small on the whole feasible set, so a box that holds that is preferred.
   Box box = initial_box({&compact.objective}, tidy, parts);
   if (!is_proven(box) && result.certificate) box = result.certificate->box;
-  const ScaledProblem scaled(compact.objective, tidy, parts, box, compact.negated);
+  const ScaledProblem scaled(compact.objective, compact.stated, parts, box, compact.negated);
   RelaxationPlan plan = result.plan;
   plan.reduction.for_proof = true;
   plan.oracle = OracleKind::coefficient;
+  // No square has the terms of an odd degree, so each Gram entry becomes an unknown of an exact elimination.
+  double entries = 0;
+  for (const LayoutSize& size : piece_sizes(scaled.request(plan), plan.reduction))
+    entries += size.gram_entries;
+  if (plan.odd_degree && entries > kMostEliminatedEntries) {
+    plan.odd_degree = false;
+    run.require_memory(
+        relaxation_cost(piece_sizes(scaled.request(plan), plan.reduction), 1, plan.oracle, sizeof(double))
+            .bytes,
+        fmt::format("the certificate, which takes the whole order {},", plan.order));
+  }
+  const DerivedWeights derived = scaled.derived(plan);
   return search_proof(scaled.program(plan), is_proven(box), result.bound.value(), approximate(scaled.size),
                       run, [&](ExactSolution solution) {
                         Proof proof{scaled.sign * (scaled.offset - scaled.size * solution.unknowns[0]),
@@ -174,7 +193,8 @@ std::optional<Proof> prove(const PolynomialProblem& problem, const PolynomialRes
                         ExactIdentity& identity = proof.identities[0];
                         std::tie(identity.coordinates, identity.box, identity.multiplier) =
                             std::tie(compact.coordinates, box, plan.multiplier);
-                        restate(identity, {scaled.size}, tidy, scaled.domain.sizes, compact.stated);
+                        restate(identity, {scaled.size}, tidy, derived, scaled.domain_with(derived).sizes,
+                                compact.stated);
                         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
                       });
 }
@@ -214,7 +234,9 @@ std::optional<Proof> prove(const Statement& statement, const ProgramResult& resu
           const LocalRequirement& local = requirements[k];
           proof.identities[k].coordinates = local.coordinates;
           proof.identities[k].box = prepared.moved(local.box, local.coordinates);
-          restate(proof.identities[k], scaling.constraint_sizes[k], local.domain, scaling.domain_sizes[k],
+          restate(proof.identities[k], scaling.constraint_sizes[k],
+                  std::span(local.domain).first(local.domain.size() - local.derived.weights.size()),
+                  local.derived, scaling.domain_sizes[k],
                   renumber(prepared.statement().requirements[local.index].domain, local.coordinates));
         }
         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;

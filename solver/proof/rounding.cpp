@@ -52,7 +52,7 @@ std::vector<Polynomial> made_by(const ScaledSos& sos, const ExactSquare& square)
 
 /// The square with a Gram matrix of zeros.
 ExactSquare empty_square(const ScaledSos& sos, const Layout::Square& shape) {
-  const std::vector<Monomial> members = graded_monomials(first_ranks(length(sos.layout.parts)), shape.degree);
+  const std::vector<Monomial> members = sos.layout.members();
   ExactSquare square{{}, sos.layout.family, picked(members, shape.basis), matrix_size_of(sos, shape), {}};
   if (shape.constraint >= 0) square.weight = {shape.constraint};
   square.gram.resize(square.order() * square.order());
@@ -82,7 +82,7 @@ void add_on_face(ExactSquare& square, const Layout::Square& shape, Index a, Inde
 bool has_room_in_cells(const ScaledSos& sos) {
   const auto unweighted = [](const Layout::Square& shape) { return shape.constraint < 0; };
   const auto on_face = [](const Layout::Square& shape) { return shape.face != nullptr; };
-  return std::ranges::any_of(sos.layout.squares, unweighted) &&
+  return !sos.layout.odd_degree && std::ranges::any_of(sos.layout.squares, unweighted) &&
          std::ranges::none_of(sos.layout.squares, on_face);
 }
 

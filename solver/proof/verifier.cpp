@@ -162,10 +162,11 @@ class Verifier {
                 const std::vector<Constraint>& domain, Symmetric<Expanded>& rest) {
     Symmetric<Expanded> weight =
         square.weight.empty() ? Symmetric<Expanded>{{kOne}} : constraint(domain, square.weight[0]);
-    if (square.weight.size() == 2) {
-      const Symmetric<Expanded> second = constraint(domain, square.weight[1]);
-      demand(weight.size == 1 && second.size == 1, "a weight is a product of matrices");
-      weight.entries[0] = times(weight.entries[0], second.entries[0]);
+    for (std::size_t k = 1; k < square.weight.size(); ++k) {
+      Symmetric<Expanded> factor = constraint(domain, square.weight[k]);
+      if (factor.size > 1) std::swap(weight, factor);
+      demand(factor.size == 1, "a weight is a product of matrices");
+      for (Expanded& entry : weight.entries) entry = times(entry, factor.entries[0]);
     }
     demand(std::min(weight.size, rest.size) == 1 && square.size == weight.size * rest.size,
            "a Gram matrix has the wrong order");

@@ -6,7 +6,7 @@
 namespace lissos {
 
 bool Options::takes_real_squares() const {
-  const bool without_hermitian = precision == Precision::wide || gram_cone != GramCone::sos;
+  const bool without_hermitian = precision == Precision::wide || gram_cone != GramCone::sos || odd_degree;
   return complex == ComplexForm::real || (complex == ComplexForm::automatic && without_hermitian);
 }
 

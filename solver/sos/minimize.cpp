@@ -7,6 +7,7 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/sos/minimizers/descent.hpp"
+#include "solver/sos/raising.hpp"
 #include "solver/sos/relaxation_attempts.hpp"
 #include "solver/sos/structure/obstruction.hpp"
 
@@ -17,6 +18,11 @@ namespace {
 constexpr int kMostIdleOrders = 3;
 // A valid bound that is this close to its relaxation's value is an answer.
 constexpr double kUsefulError = 1e-3;
+// A problem that is known to have a bound may take this many budgets to find its first: ten minutes by
+// default.
+constexpr double kBudgetsForFirstBound = 20;
+// Before a relaxation that the budget allows, mixed degrees may take this share of its time.
+constexpr double kMixedShare = 0.25;
 
 /// Runs relaxations of one problem until its answer is settled. Keeps the best bound that the residuals
 /// support and no feasible point refutes.
@@ -62,23 +68,81 @@ class Minimization {
     // Real squares in the parts of the variables include the Hermitian ones, and can say more.
     if (has_complex(parts) && options_.complex == ComplexForm::automatic)
       forms.push_back(problem_.scaled(problem_.real_parts()));
-    for (int order = result_.plan.order, idle = 0; idle < kMostIdleOrders; ++order) {
+    first_order_ = result_.plan.order;
+    for (int order = first_order_, idle = 0; idle < kMostIdleOrders; ++order) {
       const std::optional<Rational> before = bracket_.bound;
       const std::size_t rungs = result_.rungs.size();
       for (const ScaledProblem& form : forms) {
-        for (const RelaxationPlan& plan : plan_order(form, order, result_.rungs.empty(), run_)) {
-          if (!admits(plan)) break;
-          solve_rung(form, plan);
-          if (!bracket_.bound && !claim_ && result_.rungs.size() == 1) look_for_descent();
-          if (settled() || run_.stopping()) return;
-        }
+        const bool required = result_.rungs.empty() || expects_bound(order);
+        const bool has_order = solve_rungs(form, plan_order(form, order, required, run_));
+        if (has_order && !is_over()) solve_rungs(form, plan_products(form, order, run_));
+        if (options_.sparsity == Sparsity::mixed && (options_.climb || options_.order))
+          raise_degrees(form, HUGE_VAL);
+        if (is_over()) return;
+        // Mixed degrees have gone as far as they can, and the whole order is out of reach.
+        if (guide_ && guide_->plan.reduction.mixed && (order > 1 || options_.sparsity == Sparsity::mixed))
+          return;
       }
       // Without constraints, higher orders add nothing.
       if (!options_.climb || is_free_ || options_.gram_cone != GramCone::sos || result_.rungs.size() == rungs)
         return;
-      idle = bracket_.bound && (!before || approximate(*bracket_.bound - *before) > 10 * bracket_.allowance())
-                 ? 0
-                 : idle + 1;
+      idle = has_risen_from(before) ? 0 : idle + 1;
+    }
+  }
+
+  bool is_over() { return settled() || run_.stopping(); }
+
+  bool has_risen_from(const std::optional<Rational>& before) const {
+    return bracket_.bound && (!before || approximate(*bracket_.bound - *before) > 10 * bracket_.allowance());
+  }
+
+  /// Whether there is no bound yet, though a box implies one, or only cheaper rungs than the first order's
+  /// own have been tried.
+  bool expects_bound(int order) const {
+    return !bracket_.bound && (is_proven(*outer_box_) || (order == first_order_ && starts_below_order_));
+  }
+
+  /// Solves them in turn, as far as the budget allows. True if one had all the degrees of its order.
+  bool solve_rungs(const ScaledProblem& form, const std::vector<RelaxationPlan>& plans) {
+    bool has_order = false;
+    for (const RelaxationPlan& plan : plans) {
+      const double seconds = plan.seconds(Scalar::of(options_));
+      if (options_.climb && options_.sparsity == Sparsity::automatic && seconds >= kNoticedSeconds) {
+        const double spare = options_.budget - run_.spent() - seconds;
+        const bool fits = spare >= 0 && plan.cost.bytes <= run_.memory_budget();
+        raise_degrees(form, std::min(fits ? spare : HUGE_VAL, kMixedShare * seconds));
+      }
+      if ((!result_.rungs.empty() && is_over()) || !admits(plan)) break;
+      const bool is_below_order = plan.odd_degree || plan.reduction.mixed;
+      if (result_.rungs.empty()) starts_below_order_ = is_below_order;
+      has_order |= !is_below_order;
+      solve_rung(form, plan);
+      if (!bracket_.bound && !claim_ && result_.rungs.size() == 1) look_for_descent();
+      if (is_over()) break;
+    }
+    return has_order;
+  }
+
+  /// Raises the degrees where the last rung's point misses most, again and again, for about so many seconds.
+  void raise_degrees(const ScaledProblem& form, double seconds) {
+    for (int idle = 0; guide_ && idle < kMostIdleOrders && !has_complex(form.parts) && !is_over();) {
+      const std::shared_ptr<const RelaxationAttempts::Attempt> guide = guide_;
+      const Reduction& last = guide->plan.reduction;
+      std::vector<Group> missed = missed_groups(*guide->problem, guide->bounding.functional,
+                                                groups_of(form.request(guide->plan), last));
+      if (missed.empty()) return;
+      const std::optional<RelaxationPlan> plan = plan_raised(
+          form, last.raised, std::move(missed), std::min(seconds, options_.budget - run_.spent()), run_);
+      if (!plan) {
+        if (last.mixed && !options_.order)
+          mixed_advice_ = "raise --budget to give more cliques a higher degree";
+        return;
+      }
+      const std::optional<Rational> before = bracket_.bound;
+      solve_rung(form, *plan);
+      if (guide_ == guide) return;
+      seconds -= plan->seconds(Scalar::of(options_));
+      idle = has_risen_from(before) ? 0 : idle + 1;
     }
   }
 
@@ -86,18 +150,19 @@ class Minimization {
   bool admits(const RelaxationPlan& plan) {
     if (result_.rungs.empty()) {
       run_.require_memory(plan.cost.bytes,
-                          fmt::format("order {} in {} variables", plan.order, problem_.dimension()),
+                          fmt::format("{} in {} variables", rung_name(plan), problem_.dimension()),
                           options_.order ? "try a lower order" : "");
       return true;
     }
     const double seconds = plan.seconds(Scalar::of(options_));
     const bool fits = plan.cost.bytes <= run_.memory_budget();
-    if (fits && run_.spent() + seconds <= options_.budget) return true;
-    if (advice_.empty() || plan.order > result_.rungs.back().order) {
-      advice_ =
-          fmt::format("the next relaxation, of order {}, is predicted to take {:.2g} s and {:.2g} GiB: {}",
-                      plan.order, seconds, plan.cost.bytes / (1 << 30),
-                      fits ? "raise --budget to try it" : "more than the memory allows");
+    const double budget = options_.budget * (expects_bound(plan.order) ? kBudgetsForFirstBound : 1);
+    if (fits && run_.spent() + seconds <= budget) return true;
+    if (advice_.empty() || (plan.order > result_.rungs.back().order && !result_.plan.odd_degree)) {
+      advice_ = fmt::format("the next relaxation, of {}{}, is predicted to take {:.2g} s and {:.2g} GiB: {}",
+                            rung_name(plan), plan.products > 1 ? " with products" : "", seconds,
+                            plan.cost.bytes / (1 << 30),
+                            fits ? "raise --budget to try it" : "more than the memory allows");
     }
     return false;
   }
@@ -113,19 +178,24 @@ class Minimization {
       take(attempt, is_proven(attempt.problem->box) || verified);
     };
     // Past the budget, only the first relaxation is tried again, and only for want of any useful bound.
-    const auto is_needed = [this] {
-      return (result_.rungs.size() == 1 && !has_useful_bound()) || run_.spent() <= options_.budget;
+    const auto is_needed = [this, &plan, seconds = plan.seconds(Scalar::of(options_))] {
+      if (plan.reduction.mixed && options_.climb && lacks_degree()) return false;
+      return (result_.rungs.size() == 1 && !has_useful_bound()) ||
+             run_.spent() + (has_useful_bound() ? seconds : 0) <= options_.budget;
     };
     RelaxationAttempts attempts(problem_, first, plan, bracket_, watch, is_needed, run_);
     result_.rungs.push_back({plan.order, attempts.structure().text(), std::nullopt});
     const Finding finding = escalate(attempts, run_);
+    // Mixed degrees go on from their own rungs and from order 1. A whole higher order has overtaken them.
+    if (attempts.kept && attempts.kept->bounding.bound)
+      guide_ = plan.reduction.mixed || plan.order == 1 ? attempts.kept : nullptr;
     if (!finding.is_conclusive()) return;
     if (finding.claim == Status::infeasible) {
       claim_ = {Status::infeasible, "a combination of the constraints is a negative constant"};
       verified_ = finding.evidence == Evidence::verified;
       bracket_.bound.reset();
     } else if (finding.claim == Status::no_certificate) {
-      no_bound_ = fmt::format("the relaxation of order {} has no finite bound", plan.order);
+      no_bound_ = fmt::format("the relaxation of {} has no finite bound", rung_name(plan));
     } else if (!is_proven(attempts.kept->problem->box) && attempts.kept->bounding.finding.is_conclusive()) {
       // Outside a box nothing bounds the residual, so such a bound stands only on the judge's word.
       take(*attempts.kept, true);
@@ -157,11 +227,7 @@ class Minimization {
       bound = bounding.bound;
       error_ = bounding.finding.error;
       verified_ = is_proven(scaled.box) || bounding.finding.evidence == Evidence::verified;
-      result_.certificate =
-          unscaled_certificate(bounding.representation, {scaled.size}, scaled.size,
-                               tidy_constraints(problem_.constraints, scaled.parts), scaled.domain.sizes,
-                               scaled.box, scaled.parts, attempt.plan.order);
-      result_.certificate->multiplier = attempt.plan.multiplier;
+      result_.certificate = scaled.certificate(bounding.representation, attempt.plan);
     }
     // A constant objective is its own bound.
     if (problem_.objective.is_constant()) {
@@ -171,7 +237,7 @@ class Minimization {
   }
 
   void look_for_descent() {
-    if (run_.stopping()) return;
+    if (run_.stopping() || (outer_box_ && is_proven(*outer_box_))) return;
     if (auto curve = find_descent(problem_.objective, problem_.constraints, problem_.dimension(),
                                   bracket_.points.far_points())) {
       result_.descent = std::move(*curve);
@@ -187,14 +253,24 @@ class Minimization {
 
   bool has_useful_bound() const { return bracket_.bound && error_ <= kUsefulError; }
 
+  /// Whether the bound is so far from the best point that more digits cannot close the gap.
+  bool lacks_degree() const {
+    if (!has_useful_bound() || outcome_ == Outcome::stopped) return false;
+    const long double bound = approximate(*bracket_.bound);
+    const FeasiblePoint* const best = bracket_.points.best();
+    return best == nullptr || best->value - bound > 10 * error_ * std::max(bracket_.floor, abs(bound));
+  }
+
   bool settled() const { return claim_ || bracket_.is_closed(); }
 
   std::string advice() const {
+    if (!mixed_advice_.empty() && result_.plan.reduction.mixed) return mixed_advice_;
     if (!advice_.empty()) return advice_;
     if (options_.gram_cone != GramCone::sos) return "try more --basis-changes, or --gram sos";
     if (result_.plan.reduction.can_lose() && options_.sparsity != Sparsity::automatic)
       return "try --sparsity auto";
     if (is_free_) return fmt::format("try --multiplier {}, or bound the variables", options_.multiplier + 1);
+    if (options_.odd_degree) return fmt::format("try --degree {}", 2 * result_.plan.order);
     const int next = std::max(result_.plan.order, result_.rungs.empty() ? 0 : result_.rungs.back().order) + 1;
     return fmt::format("try --order {}{}", next,
                        outer_box_ && is_proven(*outer_box_) ? "" : ", or bound the variables");
@@ -263,6 +339,12 @@ class Minimization {
   /// Why some relaxation has no finite bound.
   std::optional<std::string> no_bound_;
   std::string advice_;
+  std::string mixed_advice_;
+  int first_order_ = 0;
+  /// Whether the first rung had an odd degree or mixed ones.
+  bool starts_below_order_ = false;
+  /// The attempt whose moments say where to raise the degrees next, if that can help. Used only in the climb.
+  std::shared_ptr<const RelaxationAttempts::Attempt> guide_;
 };
 
 }  // namespace

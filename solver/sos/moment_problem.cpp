@@ -50,11 +50,13 @@ ConicProblem<double> moment_problem(const Statement& statement, const Run& run) 
     const ScaledProblem scaled = compact.scaled(compact.real_parts());
     RelaxationPlan plan;
     plan.order = compact.first_order(options, scaled.parts);
+    plan.odd_degree = options.odd_degree;
+    plan.products = options.products.value_or(1);
     plan.multiplier = options.multiplier;
     plan.oracle = OracleKind::coefficient;
     plan.family = export_family(options, plan.order);
     plan.reduction = Reduction::stated(options);
-    require_export_memory(piece_sizes(scaled.request(plan), plan.reduction.cliques), 1, run);
+    require_export_memory(piece_sizes(scaled.request(plan), plan.reduction), 1, run);
     return in_user_units(scaled.program(plan), scaled.size, scaled.offset, run);
   }
   PreparedProgram prepared(statement, options, true);

@@ -7,11 +7,22 @@
 
 namespace lissos {
 
-/// The relaxations of one order that the options allow, from the cheapest to the tightest. The first is the
-/// one to start with; it may not fit in memory. Less time goes into looking for structure unless the order is
-/// `required`.
+/// The relaxations of one order that the options allow, from the cheapest on. In a climb they include the odd
+/// degree below it, and at the lowest order mixed degrees. The first is the one to start with; it may not fit
+/// in memory. Less time goes into looking for structure unless the order is `required`.
 std::vector<RelaxationPlan> plan_order(const ScaledProblem& problem, int order, bool required,
                                        const Run& run);
+/// Those of this order with products of two constraints, if the options leave that to a climb, and if they
+/// cost less than the next order.
+std::vector<RelaxationPlan> plan_products(const ScaledProblem& problem, int order, const Run& run);
+/// The relaxation with mixed degrees in which these groups are raised.
+RelaxationPlan plan_mixed(const ScaledProblem& problem, std::vector<Group> raised, const Run& run);
+
+/// A relaxation that takes fewer seconds is solved as it is, with no cheaper one before it.
+inline constexpr double kNoticedSeconds = 1;
+
+/// "order 2", "degree 3" or "mixed degrees".
+std::string rung_name(const RelaxationPlan& plan);
 
 /// The oracle that the options ask for, as far as the arithmetic has it.
 OracleKind usable_oracle(const Options& options, Scalar scalar);

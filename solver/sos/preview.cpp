@@ -2,11 +2,19 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "solver/sos/plan.hpp"
 #include "solver/sos/scaling/compact.hpp"
 #include "solver/sos/scaling/prepared_program.hpp"
 
 namespace lissos {
+namespace {
+
+// Few climbs go further.
+constexpr int kPreviewedOrders = 3;
+
+}  // namespace
 
 std::string preview(const Statement& statement, const Run& run) {
   const Options& options = run.options();
@@ -30,13 +38,31 @@ std::string preview(const Statement& statement, const Run& run) {
   const Compact compact(statement.polynomial_problem());
   const ScaledProblem scaled = compact.scaled(compact.first_parts(options));
   std::string text;
-  for (const RelaxationPlan& plan :
-       plan_order(scaled, compact.first_order(options, scaled.parts), true, run)) {
-    const bool fits = plan.cost.bytes <= run.memory_budget();
-    text +=
-        line(fmt::format("order {}: {}", plan.order,
-                         fits ? StructureReport(scaled.outline(plan)).text() : "more than the memory allows"),
-             plan);
+  const auto is_affordable = [&](const RelaxationPlan& plan) {
+    return plan.seconds(scalar) <= options.budget && plan.cost.bytes <= run.memory_budget();
+  };
+  const auto list = [&](const std::vector<RelaxationPlan>& plans) {
+    for (const RelaxationPlan& plan : plans) {
+      const bool fits = plan.cost.bytes <= run.memory_budget();
+      // The structure of a relaxation that the planner has not examined can take long to find.
+      const bool is_shown = fits && (text.empty() || plan.outline || plan.seconds(scalar) <= options.budget);
+      const std::string sizes = is_shown ? StructureReport(*scaled.outline(plan)).text()
+                                : fits   ? "more than the budget allows"
+                                         : "more than the memory allows";
+      text += line(fmt::format("order {}: {}", plan.order, sizes), plan);
+    }
+  };
+  const int first = compact.first_order(options, scaled.parts);
+  const bool climbs = options.climb && !scaled.tidy.empty() && options.gram_cone == GramCone::sos &&
+                      options.sparsity != Sparsity::mixed;
+  for (int order = first; order < first + (climbs ? kPreviewedOrders : 1); ++order) {
+    const std::vector<RelaxationPlan> plans = plan_order(scaled, order, order <= first + 1, run);
+    list(plans);
+    const auto has_order = [&](const RelaxationPlan& plan) {
+      return is_affordable(plan) && !plan.odd_degree && (!plan.reduction.mixed || order == 1);
+    };
+    if (std::ranges::none_of(plans, has_order)) break;
+    list(plan_products(scaled, order, run));
   }
   return text;
 }

@@ -5,7 +5,8 @@
 
 namespace lissos {
 
-/// The sizes of the first order's relaxations, with their predicted time and memory, a line each.
+/// The sizes of the relaxations that a solve would try in turn, with their predicted time and memory, a line
+/// each.
 std::string preview(const Statement& statement, const Run& run);
 
 }  // namespace lissos

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "interp/base/limits.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/sos/counterexample.hpp"
 #include "solver/sos/program_attempts.hpp"
 #include "solver/sos/scaling/independent_parts.hpp"
@@ -89,7 +90,13 @@ std::string why_infeasible(const Statement& part, const PartAnswer& answer, Run&
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted && error.fault() != Fault::too_large) throw;
   }
-  return "the constraints have no certificate at this order; a higher one may give one";
+  const auto has_two_inequalities = [](const Requirement& requirement) {
+    return std::ranges::count(without_repeats(requirement.domain), false, &Constraint::equality) > 1;
+  };
+  const bool has_products =
+      run.options().products.value_or(1) == 1 && std::ranges::any_of(part.requirements, has_two_inequalities);
+  return fmt::format("the constraints have no certificate at this order; a higher one may give one{}",
+                     has_products ? ", and so may --products 2" : "");
 }
 
 /// Gathers the parts' answers into that of the whole program.

@@ -9,6 +9,8 @@ namespace {
 
 // A bound from a proven box is worth more digits until its error is within this factor of the tolerance.
 constexpr double kNearTolerance = 10;
+// A new box may make the relaxation this many times as dear. Losing one sign symmetry costs up to 8.
+constexpr double kDearerBox = 2;
 
 }  // namespace
 
@@ -22,14 +24,18 @@ RelaxationAttempts::RelaxationAttempts(const Compact& problem, const ScaledProbl
       bracket_(bracket),
       watch_(std::move(watch)),
       is_needed_(std::move(is_needed)),
-      run_(run) {}
+      run_(run) {
+  plan_.outline.reset();
+}
 
 void RelaxationAttempts::find_points(const Bounding& bounding) {
   const InPhase phase(Phase::points);
   const bool ray = is_ray(bounding.finding.outcome);
   const long double bound = bounding.bound ? approximate(*bounding.bound) : 0;
-  if (!ray && !bounding.functional.empty())
-    bracket_.points.from_moments(*scaled_, bounding.functional, bound + bracket_.allowance(bound), run_);
+  const long double target = bound + bracket_.allowance(bound);
+  if (!ray && !bounding.functional.empty() &&
+      !(plan_.reduction.mixed && bracket_.points.from_centre(*scaled_, bounding.functional, target)))
+    bracket_.points.from_moments(*scaled_, bounding.functional, target, run_);
   if (ray || !is_proven(scaled_->box)) bracket_.points.from_afar(*scaled_, run_);
 }
 
@@ -95,7 +101,10 @@ Attempts::Fit RelaxationAttempts::fit() {
   const FeasiblePoint* best = bracket_.points.best();
   better_box_ = better_box(scaled_->box, scaled_->parts, bounding.last_functional,
                            best != nullptr ? &best->x : nullptr);
-  if (!better_box_) return Fit::good;
+  // The moments have the problem's symmetries, and a point need not.
+  if (better_box_ && loses_structure(*better_box_))
+    better_box_ = better_box(scaled_->box, scaled_->parts, bounding.last_functional, nullptr);
+  if (!better_box_ || loses_structure(*better_box_)) return Fit::good;
   if (!is_inside(*better_box_, scaled_->box)) return Fit::outside;
   // A smaller box may cut off feasible points, so long double comes first where it is at hand.
   const Scalar extended{Precision::extended};
@@ -105,11 +114,15 @@ Attempts::Fit RelaxationAttempts::fit() {
   return proven && can_extend ? Fit::good : Fit::loose;
 }
 
+bool RelaxationAttempts::loses_structure(const Box& box) const {
+  if (!program_.structure.contains("sign symmetry") && !program_.structure.contains("permutation symmetry"))
+    return false;
+  const Cost cost = program_cost(*problem_.scaled(scaled_->parts, box).outline(plan_), sizeof(double));
+  return predicted_seconds(cost, {}) > std::max(kNoticedSeconds, kDearerBox * plan_.seconds({}));
+}
+
 void RelaxationAttempts::refit() {
-  const auto moved = std::make_shared<ScaledProblem>(problem_.objective,
-                                                     tidy_constraints(problem_.constraints, scaled_->parts),
-                                                     scaled_->parts, *better_box_, problem_.negated);
-  moved->symmetries = scaled_->symmetries;
+  const auto moved = std::make_shared<const ScaledProblem>(problem_.scaled(scaled_->parts, *better_box_));
   scaled_ = moved;
   program_ = moved->program(plan_);
   // The new box may lack the symmetries that made the relaxation fit.

@@ -39,6 +39,8 @@ class RelaxationAttempts final : public Attempts {
 
  private:
   void find_points(const Bounding& bounding);
+  /// Whether the relaxation would cost much more in this box, for want of its symmetries.
+  bool loses_structure(const Box& box) const;
 
   const Compact& problem_;
   std::shared_ptr<const ScaledProblem> scaled_;

@@ -50,7 +50,24 @@ const OptionEntry kOptionTable[] = {
            !assign_keyword(o.order, v, "lowest", std::nullopt) && !assign_number(o.order, v, 1, 100000))
          return false;
        o.climb = v == "auto";
+       o.odd_degree = false;
        return true;
+     }},
+    {"degree", "auto or 1..200000", "auto",
+     "in place of an order, the degree of the moments, which may be odd",
+     [](Options& o, Text v) {
+       int degree = 0;
+       if (v != "auto" && !assign_number(degree, v, 1, 200000)) return false;
+       if (v == "auto" && !o.order) return true;
+       o.order = degree > 0 ? std::optional((degree + 1) / 2) : std::nullopt;
+       o.climb = degree == 0;
+       o.odd_degree = degree % 2 == 1;
+       return true;
+     }},
+    {"products", "auto or 1..8", "auto",
+     "products of up to this many constraints are weights too; auto tries 2 in a climb, where that is cheap",
+     [](Options& o, Text v) {
+       return assign_keyword(o.products, v, "auto", std::nullopt) || assign_number(o.products, v, 1, 8);
      }},
     {"budget", "seconds", "30", "try no further relaxation that is predicted to end later than this",
      [](Options& o, Text v) { return assign_number(o.budget, v, 0.0, kUnlimited); }},
@@ -109,10 +126,10 @@ const OptionEntry kOptionTable[] = {
        o.precision = Precision::wide;
        return true;
      }},
-    {"sparsity", "auto, none, correlative, term or both", "auto",
+    {"sparsity", "auto, none, correlative, term, both or mixed", "auto",
      "structure to use; auto takes what loses nothing, and the rest where it saves much",
      [](Options& o, Text v) {
-       return assign_choice(o.sparsity, v, {"auto", "none", "correlative", "term", "both"});
+       return assign_choice(o.sparsity, v, {"auto", "none", "correlative", "term", "both", "mixed"});
      }},
     {"term-steps", "1..100", "1", "rounds in which term sparsity widens its blocks",
      [](Options& o, Text v) { return assign_number(o.term_steps, v, 1, 100); }},

@@ -1,7 +1,9 @@
 #include "solver/sos/minimizers/extraction.hpp"
 
+#include <algorithm>
 #include <random>
 
+#include "interp/base/multi_index.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/maps/products.hpp"
@@ -13,6 +15,8 @@ namespace {
 constexpr double kRankDrop = 1e-3;
 // Below this share of the largest they are the method's noise.
 constexpr double kRankFloor = 1e-7;
+// A mean or a correlation below this share of the deviations is 0 by symmetry.
+constexpr double kSymmetricShare = 1e-9;
 
 Vector<double> normal_vector(Index size, std::uint64_t seed) {
   std::mt19937_64 random(seed);
@@ -110,13 +114,13 @@ Atoms extract_atoms(const ChebyshevMoments& moments) {
 
 Spread::Spread(const ChebyshevMoments& moments) : mean_(moments.variables), deviation_(moments.variables) {
   const Index n = moments.variables;
-  Matrix<double> covariance = Matrix<double>::Identity(n, n);
+  Matrix<double>& covariance = covariance_ = Matrix<double>::Identity(n, n);
   const Vector<double> y = moments.values / moments.values[0];
   if (moments.order > 0 && y.allFinite()) {
     std::copy_n(y.data() + 1, n, mean_.begin());
     for (Index j = 0, rank = n + 1; j < n; ++j) {
       for (Index i = j; i < n; ++i, ++rank)
-        covariance(i, j) = (i == j ? (y[rank] + 1) / 2 : y[rank]) - mean_[i] * mean_[j];
+        covariance(i, j) = covariance(j, i) = (i == j ? (y[rank] + 1) / 2 : y[rank]) - mean_[i] * mean_[j];
     }
   }
   for (Index i = 0; i < n; ++i) deviation_[i] = std::sqrt(std::abs(covariance(i, i)));
@@ -135,6 +139,36 @@ ScaledPoint Spread::sample(std::uint64_t seed) const {
   const Vector<double> offset = Blas<double>::product(covariance_root_, normal_vector(length(mean_), seed));
   ScaledPoint point = mean_;
   for (Index i = 0; i < offset.size(); ++i) point[i] += offset[i];
+  return point;
+}
+
+ScaledPoint central_point(const Functional& functional, std::size_t coordinates) {
+  ScaledPoint point(coordinates);
+  std::vector<bool> is_set(coordinates);
+  for (const auto& [own, moments] : functional) {
+    const Spread spread(moments);
+    // Those that earlier cliques have set come first, and then the widest.
+    std::vector<int> turns = first_ranks(length(own)), signed_ones;
+    std::ranges::stable_sort(turns, std::greater(), [&, &own = own](int i) {
+      return std::pair<bool, double>(is_set[own[i]], spread.deviation()[i]);
+    });
+    for (const int i : turns) {
+      const double deviation = spread.deviation()[i];
+      const bool is_symmetric = std::abs(spread.mean()[i]) < kSymmetricShare * deviation;
+      // If the moments are those of x and -x, then L(x_i x_j) = x_i x_j, which least squares solves for x_i.
+      double products = 0, squares = 0;
+      for (const int j : signed_ones) {
+        if (std::abs(spread.covariance()(i, j)) <= kSymmetricShare * deviation * spread.deviation()[j])
+          continue;
+        products += spread.covariance()(i, j) * point[own[j]];
+        squares += point[own[j]] * point[own[j]];
+      }
+      if (!is_set[own[i]])
+        point[own[i]] = !is_symmetric ? spread.mean()[i] : squares > 0 ? products / squares : deviation;
+      is_set[own[i]] = true;
+      if (is_symmetric) signed_ones.push_back(i);
+    }
+  }
   return point;
 }
 

@@ -27,6 +27,7 @@ class Spread {
 
   const ScaledPoint& mean() const { return mean_; }
   const std::vector<double>& deviation() const { return deviation_; }
+  const Matrix<double>& covariance() const { return covariance_; }
   /// One deviation from the mean along the widest axis, to the side of 1 or -1.
   ScaledPoint extreme(int side) const;
   /// A point from the normal distribution with that mean and covariance.
@@ -35,7 +36,12 @@ class Spread {
  private:
   ScaledPoint mean_;
   std::vector<double> deviation_;
+  Matrix<double> covariance_;
   Matrix<double> covariance_root_;
 };
+
+/// The one point that best explains the functional's first two moments. That is its mean, but where a sign
+/// symmetry makes a mean 0, the second moments give one of the points that the symmetry exchanges.
+ScaledPoint central_point(const Functional& functional, std::size_t coordinates);
 
 }  // namespace lissos

@@ -31,6 +31,10 @@ constexpr std::size_t kLargestConstrained = 500;
 // With n variables and m constraints, a step of SLSQP takes time in proportion to n^2 (m + 2 n), and nothing
 // can interrupt it. At this size that is about 0.1 s, and the augmented Lagrangian is tried first.
 constexpr double kLargestSqpStep = 3e7;
+// The steps of a brief search take about ten seconds at most. With fewer than the second number of them,
+// SLSQP does not gain on the augmented Lagrangian.
+constexpr double kBriefSqpWork = 100 * kLargestSqpStep;
+constexpr double kLeastSqpSteps = 50;
 // Each update of the multipliers gains a digit or more once the penalty is large enough. A problem that needs
 // more rounds is too ill conditioned for L-BFGS.
 constexpr int kMultiplierRounds = 16;
@@ -261,7 +265,7 @@ void LocalSearch::clamp(std::vector<double>& point) const {
     point[i] = std::clamp(std::isnan(point[i]) ? 0 : point[i], low_[i], high_[i]);
 }
 
-std::vector<double> LocalSearch::descend(std::vector<double> start) const {
+std::vector<double> LocalSearch::descend(std::vector<double> start, bool brief) const {
   start = project(std::move(start));
   if ((!conditions_.empty() && start.size() > kLargestConstrained) || must_cut_short()) return start;
   const Linearization equalities = linearize(start, true);
@@ -271,18 +275,22 @@ std::vector<double> LocalSearch::descend(std::vector<double> start) const {
 
   const auto n = static_cast<double>(start.size());
   const auto m = static_cast<double>(count_conditions(false) + length(independent));
-  if (!conditions_.empty() && n * n * (m + 2 * n) > kLargestSqpStep) {
+  const double step = conditions_.empty() ? 0 : n * n * (m + 2 * n);
+  const double steps = brief && step > 0 ? kBriefSqpWork / step : HUGE_VAL;
+  if (step > kLargestSqpStep) {
     std::vector<double> end = start;
-    if (minimize_lagrangian(end) || must_cut_short()) return project(std::move(end));
+    if (minimize_lagrangian(end) || must_cut_short() || steps < kLeastSqpSteps)
+      return project(std::move(end));
   }
-  minimize_directly(start, std::move(independent));
+  minimize_directly(start, std::move(independent), steps);
   return project(std::move(start));
 }
 
-void LocalSearch::minimize_directly(std::vector<double>& point,
-                                    std::vector<Index> independent_equalities) const {
+void LocalSearch::minimize_directly(std::vector<double>& point, std::vector<Index> independent_equalities,
+                                    double most_steps) const {
   const bool large = conditions_.empty() && point.size() > kLargestSqp;
   NloptRun run(large ? NLOPT_LD_LBFGS : NLOPT_LD_SLSQP, low_, high_);
+  if (most_steps < nlopt_get_maxeval(run.get())) nlopt_set_maxeval(run.get(), static_cast<int>(most_steps));
   Call call{*this, run, objective(point), std::move(independent_equalities)};
   const auto inequalities = static_cast<unsigned>(count_conditions(false));
   const std::vector<double> tolerances(inequalities + call.equalities.size(), kConstraintTolerance);

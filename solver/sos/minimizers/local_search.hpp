@@ -20,7 +20,8 @@ class LocalSearch {
   LocalSearch(const Polynomial& objective, const std::vector<Constraint>& constraints, const Box& box);
 
   /// A nearby local minimizer, moved onto the constraints that it touches. It need not be feasible.
-  std::vector<double> descend(std::vector<double> start) const;
+  /// A `brief` search gives SLSQP a few seconds at most, and may end short of the minimizer.
+  std::vector<double> descend(std::vector<double> start, bool brief = false) const;
   /// The point moved onto the constraints that it violates.
   std::vector<double> project(std::vector<double> point) const;
   long double objective(std::span<const double> point) const { return objective_(point).value; }
@@ -46,7 +47,8 @@ class LocalSearch {
   Linearization linearize(std::span<const double> point, bool equalities) const;
   /// Each moves the point to a local minimizer. The first uses SLSQP, or L-BFGS if there are many variables
   /// and only bounds. The second minimizes an augmented Lagrangian, and says whether it has converged.
-  void minimize_directly(std::vector<double>& point, std::vector<Index> independent_equalities) const;
+  void minimize_directly(std::vector<double>& point, std::vector<Index> independent_equalities,
+                         double most_steps) const;
   bool minimize_lagrangian(std::vector<double>& point) const;
   /// The number of scalar conditions of one kind.
   Index count_conditions(bool equalities) const;

@@ -18,6 +18,8 @@ constexpr std::size_t kMostGuesses = 16;
 constexpr double kSearchBudget = 1e5;
 // Past this many, searches take longer than the solve, and there are fewer.
 constexpr std::size_t kManyVariables = 100;
+// Mixed degrees are solved so fast that the same holds for them from this many on.
+constexpr std::size_t kFewVariables = 30;
 // The cliques' points are put together in this many ways. Points that agree with the earlier cliques to
 // within this scaled distance are equally good choices.
 constexpr int kStitchings = 6;
@@ -125,6 +127,19 @@ void PointSearch::from_moments(const ScaledProblem& problem, const Functional& f
 } catch (const Error& error) {
   // A limit ends the search with the points found so far, and must not cost the caller its bound.
   if (error.fault() != Fault::interrupted) throw;
+}
+
+bool PointSearch::from_centre(const ScaledProblem& problem, const Functional& functional,
+                              long double target) try {
+  const LocalSearch search(problem.objective, constraints_, problem.box);
+  const ScaledPoint start = search.project(central_point(functional, problem.box.size()));
+  for (const ScaledPoint& end : {start, search.descend(start, true)}) {
+    if (std::optional<FeasiblePoint> point = check_(end, problem.box)) points_.push_back(std::move(*point));
+  }
+  return (best() != nullptr && best()->value <= target) || problem.box.size() > kFewVariables;
+} catch (const Error& error) {
+  if (error.fault() != Fault::interrupted) throw;
+  return true;
 }
 
 void PointSearch::from_afar(const ScaledProblem& problem, Run& run) try {

@@ -17,6 +17,9 @@ class PointSearch {
   /// Polishes the functional's atoms. Unless they are all there is and have values up to `target`, also
   /// polishes random points around them. The cliques' points are stitched together first.
   void from_moments(const ScaledProblem& problem, const Functional& functional, long double target, Run& run);
+  /// Polishes the functional's central point. True if it then has a value up to `target`, or if the problem
+  /// is too large for further searches to be worth their time.
+  bool from_centre(const ScaledProblem& problem, const Functional& functional, long double target);
   /// Starts inside the box and far outside it, where a relaxation that was solved for the box can be blind.
   void from_afar(const ScaledProblem& problem, Run& run);
 

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 #include "interp/base/multi_index.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
+#include "solver/sos/relaxation/quotient.hpp"
 
 namespace lissos {
 namespace {
@@ -23,17 +25,26 @@ constexpr double kContradiction = 1e-13;
 // A contradiction that takes more is left for the method to find.
 constexpr std::size_t kMostExactMultiples = 80;
 
-/// The polynomials that multiply an equality to give at most the degree 2 `order`.
-std::vector<Polynomial> equality_factors(const Polynomial& h, std::span<const Part> parts, int order,
-                                         Family family) {
+/// The degree of the basis of the square with this weight, or with null of the unweighted one.
+int square_degree(const Symmetric<Polynomial>* g, std::span<const Part> parts, int order, bool odd_degree) {
+  const bool is_even = g == nullptr || total_degree(*g) % 2 == 0;
+  return order - (g == nullptr ? 0 : half_degree(*g, parts)) - (odd_degree && is_even ? 1 : 0);
+}
+
+/// The polynomials that multiply an equality to give at most the layout's degree.
+std::vector<Polynomial> equality_factors(const Polynomial& h, const Layout& layout) {
+  const std::span<const Part> parts = layout.parts;
+  const int order = layout.order, degree = 2 * order - (layout.odd_degree ? 1 : 0) - h.degree();
   std::vector<Polynomial> factors;
   if (has_complex(parts)) {
     for (const HermitianTerm& term : hermitian_terms(parts, order - half_degree(h, parts)))
       factors.push_back(term.expanded(parts));
     return factors;
   }
-  for (Monomial& monomial : graded_monomials(first_ranks(length(parts)), 2 * order - h.degree())) {
-    factors.emplace_back(family, std::move(monomial));
+  if (degree < 0) return factors;
+  for (Monomial& monomial : graded_monomials(first_ranks(length(parts)), degree)) {
+    if (!layout.quotient || layout.quotient->is_standard(monomial))
+      factors.emplace_back(layout.family, std::move(monomial));
   }
   return factors;
 }
@@ -57,23 +68,22 @@ struct CoefficientColumns {
   }
 };
 
-std::vector<const Polynomial*> products_up_to(const std::vector<Layout::Multiple>& multiples, int degree) {
+/// The standard basis up to `degree`, less one member for each independent multiple of that degree.
+std::vector<int> reduced_basis(const Layout& layout, int degree, bool whole) {
+  std::vector<int> basis = first_ranks(static_cast<Index>(count_holomorphic_basis(layout.parts, degree)));
+  if ((layout.multiples.empty() && !layout.quotient) || has_complex(layout.parts)) return basis;
+  const std::vector<Monomial> monomials = holomorphic_basis(layout.parts, degree);
+  if (layout.quotient)
+    std::erase_if(basis, [&](int rank) { return !layout.quotient->is_standard(monomials[rank]); });
+  if (whole) return basis;
+  // In a quotient a product's degree can drop, but only its stated degree says which moments vanish.
   std::vector<const Polynomial*> products;
-  for (const Layout::Multiple& multiple : multiples) {
-    if (multiple.product.degree() <= degree) products.push_back(&multiple.product);
+  for (const Layout::Multiple& multiple : layout.multiples) {
+    if (multiple.degree <= degree) products.push_back(&multiple.product);
   }
-  return products;
-}
-
-/// The basis up to `degree`, less one member for each independent multiple of that degree.
-std::vector<int> reduced_basis(const std::vector<Layout::Multiple>& multiples, std::span<const Part> parts,
-                               int degree) {
-  std::vector<int> basis = first_ranks(static_cast<Index>(count_holomorphic_basis(parts, degree)));
-  if (multiples.empty() || has_complex(parts)) return basis;
-  const CoefficientColumns ideal(products_up_to(multiples, degree));
+  const CoefficientColumns ideal(products);
   std::vector<bool> redundant(ideal.rows.size());
   for (const Index row : independent_columns(ideal.matrix.transpose(), kDependence)) redundant[row] = true;
-  const std::vector<Monomial> monomials = holomorphic_basis(parts, degree);
   std::erase_if(basis, [&](int rank) {
     const auto found = ideal.rows.find(monomials[rank]);
     return found != ideal.rows.end() && redundant[found->second];
@@ -121,14 +131,16 @@ bool combine_to_one(const std::vector<const Polynomial*>& polynomials) {
 }
 
 void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) {
-  // The multiples of one polynomial are independent, and none is a constant.
-  if (all.empty() ||
-      (all.front().constraint == all.back().constraint && !all.front().product.is_constant())) {
+  // Outside a quotient, the multiples of one polynomial are independent, and none is a constant.
+  if (all.empty() || (!layout.quotient && all.front().constraint == all.back().constraint &&
+                      !all.front().product.is_constant())) {
     layout.multiples = all;
     return;
   }
   if (all.size() > kManyMultiples) return keep_independent_of_many(all, layout);
-  const CoefficientColumns columns(products_up_to(all, 2 * layout.order));
+  std::vector<const Polynomial*> products(all.size());
+  std::ranges::transform(all, products.begin(), [](const Layout::Multiple& own) { return &own.product; });
+  const CoefficientColumns columns(products);
   std::vector<Index> kept = independent_columns(columns.matrix, kDependence);
   std::ranges::sort(kept);
   for (const Index k : kept) layout.multiples.push_back(all[k]);
@@ -154,24 +166,65 @@ int lowest_order(const std::vector<Constraint>& domain, std::span<const Part> pa
   return order;
 }
 
-Layout make_layout(const std::vector<Constraint>& domain, std::vector<Part> parts, int order, Family family) {
+std::vector<Monomial> Layout::members() const {
+  return listed_members.empty() ? holomorphic_basis(parts, odd_degree ? order - 1 : order) : listed_members;
+}
+
+Polynomial Layout::normal_form(const Polynomial& p) const { return quotient ? quotient->normal_form(p) : p; }
+
+Index Layout::count_places() const {
+  int last = -1;
+  for (const auto& entry : places) last = std::max(last, entry.second);
+  return last + 1;
+}
+
+int total_degree(const Symmetric<Polynomial>& g) {
+  int degree = 0;
+  for (const Polynomial& entry : g.entries) degree = std::max(degree, entry.degree());
+  return degree;
+}
+
+std::vector<int> variables_of(const Constraint& constraint) {
+  std::set<int> all;
+  for (const Polynomial& entry : constraint.g.entries)
+    std::ranges::copy(entry.variables(), std::inserter(all, all.end()));
+  return {all.begin(), all.end()};
+}
+
+std::vector<int> variables_of(const Monomial& monomial) {
+  std::vector<int> variables(monomial.size());
+  std::ranges::transform(monomial, variables.begin(), &Factor::variable);
+  return variables;
+}
+
+Layout make_layout(const std::vector<Constraint>& domain, std::vector<Part> parts, int order, Family family,
+                   const LayoutChoice& choice) {
   Layout layout{std::move(parts), order, family, {}, {}, false};
-  std::vector<Layout::Multiple> multiples;
+  layout.odd_degree = choice.odd_degree;
+  layout.quotient = choice.quotient;
+  layout.is_reduced = choice.odd_degree || choice.quotient;
   for (int k = 0; k < length(domain); ++k) {
-    if (!domain[k].equality) continue;
-    const Polynomial& h = domain[k].g.entries[0];
-    for (const Polynomial& factor : equality_factors(h, layout.parts, order, family))
-      multiples.push_back({k, factor, h * factor});
+    if (!domain[k].equality || (layout.quotient && layout.quotient->implies(k))) continue;
+    const Polynomial& stated = domain[k].g.entries[0];
+    const Polynomial h = layout.normal_form(stated);
+    const int degree = stated.degree();
+    for (const Polynomial& factor : equality_factors(stated, layout)) {
+      Polynomial product = layout.quotient ? layout.normal_form(h * factor) : h * factor;
+      if (!product.is_zero())
+        layout.multiples.push_back({k, factor, std::move(product), degree + factor.degree()});
+    }
   }
 
   std::map<int, std::vector<int>> bases;
   for (int k = Layout::kUnweighted; k < length(domain); ++k) {
     if (k >= 0 && domain[k].equality) continue;
-    const int degree = order - (k < 0 ? 0 : half_degree(domain[k].g, layout.parts));
-    if (!bases.contains(degree)) bases[degree] = reduced_basis(multiples, layout.parts, degree);
+    const int degree = square_degree(k < 0 ? nullptr : &domain[k].g, layout.parts, order, choice.odd_degree);
+    const auto vanishes = [&](const Polynomial& entry) { return layout.normal_form(entry).is_zero(); };
+    if (degree < 0 || (k >= 0 && layout.quotient && std::ranges::all_of(domain[k].g.entries, vanishes)))
+      continue;
+    if (!bases.contains(degree)) bases[degree] = reduced_basis(layout, degree, choice.whole_bases);
     if (!bases[degree].empty()) layout.squares.push_back({k, degree, bases[degree]});
   }
-  layout.multiples = std::move(multiples);
   return layout;
 }
 
@@ -180,13 +233,14 @@ void drop_dependent_multiples(Layout& layout) {
 }
 
 LayoutSize layout_size(const std::vector<Constraint>& domain, std::span<const Part> parts, int order,
-                       int matrix_size, bool hermitian_matrix) {
+                       int matrix_size, bool hermitian_matrix, bool odd_degree) {
+  const int top = 2 * order - (odd_degree ? 1 : 0);
   LayoutSize size;
   size.hermitian = has_complex(parts);
   size.variables = static_cast<int>(parts.size());
   size.order = order;
-  size.terms = count_hermitian_terms(parts, order);
-  size.basis = count_holomorphic_basis(parts, order);
+  size.terms = odd_degree ? count_multi_indices(size.variables, top) : count_hermitian_terms(parts, order);
+  size.basis = count_holomorphic_basis(parts, top / 2);
   const auto entries_of = [&](int m, bool hermitian) {
     return hermitian && size.hermitian ? m * m : hermitian ? m * (2 * m + 1) : m * (m + 1) / 2;
   };
@@ -197,15 +251,15 @@ LayoutSize layout_size(const std::vector<Constraint>& domain, std::span<const Pa
     size.cubed_sides += side * side * side;
     if (degree > 0) ++(degree == order ? size.full_squares : size.lower_squares);
   };
-  add_square(order, matrix_size, hermitian_matrix);
+  add_square(top / 2, matrix_size, hermitian_matrix);
   for (const Constraint& constraint : domain) {
     const Symmetric<Polynomial>& g = constraint.g;
-    const int degree = order - half_degree(g, parts);
+    const int degree = square_degree(&g, parts, order, odd_degree);
+    if (degree < 0) continue;
     if (constraint.equality) {
       size.multiples +=
-          size.entries * (size.hermitian
-                              ? count_hermitian_terms(parts, degree)
-                              : count_multi_indices(size.variables, 2 * order - g.entries[0].degree()));
+          size.entries * (size.hermitian ? count_hermitian_terms(parts, degree)
+                                         : count_multi_indices(size.variables, top - g.entries[0].degree()));
       continue;
     }
     add_square(degree, g.size * matrix_size, g.hermitian || hermitian_matrix);

@@ -7,6 +7,9 @@
 
 namespace lissos {
 
+class GramSplit;
+class Quotient;
+
 /// A permutation of the variables, and the place that it gives each constraint of a domain.
 struct Symmetry {
   Permutation variables;
@@ -22,7 +25,7 @@ struct Face {
 ///
 ///     p = s_0 + sum of g_k s_k + sum of h_j q_j
 ///
-/// with each s a sum of squares and each term of degree at most 2d.
+/// with each s a sum of squares and each term of degree at most 2d, or 2d - 1.
 struct Layout {
   static constexpr int kUnweighted = -1;
 
@@ -30,18 +33,23 @@ struct Layout {
     /// The inequality that weights it, by its place in the domain.
     int constraint = kUnweighted;
     int degree = 0;
-    /// Ranks in holomorphic_basis(parts, degree). What the equalities make redundant is left out, since it
+    /// Ranks in members(). What the equalities make redundant is left out, since it
     /// would leave the moment matrix singular on the whole feasible set.
     std::vector<int> basis;
     /// If not null, the Gram matrix is held to this face. Only for real variables, in coefficients.
     std::shared_ptr<const Face> face{};
+    /// If not null, the Gram matrix is a sum of these blocks. Only in a reduced layout of a scalar p.
+    std::shared_ptr<const GramSplit> split{};
   };
 
   /// A term of one q_j.
   struct Multiple {
     int constraint;
     Polynomial factor;
+    /// In normal form.
     Polynomial product;
+    /// That of the product before any rule has lowered it.
+    int degree;
   };
 
   std::vector<Part> parts;
@@ -54,17 +62,42 @@ struct Layout {
   /// Whether the bases were reduced or split. The moments are then only those of the `support`.
   bool is_reduced = false;
   std::set<Monomial> support{};
+  /// The moment of each term of the support, and of its images under the symmetries.
+  std::map<Monomial, int> places{};
   /// Whether each moment outside the support is 0 by symmetry.
   bool has_all_moments = true;
   /// Moments that these take to each other are one. Only for a reduced layout.
   std::vector<Symmetry> symmetries{};
   /// Whether there are only those moments that a common phase of the complex variables leaves alone.
   bool has_phase_symmetry = false;
+  /// Whether the terms end at the degree 2d - 1. Such a layout is reduced.
+  bool odd_degree = false;
+  /// If not null, the moments are those of its standard monomials, and the equalities that it implies have no
+  /// multiples. Such a layout is reduced, and in monomials.
+  std::shared_ptr<const Quotient> quotient{};
+  /// For mixed degrees: the monomials that the bases hold, and the cliques that have all second moments.
+  std::vector<Monomial> listed_members{};
+  std::vector<std::vector<int>> cliques{};
+
+  /// What the squares' bases are ranks in: the listed members, or else the holomorphic basis of the order.
+  std::vector<Monomial> members() const;
+  /// The normal form in the quotient, if there is one.
+  Polynomial normal_form(const Polynomial& p) const;
+  /// The number of moments of a reduced layout.
+  Index count_places() const;
+};
+
+/// What a layout may have beside its order.
+struct LayoutChoice {
+  bool odd_degree = false;
+  /// Keeps the members of the bases that the multiples make redundant.
+  bool whole_bases = false;
+  std::shared_ptr<const Quotient> quotient{};
 };
 
 /// The domain's polynomials are of `family`, and of moderate size on the unit box.
 Layout make_layout(const std::vector<Constraint>& domain, std::vector<Part> parts, int order,
-                   Family family = Family::chebyshev);
+                   Family family = Family::chebyshev, const LayoutChoice& choice = {});
 /// Leaves products that are linearly independent, and sets `inconsistent`. The time is cubic in their number.
 void drop_dependent_multiples(Layout& layout);
 
@@ -85,7 +118,13 @@ struct LayoutSize {
 };
 
 LayoutSize layout_size(const std::vector<Constraint>& domain, std::span<const Part> parts, int order,
-                       int matrix_size = 1, bool hermitian_matrix = false);
+                       int matrix_size = 1, bool hermitian_matrix = false, bool odd_degree = false);
+
+/// The highest degree of its entries.
+int total_degree(const Symmetric<Polynomial>& g);
+/// The variables that occur, ascending.
+std::vector<int> variables_of(const Constraint& constraint);
+std::vector<int> variables_of(const Monomial& monomial);
 
 /// The least order at which every constraint takes part.
 int lowest_order(const std::vector<Constraint>& domain, std::span<const Part> parts);

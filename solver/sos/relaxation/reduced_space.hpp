@@ -4,6 +4,11 @@
 
 namespace lissos {
 
+/// The moments of some variables up to twice the order, in the layout's family, from those of a reduced
+/// layout. Moments that it lacks are 0.
+ChebyshevMoments listed_moments(const Layout& layout, const Vector<double>& x, std::span<const int> variables,
+                                int order);
+
 /// The space of a layout with reduced bases: only the moments in its support. Each square's map has just the
 /// moments that its own products need.
 template <class T>
@@ -27,11 +32,12 @@ class ReducedSpace final : public Space<T>, public std::enable_shared_from_this<
  private:
   /// The moment of the square's own map that each product of its basis is.
   std::map<Monomial, int> own_places(const Layout::Square& square) const;
+  /// The monomial that the quotient makes of this one, if that is all it does; else this one.
+  Monomial shortened(const Monomial& term) const;
 
   const Layout& layout_;
   std::vector<Monomial> members_;
-  std::map<Monomial, int> places_;
-  Index dimension_ = 0;
+  Index dimension_;
 };
 
 }  // namespace lissos

@@ -5,12 +5,17 @@
 
 #include "cones/dual_sos.hpp"
 #include "cones/orthant.hpp"
+#include "cones/semidefinite.hpp"
+#include "interp/base/limits.hpp"
 #include "interp/maps/coefficient_map.hpp"
 #include "interp/maps/face_map.hpp"
 #include "interp/maps/matrix_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/relaxation/gram_split.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
+#include "solver/sos/relaxation/reduced_space.hpp"
+#include "solver/sos/relaxation/rule_multipliers.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
 
 namespace lissos {
@@ -28,7 +33,7 @@ std::vector<T> entry_weights(const Symmetric<Entry>& matrix) {
 
 /// A nonnegative number times a scalar weight needs no SOS cone.
 bool is_plain_number(const ScaledSos& sos, const Layout::Square& square) {
-  return square.degree == 0 && matrix_size_of(sos, square) == 1;
+  return square.degree == 0 && matrix_size_of(sos, square) == 1 && !square.split;
 }
 
 /// The squares in the order of their cones: the plain numbers last, as one orthant.
@@ -48,6 +53,13 @@ int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
 
 Index gram_order_of(const ScaledSos& sos, const Layout::Square& square) {
   return square.face ? length(square.face->columns) : matrix_size_of(sos, square) * length(square.basis);
+}
+
+std::vector<Index> block_orders_of(const ScaledSos& sos, const Layout::Square& square) {
+  if (!square.split) return {gram_order_of(sos, square)};
+  std::vector<Index> orders;
+  for (const GramSplit::Block& block : square.split->blocks()) orders.push_back(length(block));
+  return orders;
 }
 
 /// Writes c + A^T y + G^T z = 0 as: p's known part, plus the unknowns' parts, minus the certificate, is 0.
@@ -109,6 +121,10 @@ class Relaxation<T>::Assembler {
         ++numbers;
         continue;
       }
+      if (square->split) {
+        add_blocks(*square->split, cell_rows(sos, *square, space), place.column);
+        continue;
+      }
       const int m = matrix_size_of(sos, *square);
       MapPointer<T> map =
           square->degree == 0 && !has_complex(sos.layout.parts) ? constant_map(m) : space.map(*square, m);
@@ -146,6 +162,51 @@ class Relaxation<T>::Assembler {
                           -weights[w] * entry.value());
         }
       }
+    }
+  }
+
+  /// The entries of a split square's localizing matrix, for each of its cells.
+  static std::vector<Row> cell_rows(const ScaledSos& sos, const Layout::Square& square,
+                                    const Space<T>& space) {
+    const Layout& layout = sos.layout;
+    const std::vector<Monomial> basis = picked(layout.members(), square.basis);
+    const auto count = static_cast<int>(basis.size());
+    Symmetric<Polynomial> g{{Polynomial(layout.family, {})}};
+    if (square.constraint >= 0)
+      g = sos.domain[square.constraint].g.mapped([&](const Polynomial& p) { return layout.normal_form(p); });
+    std::vector<Row> rows;
+    for (const auto& [i, j] : square.split->cells()) {
+      rows.push_back(space.coordinates(Polynomial(layout.family, basis[i % count]) *
+                                       Polynomial(layout.family, basis[j % count]) *
+                                       g.entries[triangle_index(g.size, i / count, j / count)]));
+    }
+    return rows;
+  }
+
+  /// A semidefinite cone for each V_k^T M V_k.
+  void add_blocks(const GramSplit& split, const std::vector<Row>& cells, Index column) {
+    std::vector<T> sums(cells.size(), T(0));
+    std::vector<Index> seen_in(cells.size(), -1);
+    for (const GramSplit::Block& block : split.blocks()) {
+      for (std::size_t b = 0; b < block.size(); ++b) {
+        for (std::size_t a = b; a < block.size(); ++a, ++cone_rows_) {
+          poll_limits();
+          std::vector<int> touched;
+          for (const auto& [j, right] : block[b]) {
+            for (const auto& [i, left] : block[a]) {
+              const int cell = split.cell_at(i, j);
+              if (std::exchange(seen_in[cell], cone_rows_) != cone_rows_) touched.push_back(cell);
+              sums[cell] += T(left) * T(right);
+            }
+          }
+          for (const int cell : touched) {
+            const T weight = std::exchange(sums[cell], T(0)) * (a == b ? T(1) : sqrt(T(2)));
+            for (const auto& [i, value] : cells[cell])
+              g_.emplace_back(cone_rows_, column + i, -weight * value);
+          }
+        }
+      }
+      add_cone(std::make_shared<SemidefiniteCone<T>>(length(block)));
     }
   }
 
@@ -264,6 +325,10 @@ std::vector<Matrix<T>> Relaxation<T>::grams(const Solution<T>& solution, std::si
   std::vector<Matrix<T>> all(sos.layout.squares.size());
   const T* entries = solution.dual_variable.data() + places_[k].dual_variable;
   for (const Layout::Square* square : squares_in_cone_order(sos)) {
+    if (square->split) {
+      all[square - sos.layout.squares.data()] = square->split->joined(entries);
+      continue;
+    }
     const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
     const Index side = (hermitian ? 2 : 1) * gram_order_of(sos, *square);
     all[square - sos.layout.squares.data()] = Eigen::Map<const Matrix<T>>(entries, side, side);
@@ -277,7 +342,7 @@ DiagonalRatios Relaxation<T>::diagonal_ratios(const Solution<T>& solution, std::
   const ScaledSos& sos = program_.constraints[k];
   DiagonalRatios all;
   if (sos.layout.family != Family::monomial || has_complex(sos.layout.parts)) return all;
-  const std::vector<Monomial> members = holomorphic_basis(sos.layout.parts, sos.layout.order);
+  const std::vector<Monomial> members = sos.layout.members();
   const std::vector<Matrix<T>> own = grams(solution, k);
   const std::vector<Position> positions = entry_positions(sos.p.size, false);
   for (std::size_t s = 0; s < own.size(); ++s) {
@@ -302,7 +367,7 @@ template <class T>
 Representation Relaxation<T>::piece(const Solution<T>& solution, std::size_t k) const {
   const ScaledSos& sos = program_.constraints[k];
   const Place& place = places_[k];
-  const std::vector<Monomial> members = holomorphic_basis(sos.layout.parts, sos.layout.order);
+  const std::vector<Monomial> members = sos.layout.members();
   Representation result;
   const std::vector<Matrix<T>> own = grams(solution, k);
   for (const Layout::Square* square : squares_in_cone_order(sos)) {
@@ -346,10 +411,11 @@ std::vector<Representation> Relaxation<T>::representations(const Solution<T>& so
   for (std::size_t k = 0; k < pieces.size(); ++k) {
     const ScaledSos& sos = pieces[k];
     Representation own = piece(solution, k);
+    average_over_group(own, sos.layout.symmetries, sos.layout.family);
+    if (sos.layout.quotient) add_rule_multipliers(own, sos);
     if (sos.layout.family == Family::monomial) convert_from_monomials(own);
-    average_over_group(own, sos.layout.symmetries);
     merge_piece(all[sos.owner], std::move(own), sos.coordinates, sos.domain_places);
-    const bool alone = (k == 0 || pieces[k - 1].owner != sos.owner) &&
+    const bool alone = sos.layout.cliques.size() <= 1 && (k == 0 || pieces[k - 1].owner != sos.owner) &&
                        (k + 1 == pieces.size() || pieces[k + 1].owner != sos.owner);
     for (Index e = 0; alone && e < length(sos.p.entries); ++e)
       all[sos.owner].moments.push_back(moments(solution.x, k, e));
@@ -361,8 +427,19 @@ template <class T>
 std::vector<Functional> Relaxation<T>::functionals(const Vector<T>& x) const {
   const std::vector<ScaledSos>& pieces = program_.constraints;
   std::vector<Functional> all(pieces.empty() ? 0 : pieces.back().owner + 1);
-  for (std::size_t k = 0; k < pieces.size(); ++k)
-    all[pieces[k].owner].push_back({pieces[k].coordinates, moments(x, k, 0)});
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    const Layout& layout = pieces[k].layout;
+    Functional& functional = all[pieces[k].owner];
+    if (layout.cliques.empty()) {
+      functional.push_back({pieces[k].coordinates, moments(x, k, 0)});
+      continue;
+    }
+    const Vector<double> own = x.segment(places_[k].column, spaces_[k]->dimension()).template cast<double>();
+    for (const std::vector<int>& clique : layout.cliques) {
+      functional.push_back({clique, listed_moments(layout, own, clique, 1)});
+      if (layout.family == Family::monomial) convert_from_monomials(functional.back().moments);
+    }
+  }
   return all;
 }
 

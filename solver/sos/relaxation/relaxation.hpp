@@ -27,6 +27,8 @@ int matrix_size_of(const ScaledSos& sos, const Layout::Square& square);
 
 /// The order of its Gram matrix, on its face if it has one.
 Index gram_order_of(const ScaledSos& sos, const Layout::Square& square);
+/// The orders of its cones: that one, or those of its blocks if it is split.
+std::vector<Index> block_orders_of(const ScaledSos& sos, const Layout::Square& square);
 /// The face's V.
 template <class T>
 Matrix<T> face_matrix(const Face& face) {
@@ -78,7 +80,7 @@ class Relaxation {
   /// the transforms. For a ray, p's known part is 0.
   std::vector<Violation> violations(const Solution<T>& solution) const;
 
-  /// The piece's Gram matrices in the order of its layout's squares, each on its face.
+  /// The piece's Gram matrices in the order of its layout's squares, each on its face. A split one is whole.
   std::vector<Matrix<T>> grams(const Solution<T>& solution, std::size_t k) const;
   /// The moment matrices' diagonals over the Gram matrices'. In monomials they grow with the degree if the
   /// box is too small, and fall if it is too large. Empty for a piece in Chebyshev polynomials.

@@ -1,6 +1,7 @@
 #include "solver/sos/relaxation/symmetry.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace lissos {
 namespace {
@@ -33,42 +34,88 @@ std::map<Item, Value> orbit_means(const std::map<Item, Value>& values, std::span
   return means;
 }
 
-void average_squares(std::vector<GramBlock>& squares, std::span<const Symmetry> symmetries) {
-  // The constraint, the row and column of its matrix, and the two members of the basis.
-  using Cell = std::tuple<int, Index, Index, Monomial, Monomial>;
-  std::map<Cell, long double> cells;
-  for (const GramBlock& block : squares) {
-    const Index side = length(block.basis);
-    for (Index i = 0; i < block.gram.rows(); ++i) {
-      for (Index j = 0; j < block.gram.cols(); ++j)
-        cells[{block.constraint, i / side, j / side, block.basis[i % side], block.basis[j % side]}] +=
-            block.gram(i, j);
+/// The squares with one weight as one Gram matrix, on a basis that the symmetries take to that of the
+/// weight's image.
+struct JoinedSquare {
+  GramBlock block;
+  std::map<Monomial, int> places;
+  /// For each symmetry, the image of the weight and that of each row.
+  std::vector<std::pair<JoinedSquare*, std::vector<Index>>> images;
+  Eigen::Matrix<bool, Eigen::Dynamic, Eigen::Dynamic> is_averaged;
+};
+
+std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares,
+                                           std::span<const Symmetry> symmetries) {
+  std::map<int, JoinedSquare> joined;
+  for (const GramBlock& square : squares) {
+    for (const Monomial& first : square.basis) {
+      if (joined[square.constraint].places.contains(first)) continue;
+      for (const auto& [constraint, member] :
+           orbit_of(WeightedTerm(square.constraint, first), symmetries, image_of_weighted)) {
+        JoinedSquare& own = joined[constraint];
+        own.places.emplace(member, length(own.block.basis));
+        own.block.basis.push_back(member);
+        own.block.constraint = constraint;
+        own.block.size = square.size;
+      }
     }
   }
-  cells = orbit_means(cells, symmetries, [](const Cell& cell, const Symmetry& symmetry) {
-    const auto& [constraint, row, column, left, right] = cell;
-    return Cell(constraint < 0 ? constraint : symmetry.constraints[constraint], row, column,
-                permuted(left, symmetry.variables), permuted(right, symmetry.variables));
-  });
-
-  std::map<int, std::map<Monomial, Index>> places;
-  std::map<int, GramBlock> blocks;
-  for (const auto& [cell, value] : cells) {
-    const auto& [constraint, row, column, left, right] = cell;
-    GramBlock& block = blocks[constraint];
-    if (places[constraint].emplace(left, length(block.basis)).second) block.basis.push_back(left);
-    block.size = std::max<int>(block.size, row + 1);
+  // The rows of a Gram matrix with this basis, in the joined one.
+  const auto rows_in = [](const JoinedSquare& whole, const std::vector<Monomial>& basis,
+                          const Permutation& moved) {
+    std::vector<Index> rows;
+    for (int row = 0; row < whole.block.size; ++row) {
+      for (const Monomial& member : basis)
+        rows.push_back(row * length(whole.places) + whole.places.at(permuted(member, moved)));
+    }
+    return rows;
+  };
+  for (auto& [constraint, own] : joined) {
+    const Index order = own.block.size * length(own.places);
+    own.block.gram.setZero(order, order);
+    own.is_averaged.setConstant(order, order, false);
+    for (const Symmetry& symmetry : symmetries) {
+      JoinedSquare& other = joined.at(image_of_weighted({constraint, {}}, symmetry).first);
+      own.images.emplace_back(&other, rows_in(other, own.block.basis, symmetry.variables));
+    }
   }
-  for (const auto& [cell, value] : cells) {
-    const auto& [constraint, row, column, left, right] = cell;
-    GramBlock& block = blocks[constraint];
-    const Index side = length(block.basis);
-    if (block.gram.size() == 0) block.gram.setZero(block.size * side, block.size * side);
-    block.constraint = constraint;
-    block.gram(row * side + places[constraint][left], column * side + places[constraint][right]) = value;
+  for (const GramBlock& square : squares) {
+    JoinedSquare& whole = joined.at(square.constraint);
+    const std::vector<Index> rows = rows_in(whole, square.basis, {});
+    for (Index j = 0; j < length(rows); ++j) {
+      for (Index i = 0; i < length(rows); ++i) whole.block.gram(rows[i], rows[j]) += square.gram(i, j);
+    }
+  }
+  return joined;
+}
+
+/// Replaces each entry in the orbit of this one by their mean.
+void average_orbit(JoinedSquare& first, Index row, Index column) {
+  std::vector<std::tuple<JoinedSquare*, Index, Index>> orbit = {{&first, row, column}};
+  first.is_averaged(row, column) = true;
+  long double sum = 0;
+  for (std::size_t next = 0; next < orbit.size(); ++next) {
+    const auto [square, i, j] = orbit[next];
+    sum += square->block.gram(i, j);
+    for (const auto& [other, rows] : square->images) {
+      if (!std::exchange(other->is_averaged(rows[i], rows[j]), true))
+        orbit.emplace_back(other, rows[i], rows[j]);
+    }
+  }
+  for (const auto& [square, i, j] : orbit) square->block.gram(i, j) = sum / length(orbit);
+}
+
+void average_squares(std::vector<GramBlock>& squares, std::span<const Symmetry> symmetries) {
+  std::map<int, JoinedSquare> joined = joined_squares(squares, symmetries);
+  for (auto& [constraint, square] : joined) {
+    for (Index j = 0; j < square.block.gram.cols(); ++j) {
+      for (Index i = 0; i < square.block.gram.rows(); ++i) {
+        if (!square.is_averaged(i, j)) average_orbit(square, i, j);
+      }
+    }
   }
   squares.clear();
-  for (auto& entry : blocks) squares.push_back(std::move(entry.second));
+  for (auto& entry : joined) squares.push_back(std::move(entry.second.block));
 }
 
 }  // namespace
@@ -86,6 +133,11 @@ Polynomial permuted(const Polynomial& p, const Permutation& permutation) {
   Polynomial image(p.family());
   for (const auto& [term, coefficient] : p.terms()) image.add_term(permuted(term, permutation), coefficient);
   return image;
+}
+
+WeightedTerm image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry) {
+  return {term.first < 0 ? term.first : symmetry.constraints[term.first],
+          permuted(term.second, symmetry.variables)};
 }
 
 std::vector<int> constraint_images(const std::vector<Constraint>& constraints,
@@ -121,21 +173,28 @@ std::map<Monomial, int> number_orbits(const std::set<Monomial>& terms, std::span
   return numbers;
 }
 
-void average_over_group(Representation& representation, std::span<const Symmetry> symmetries) {
+void keep_one_multiple_an_orbit(Layout& layout) {
+  if (layout.symmetries.empty()) return;
+  std::set<WeightedTerm> seen;
+  std::erase_if(layout.multiples, [&](const Layout::Multiple& multiple) {
+    const WeightedTerm term(multiple.constraint, multiple.factor.terms().begin()->first);
+    if (seen.contains(term)) return true;
+    seen.merge(orbit_of(term, layout.symmetries, image_of_weighted));
+    return false;
+  });
+}
+
+void average_over_group(Representation& representation, std::span<const Symmetry> symmetries, Family family) {
   if (symmetries.empty()) return;
   average_squares(representation.squares, symmetries);
 
-  using Term = std::pair<int, Monomial>;
-  std::map<Term, Rational> terms;
+  std::map<WeightedTerm, Rational> terms;
   for (const auto& [constraint, multiplier] : std::exchange(representation.multipliers, {})) {
-    const Polynomial q = in_family(multiplier[0], Family::chebyshev);
+    const Polynomial q = in_family(multiplier[0], family);
     for (const auto& [term, coefficient] : q.terms()) terms[{constraint, term}] = coefficient;
   }
-  const auto image = [](const Term& term, const Symmetry& symmetry) {
-    return Term(symmetry.constraints[term.first], permuted(term.second, symmetry.variables));
-  };
-  for (const auto& [term, coefficient] : orbit_means(terms, symmetries, image)) {
-    representation.multipliers.try_emplace(term.first, 1, Polynomial(Family::chebyshev))
+  for (const auto& [term, coefficient] : orbit_means(terms, symmetries, image_of_weighted)) {
+    representation.multipliers.try_emplace(term.first, 1, Polynomial(family))
         .first->second[0]
         .add_term(term.second, coefficient);
   }

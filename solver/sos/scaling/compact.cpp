@@ -42,6 +42,19 @@ std::vector<Constraint> with_orthogonal_equalities(std::vector<Constraint> const
   return constraints;
 }
 
+/// Replaces (x - a)^2 = 0 by x - a = 0. The square would leave every moment matrix singular.
+std::vector<Constraint> with_simple_roots(std::vector<Constraint> constraints) {
+  for (Constraint& constraint : constraints) {
+    Polynomial& h = constraint.g.entries[0];
+    if (!constraint.equality || h.degree() != 2 || h.variables().size() != 1) continue;
+    const int i = h.variables()[0];
+    const Polynomial slope = in_family(derivative(h, i), Family::monomial);
+    const Rational root = -slope.coefficient({}) / slope.coefficient({{i, 1}});
+    if (restrict_to(h, i, root).is_zero()) h = Polynomial::variable(i) - Polynomial(root);
+  }
+  return constraints;
+}
+
 }  // namespace
 
 Compact::Compact(const PolynomialProblem& problem) : negated(problem.maximize) {
@@ -52,7 +65,7 @@ Compact::Compact(const PolynomialProblem& problem) : negated(problem.maximize) {
   objective = renumber(problem.objective, coordinates);
   if (negated) objective *= -1;
   stated = renumber(problem.constraints, coordinates);
-  constraints = with_orthogonal_equalities(stated);
+  constraints = with_orthogonal_equalities(with_simple_roots(stated));
   const auto place = [this](int i) { return std::ranges::lower_bound(coordinates, i) - coordinates.begin(); };
   for (const Permutation& symmetry : problem.symmetries) {
     Permutation own;
@@ -75,6 +88,16 @@ std::vector<Part> Compact::first_parts(const Options& options) const {
 int Compact::first_order(const Options& options, const std::vector<Part>& used) const {
   const int lowest =
       std::max({1, half_degree(objective, used) + options.multiplier, lowest_order(constraints, used)});
+  if (options.odd_degree) {
+    if (has_complex(used))
+      throw Error(Fault::argument, "Hermitian squares have no odd degree; use --complex real");
+    int degree = objective.degree() + 2 * options.multiplier;
+    for (const Constraint& constraint : constraints) degree = std::max(degree, total_degree(constraint.g));
+    if (const int stated_degree = 2 * options.order.value_or(lowest) - 1; stated_degree < degree) {
+      throw Error(Fault::argument,
+                  fmt::format("degree {} is too low: the problem has degree {}", stated_degree, degree));
+    }
+  }
   if (options.order && *options.order < lowest) {
     throw Error(Fault::argument,
                 fmt::format("order {} is too low: the problem's degrees need at least order {}",
@@ -84,8 +107,11 @@ int Compact::first_order(const Options& options, const std::vector<Part>& used) 
 }
 
 ScaledProblem Compact::scaled(const std::vector<Part>& used) const {
-  const std::vector<Constraint> tidy = tidy_constraints(constraints, used);
-  ScaledProblem problem(objective, tidy, used, initial_box({&objective}, tidy, used), negated);
+  return scaled(used, initial_box({&objective}, tidy_constraints(constraints, used), used));
+}
+
+ScaledProblem Compact::scaled(const std::vector<Part>& used, Box box) const {
+  ScaledProblem problem(objective, constraints, used, std::move(box), negated);
   problem.symmetries = symmetries;
   return problem;
 }

@@ -16,6 +16,7 @@ struct Compact {
   int first_order(const Options& options, const std::vector<Part>& used) const;
   /// In the first box.
   ScaledProblem scaled(const std::vector<Part>& used) const;
+  ScaledProblem scaled(const std::vector<Part>& used, Box box) const;
 
   bool negated;
   std::vector<int> coordinates;
@@ -24,7 +25,7 @@ struct Compact {
   Polynomial objective;
   std::vector<Constraint> stated;
   /// The same set. Linear equalities that are nearly dependent are replaced by orthogonal combinations, since
-  /// neither the relaxation nor a point's residual could tell them apart.
+  /// neither the relaxation nor a point's residual could tell them apart. A double root is made simple.
   std::vector<Constraint> constraints;
   std::vector<Permutation> symmetries;
 };

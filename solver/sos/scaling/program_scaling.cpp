@@ -119,11 +119,10 @@ ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<Loc
     const LocalRequirement& requirement = requirements[k];
     ScaledConstraints& domain = domains[k];
     domain_sizes.push_back(std::move(domain.sizes));
-    // The program's own filter has seen the bases, and knows the identities too.
-    add_request(program,
-                {std::move(constraints[k]), std::move(domain.constraints), requirement.parts,
-                 requirement.order, choice.oracle, families[k], true, requirement.bases},
-                choice.reduction);
+    SosRequest request = requirement.request(std::move(constraints[k]), std::move(domain.constraints));
+    request.oracle = choice.oracle;
+    request.family = families[k];
+    add_request(program, std::move(request), choice.reduction);
   }
 }
 

@@ -19,6 +19,8 @@ constexpr int kHighestPropagatedDegree = 40;
 constexpr Real kAstronomical = 1e100L;
 // An ellipsoid needs a dense factorization in long double, which takes about 0.1 s at this order.
 constexpr std::size_t kLargestEllipsoid = 500;
+// The squares of a matrix's entries take about 0.1 s at this many products of exact coefficients.
+constexpr double kMostNormProducts = 2e5;
 // A pivot that has lost all but this share of its diagonal entry is zero but for rounding.
 constexpr Real kSingularPivot = 1e-12L;
 // This share of the terms' magnitudes, a hundred units in the last place, covers the rounding of their sum.
@@ -121,6 +123,15 @@ class SplitInequality {
     constant_ = approximate(constant);
   }
 
+  /// An upper bound on g over the intervals.
+  Real largest(const std::vector<Interval>& x) const {
+    Real sum = constant_ + kSumSlack * std::abs(constant_);
+    const auto count = [&](Real term) { sum += term + kSumSlack * std::abs(term); };
+    for (const auto& [monomial, coefficient] : mixed_) count(largest_mixed(monomial, coefficient, x));
+    for (const UnivariateTerms& terms : own_) count(terms.largest(x[terms.variable]));
+    return std::isnan(sum) ? kInfinite : sum;
+  }
+
   /// Each variable's own terms must be at least minus the largest value of all the others, which bounds it.
   void narrow(std::vector<Interval>& x) const {
     poll_limits();
@@ -133,11 +144,7 @@ class SplitInequality {
       size += std::isfinite(largest) ? std::abs(largest) : 0;
       return largest;
     };
-    for (const auto& [monomial, coefficient] : mixed_) {
-      Interval term{coefficient, coefficient};
-      for (const auto [variable, k] : monomial) term = interval_product(term, interval_power(x[variable], k));
-      count(term.high);
-    }
+    for (const auto& [monomial, coefficient] : mixed_) count(largest_mixed(monomial, coefficient, x));
     std::vector<Real> largest;
     largest.reserve(own_.size());
     for (const UnivariateTerms& terms : own_) largest.push_back(count(terms.largest(x[terms.variable])));
@@ -156,6 +163,12 @@ class SplitInequality {
   }
 
  private:
+  static Real largest_mixed(const Monomial& monomial, Real coefficient, const std::vector<Interval>& x) {
+    Interval term{coefficient, coefficient};
+    for (const auto [variable, k] : monomial) term = interval_product(term, interval_power(x[variable], k));
+    return term.high;
+  }
+
   Real constant_ = 0;
   std::vector<UnivariateTerms> own_;
   std::vector<std::pair<Monomial, Real>> mixed_;
@@ -197,34 +210,106 @@ bool runs_away(Interval before, Interval after) {
 
 Interval mirrored(Interval x) { return {-x.high, -x.low}; }
 
+void propagate(const std::vector<SplitInequality>& inequalities, std::vector<Interval>& x) {
+  std::vector<Interval> first;
+  std::vector<Interval> previous;
+  for (int pass = 0; pass < kPropagationPasses; ++pass) {
+    previous = x;
+    for (const SplitInequality& inequality : inequalities) inequality.narrow(x);
+    if (pass == 0) first = x;
+  }
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (runs_away(previous[i], x[i]) || runs_away(mirrored(previous[i]), mirrored(x[i]))) x[i] = first[i];
+  }
+}
+
+bool is_propagated(const Polynomial& p) {
+  return p.family() == Family::monomial || p.degree() <= kHighestPropagatedDegree;
+}
+
+bool has_unbounded_variable(const Symmetric<Polynomial>& g, const std::vector<Interval>& x) {
+  return std::ranges::any_of(g.entries, [&](const Polynomial& entry) {
+    return std::ranges::any_of(entry.variables(),
+                               [&](int i) { return !std::isfinite(x[i].high - x[i].low); });
+  });
+}
+
+/// An upper bound on the trace, from the intervals alone or with a multiple of one nonnegative polynomial
+/// that cancels its last term. A fixed trace is the case in which all its terms cancel.
+Real largest_trace(const Polynomial& trace, const std::vector<Polynomial>& nonnegative,
+                   const std::vector<Interval>& x) {
+  Real least = SplitInequality(trace).largest(x);
+  if (trace.is_constant()) return least;
+  const auto& [term, coefficient] = *trace.terms().rbegin();
+  for (const Polynomial& g : nonnegative) {
+    const Rational own = g.coefficient(term);
+    if (own * coefficient < 0)
+      least = std::min(least, SplitInequality(trace - (coefficient / own) * g).largest(x));
+  }
+  return least;
+}
+
+/// A semidefinite G with a trace of at most T has G_ii <= T, |G_ij| <= T / 2 and G_ij^2 <= G_ii G_jj. Its
+/// Frobenius norm is at most T too, which for a linear G is an ellipsoid.
+void add_entry_bounds(const Symmetric<Polynomial>& g, const std::vector<Polynomial>& nonnegative,
+                      std::vector<SplitInequality>& inequalities, std::vector<Interval>& x) {
+  const std::vector<Position> positions = entry_positions(g.size, g.hermitian);
+  Polynomial trace;
+  std::vector<Real> diagonal;
+  double products = 0;
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    products += g.entries[e].degree() > 1 ? HUGE_VAL : std::pow(g.entries[e].terms().size(), 2);
+    if (positions[e].row != positions[e].column) continue;
+    trace.add(1, g.entries[e]);
+    diagonal.push_back(std::max(Real{0}, SplitInequality(g.entries[e]).largest(x)));
+  }
+  const Real total = std::max(Real{0}, largest_trace(trace, nonnegative, x));
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    const auto [i, j, imaginary] = positions[e];
+    const Real mean = std::sqrt(interval_product({0, diagonal[i]}, {0, diagonal[j]}).high);
+    const Real bound = (1 + kSumSlack) * (i == j ? total : std::min(total / 2, mean));
+    if (!(bound < kAstronomical)) continue;
+    inequalities.emplace_back(Polynomial(exactly(bound)) - g.entries[e]);
+    if (i != j) inequalities.emplace_back(Polynomial(exactly(bound)) + g.entries[e]);
+  }
+  if (!(total < kAstronomical) || products > kMostNormProducts) return;
+  Polynomial room(power(exactly(total), 2));
+  for (std::size_t e = 0; e < positions.size(); ++e)
+    room.add(positions[e].row == positions[e].column ? -1 : -2, g.entries[e] * g.entries[e]);
+  narrow_by_ellipsoid(room, x);
+  inequalities.emplace_back(room);
+}
+
 }  // namespace
 
 std::vector<Interval> implied_intervals(const std::vector<Constraint>& constraints, int coordinates) {
   std::vector<Interval> intervals(coordinates);
+  std::vector<Polynomial> nonnegative;
   std::vector<SplitInequality> inequalities;
+  const auto in_monomials = [](const Polynomial& p) { return in_family(p, Family::monomial); };
   for (const Constraint& constraint : constraints) {
     auto entry = constraint.g.entries.begin();
     for (const Position position : entry_positions(constraint.g.size, constraint.g.hermitian)) {
       const Polynomial& source = *entry++;
-      if (position.row != position.column) continue;
-      if (source.family() == Family::chebyshev && source.degree() > kHighestPropagatedDegree) continue;
+      if (position.row != position.column || !is_propagated(source)) continue;
       for (int sign = 1; sign >= (constraint.equality ? -1 : 1); sign -= 2) {
-        const Polynomial g = Rational(sign) * in_family(source, Family::monomial);
+        const Polynomial& g = nonnegative.emplace_back(Rational(sign) * in_monomials(source));
         narrow_by_ellipsoid(g, intervals);
         inequalities.emplace_back(g);
       }
     }
   }
-  std::vector<Interval> first;
-  std::vector<Interval> previous;
-  for (int pass = 0; pass < kPropagationPasses; ++pass) {
-    previous = intervals;
-    for (const SplitInequality& inequality : inequalities) inequality.narrow(intervals);
-    if (pass == 0) first = intervals;
-  }
-  for (int i = 0; i < coordinates; ++i) {
-    if (runs_away(previous[i], intervals[i]) || runs_away(mirrored(previous[i]), mirrored(intervals[i])))
-      intervals[i] = first[i];
+  propagate(inequalities, intervals);
+  // The entries of one matrix may bound the diagonal of another, so there is a second round.
+  for (int round = 0; round < 2; ++round) {
+    const std::size_t known = inequalities.size();
+    for (const Constraint& constraint : constraints) {
+      const Symmetric<Polynomial>& g = constraint.g;
+      if (g.size > 1 && has_unbounded_variable(g, intervals) && std::ranges::all_of(g.entries, is_propagated))
+        add_entry_bounds(g.mapped(in_monomials), nonnegative, inequalities, intervals);
+    }
+    if (inequalities.size() == known) break;
+    propagate(inequalities, intervals);
   }
   return intervals;
 }

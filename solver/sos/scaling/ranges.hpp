@@ -12,7 +12,8 @@ struct Interval {
 };
 
 /// For each coordinate, an interval that holds its value at every feasible point, up to rounding. Finds what
-/// follows from bounds, balls, ellipsoids, and from passing intervals through the other constraints.
+/// follows from bounds, balls, ellipsoids, semidefinite matrices with a bounded trace or diagonal, and from
+/// passing intervals through the other constraints.
 std::vector<Interval> implied_intervals(const std::vector<Constraint>& constraints, int coordinates);
 
 }  // namespace lissos

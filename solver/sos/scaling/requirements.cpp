@@ -87,6 +87,17 @@ std::optional<Range> sampled_range(const Statement& statement, int coordinate) {
 
 }  // namespace
 
+SosRequest LocalRequirement::request(Symmetric<Affine> own_p, std::vector<Constraint> own_domain) const {
+  SosRequest result{std::move(own_p), std::move(own_domain), parts, order};
+  // The program's own filter sees the bases, and knows the identities too.
+  result.filtered = true;
+  result.bases = bases;
+  result.odd_degree = odd_degree;
+  result.derived = static_cast<int>(derived.weights.size());
+  result.has_products = derived.has_products();
+  return result;
+}
+
 Box LocalRequirement::suggested_box(const std::vector<Polynomial>& hints) const {
   std::vector<const Polynomial*> known;
   for (const Affine& entry : p.entries) {
@@ -111,7 +122,8 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
     local.index = k;
     local.coordinates = used_coordinates(polynomials, requirement.domain, all_parts);
     local.parts = picked(all_parts, local.coordinates);
-    local.domain = tidy_constraints(renumber(requirement.domain, local.coordinates), local.parts);
+    const std::vector<Constraint> stated = renumber(requirement.domain, local.coordinates);
+    local.domain = tidy_constraints(stated, local.parts);
     local.order = std::max(lowest_order(local.domain, local.parts),
                            local.domain.empty() ? 0 : options.order.value_or(0));
     local.p = requirement.p.mapped([&](const Affine& entry) {
@@ -122,6 +134,13 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
         local.order = std::max(local.order, half_degree(part.second, local.parts));
     }
     local.box = local.suggested_box({});
+    const auto is_lower = [&](const Polynomial* p) { return p->degree() < 2 * local.order; };
+    for (const Constraint& constraint : stated) polynomials.push_back(&constraint.g.entries[0]);
+    local.odd_degree = options.odd_degree && !local.domain.empty() && !has_complex(local.parts) &&
+                       local.order == options.order && std::ranges::all_of(polynomials, is_lower);
+    local.derived = {local.domain, merged_bounds(stated, local.parts), local.parts,
+                     options.products.value_or(1), 2 * local.order - (local.odd_degree ? 1 : 0)};
+    local.domain.insert(local.domain.end(), local.derived.weights.begin(), local.derived.weights.end());
     locals.push_back(std::move(local));
   }
   return locals;
@@ -131,9 +150,10 @@ Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, const Sta
                     const Options& options) {
   std::vector<LayoutSize> sizes;
   for (const LocalRequirement& r : requirements) {
-    const bool cliques = Reduction::stated(options).cliques;
-    for (const LayoutSize& size :
-         cliques ? piece_sizes({r.p, r.domain, r.parts, r.order}, true) : std::vector{r.size()})
+    const Reduction reduction = Reduction::stated(options);
+    for (const LayoutSize& size : reduction.cliques || reduction.mixed
+                                      ? piece_sizes(r.request(r.p, r.domain), reduction)
+                                      : std::vector{r.size()})
       sizes.push_back(size);
   }
   return relaxation_cost(sizes, statement.scalar_unknowns(), options.oracle, Scalar::of(options).bytes());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/sos/scaling/scaling.hpp"
+#include "solver/sos/structure/products.hpp"
 #include "solver/sos/structure/structure.hpp"
 
 namespace lissos {
@@ -16,8 +17,14 @@ struct LocalRequirement {
   Box box;
   /// If not empty, the ranks of the monomials in the unweighted square, and then in each inequality's.
   std::vector<std::vector<int>> bases;
+  /// Whether the degree is one less than twice the order.
+  bool odd_degree = false;
+  /// The weights that the domain ends with.
+  DerivedWeights derived;
 
-  LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian); }
+  LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian, odd_degree); }
+  /// The request for this p and domain, which are its own in some coordinates.
+  SosRequest request(Symmetric<Affine> own_p, std::vector<Constraint> own_domain) const;
   /// The box that its domain suggests, with these hints in its coordinates or else with its known part.
   Box suggested_box(const std::vector<Polynomial>& hints) const;
 };

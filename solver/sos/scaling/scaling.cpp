@@ -156,6 +156,8 @@ Range proven_range(Interval interval, const Bounds& stated) {
     if (approximate(stated_radius) <= 1.001L * radius)
       return {*stated.low + stated_radius, stated_radius, true};
   }
+  // The interval of a variable that is fixed at 0 consists of rounding errors.
+  if (stated.low == 0 && stated.high == 0) return {0, 1, true};
   if (radius > 1e-14L * std::abs(center)) return range_of(center, radius, true);
   return range_of(center, center == 0 ? 1 : std::abs(center) / 16, true);
 }

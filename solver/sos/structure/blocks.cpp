@@ -2,20 +2,21 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
+#include "cones/semidefinite.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/relaxation/gram_split.hpp"
+#include "solver/sos/relaxation/quotient.hpp"
 #include "solver/sos/structure/chordal.hpp"
-#include "solver/sos/structure/parity_span.hpp"
 
 namespace lissos {
 namespace {
 
-std::vector<Monomial> terms_in(std::span<const Polynomial> polynomials, std::span<const int> coordinates) {
+std::vector<Monomial> terms_in(const Polynomial& p, std::span<const int> coordinates) {
   std::vector<Monomial> terms;
-  for (const Polynomial& p : polynomials) {
-    for (const auto& term : p.terms()) terms.push_back(embedded(term.first, coordinates));
-  }
+  for (const auto& term : p.terms()) terms.push_back(embedded(term.first, coordinates));
   return terms;
 }
 
@@ -23,28 +24,58 @@ std::vector<Monomial> terms_in(std::span<const Polynomial> polynomials, std::spa
 
 BlockReducer::BlockReducer(std::span<ScaledSos> pieces) {
   for (ScaledSos& sos : pieces) {
-    View view{sos, graded_monomials(sos.coordinates, sos.layout.order), {{Monomial()}}, {}};
-    for (const Constraint& constraint : sos.domain)
-      view.weights.push_back(terms_in(constraint.g.entries, sos.coordinates));
-    for (const Layout::Multiple& multiple : sos.layout.multiples)
-      view.multiples.push_back(terms_in({&multiple.product, 1}, sos.coordinates));
-    for (const Affine& entry : sos.p.entries) {
-      for (const auto& part : entry) {
-        for (Monomial& term : terms_in({&part.second, 1}, sos.coordinates)) target_.insert(std::move(term));
+    const Layout& layout = sos.layout;
+    View view{sos, layout.members(), {{Monomial()}}, {{{Monomial()}}}, {}};
+    for (Monomial& member : view.members) member = embedded(std::move(member), sos.coordinates);
+    for (int k = 0; const Constraint& constraint : sos.domain) {
+      const bool is_rule = layout.quotient && layout.quotient->implies(k++);
+      view.weights.emplace_back();
+      view.entries.emplace_back();
+      for (const Polynomial& entry : constraint.g.entries) {
+        view.entries.back().push_back(terms_in(is_rule ? entry : layout.normal_form(entry), sos.coordinates));
+        std::ranges::copy(view.entries.back().back(), std::back_inserter(view.weights.back()));
       }
     }
-    view.changed = sos.layout.is_reduced;
+    for (const Layout::Multiple& multiple : layout.multiples)
+      view.multiples.push_back(terms_in(multiple.product, sos.coordinates));
+    for (const Affine& entry : sos.p.entries) {
+      for (const auto& part : entry) {
+        for (Monomial& term : terms_in(layout.normal_form(part.second), sos.coordinates))
+          target_.insert(target_.end(), std::move(term));
+      }
+    }
+    view.changed = layout.is_reduced;
     views_.push_back(std::move(view));
   }
 }
 
 template <class Visit>
 void BlockReducer::for_each_made(const View& view, Visit visit) {
-  const Family family = view.sos.layout.family;
-  for (const Layout::Square& square : view.sos.layout.squares) {
-    for (const Monomial& product : basis_products(family, picked(view.members, square.basis))) {
-      for (const Monomial& shift : view.weights[square.constraint + 1])
-        std::ranges::for_each(product_terms(family, product, shift), visit);
+  const Layout& layout = view.sos.layout;
+  const auto visit_shifts = [&](const Monomial& product, const std::vector<Monomial>& shifts) {
+    for (const Monomial& shift : shifts) {
+      for (const Monomial& term : product_terms(layout.family, product, shift)) {
+        if (!layout.quotient || layout.quotient->is_standard(term)) {
+          visit(term);
+          continue;
+        }
+        const Polynomial form = layout.normal_form({Family::monomial, term});
+        for (const auto& part : form.terms()) visit(part.first);
+      }
+    }
+  };
+  for (const Layout::Square& square : layout.squares) {
+    const std::vector<Monomial> basis = picked(view.members, square.basis);
+    if (!square.split) {
+      for (const Monomial& product : basis_products(layout.family, basis))
+        visit_shifts(product, view.weights[square.constraint + 1]);
+      continue;
+    }
+    const int size = matrix_size_of(view.sos, square), count = static_cast<int>(basis.size());
+    for (const auto& [i, j] : square.split->cells()) {
+      for (const Monomial& product : product_terms(layout.family, basis[i % count], basis[j % count]))
+        visit_shifts(product,
+                     view.entries[square.constraint + 1][triangle_index(size, i / count, j / count)]);
     }
   }
   for (const std::vector<Monomial>& terms : view.multiples) std::ranges::for_each(terms, visit);
@@ -108,36 +139,65 @@ bool BlockReducer::filter() {
   return any;
 }
 
-bool BlockReducer::split_by_signs() {
-  std::vector<ParitySpan::Odd> rows;
-  for (const Monomial& term : target_) rows.push_back(ParitySpan::odd_part(term));
+ParitySpan BlockReducer::invariant_parities(bool by_congruence,
+                                            std::vector<std::vector<int>>& first_signs) const {
+  std::set<ParitySpan::Odd> rows;
+  for (const Monomial& term : target_) rows.insert(ParitySpan::odd_part(term));
+  int next_sign = 0;
+  for (const View& view : views_) next_sign = std::max(next_sign, view.sos.coordinates.back() + 1);
   for (const View& view : views_) {
+    first_signs.push_back({next_sign++});
     for (std::size_t k = 0; k < view.sos.domain.size(); ++k) {
-      // An equality may change its sign.
-      const std::vector<Monomial>& terms = view.weights[k + 1];
-      for (const Monomial& term : terms)
-        rows.push_back(ParitySpan::odd_part(view.sos.domain[k].equality ? term * terms[0] : term));
+      const Constraint& constraint = view.sos.domain[k];
+      auto terms = view.entries[k + 1].begin();
+      for (const auto [row, column, imaginary] : entry_positions(constraint.g.size, false)) {
+        // An equality may change its sign.
+        Monomial sign = constraint.equality && !terms->empty() ? terms->front() : Monomial();
+        if (by_congruence && row != column) sign = {{next_sign + column, 1}, {next_sign + row, 1}};
+        for (const Monomial& term : *terms++) rows.insert(ParitySpan::odd_part(term * sign));
+      }
+      first_signs.back().push_back(next_sign);
+      next_sign += constraint.g.size;
     }
   }
-  std::ranges::stable_sort(rows, {}, &ParitySpan::Odd::size);
+  std::vector<ParitySpan::Odd> by_size(rows.begin(), rows.end());
+  std::ranges::stable_sort(by_size, {}, &ParitySpan::Odd::size);
   ParitySpan span;
-  for (ParitySpan::Odd& row : rows) span.add(std::move(row));
+  for (ParitySpan::Odd& row : by_size) span.add(std::move(row));
+  return span;
+}
 
+bool BlockReducer::split_by_signs(bool by_congruence) {
+  std::vector<std::vector<int>> first_signs;
+  const ParitySpan span = invariant_parities(by_congruence, first_signs);
+  const auto class_of = [&](const Monomial& term) { return span.reduced(ParitySpan::odd_part(term)); };
   bool any = false;
-  for (View& view : views_) {
+  for (std::size_t v = 0; v < views_.size(); ++v) {
+    View& view = views_[v];
     std::vector<Layout::Square> blocks;
     for (const Layout::Square& square : view.sos.layout.squares) {
+      const int first = first_signs[v][square.constraint + 1], count = static_cast<int>(square.basis.size());
+      const int size = by_congruence ? matrix_size_of(view.sos, square) : 1;
+      const bool rows_differ = std::ranges::any_of(first_ranks(size), [&](int row) {
+        return class_of({{first + row, 1}}) != class_of({{first, 1}});
+      });
       std::map<ParitySpan::Odd, std::vector<int>> classes;
-      for (const int rank : square.basis)
-        classes[span.reduced(ParitySpan::odd_part(view.members[rank]))].push_back(rank);
-      for (auto& entry : classes)
-        blocks.push_back({square.constraint, square.degree, std::move(entry.second)});
+      for (int k = 0; k < (rows_differ ? size : 1) * count; ++k) {
+        const Monomial& member = view.members[square.basis[k % count]];
+        classes[class_of(rows_differ ? member * Monomial{{first + k / count, 1}} : member)].push_back(k);
+      }
+      std::vector<GramSplit::Block> parts;
+      for (const auto& [parity, rows] : classes) {
+        if (rows_differ) parts.push_back(GramSplit::selection(rows));
+        if (!rows_differ) blocks.push_back({square.constraint, square.degree, picked(square.basis, rows)});
+      }
+      if (!parts.empty())
+        blocks.emplace_back(square).split = std::make_shared<const GramSplit>(size * count, std::move(parts));
       view.changed |= classes.size() > 1;
       any |= classes.size() > 1;
     }
     view.sos.layout.squares = std::move(blocks);
-    keep_multiples(view,
-                   [&](const auto& terms) { return span.reduced(ParitySpan::odd_part(terms[0])).empty(); });
+    keep_multiples(view, [&](const auto& terms) { return class_of(terms[0]).empty(); });
   }
   return any;
 }
@@ -156,7 +216,7 @@ void BlockReducer::split_by_terms(int steps, TermExtension extension) {
       Layout& layout = view.sos.layout;
       std::tie(layout, view.multiples) = whole[v];
       layout.squares.clear();
-      for (const auto& [constraint, degree, basis, face] : whole[v].first.squares) {
+      for (const auto& [constraint, degree, basis, face, split] : whole[v].first.squares) {
         Graph graph(basis.size());
         for (int a = 0; a < length(basis); ++a) {
           for (int b = 0; b < a; ++b) {
@@ -217,7 +277,7 @@ void BlockReducer::cover_terms() {
       if (covered.contains(term)) continue;
       Monomial left, right;
       for (int taken = 0; const auto [variable, k] : term) {
-        const int share = std::min(k, layout.order - taken);
+        const int share = std::min(k, layout.order - (layout.odd_degree ? 1 : 0) - taken);
         if (share > 0) left.push_back({variable, share});
         if (share < k) right.push_back({variable, k - share});
         taken += share;

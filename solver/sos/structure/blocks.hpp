@@ -3,6 +3,7 @@
 #include <set>
 
 #include "solver/sos/relaxation/relaxation.hpp"
+#include "solver/sos/structure/parity_span.hpp"
 
 namespace lissos {
 
@@ -18,7 +19,10 @@ class BlockReducer {
   /// dropped.
   bool filter();
   /// Splits the bases by their behaviour under the changes of sign that leave the constraint as it is.
-  bool split_by_signs();
+  ///
+  /// With `by_congruence` a change may also take a matrix constraint G to D G D, for a diagonal D of signs. A
+  /// row of its Gram matrix then behaves as its monomial times its entry of D.
+  bool split_by_signs(bool by_congruence);
   /// Splits them by the term sparsity of Wang, Magron and Lasserre. Unlike the steps above, this can weaken
   /// the bound.
   void split_by_terms(int steps, TermExtension extension);
@@ -32,8 +36,10 @@ class BlockReducer {
   struct View {
     ScaledSos& sos;
     std::vector<Monomial> members;
-    /// The terms of 1, and then of each constraint.
+    /// The terms of 1, and then of each constraint. They are those of its normal form, unless it is a rule.
     std::vector<std::vector<Monomial>> weights;
+    /// The same entry by entry.
+    std::vector<std::vector<std::vector<Monomial>>> entries;
     std::vector<std::vector<Monomial>> multiples;
     bool changed = false;
   };
@@ -41,6 +47,9 @@ class BlockReducer {
   /// Calls visit(term) on each term that the view's squares and multiples can make.
   template <class Visit>
   static void for_each_made(const View& view, Visit visit);
+  /// The changes of sign are those that leave these alone. `first_signs` receives, for each view and weight,
+  /// the variable that stands for the first entry of D.
+  ParitySpan invariant_parities(bool by_congruence, std::vector<std::vector<int>>& first_signs) const;
   /// Drops the multiples with a term that nothing else can cancel.
   void drop_idle_multiples();
   template <class Keep>

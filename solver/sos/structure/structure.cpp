@@ -7,10 +7,13 @@
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/relaxation/gram_split.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
+#include "solver/sos/relaxation/quotient.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
 #include "solver/sos/structure/blocks.hpp"
 #include "solver/sos/structure/chordal.hpp"
+#include "solver/sos/structure/isotypic.hpp"
 
 namespace lissos {
 namespace {
@@ -21,18 +24,33 @@ constexpr int kHighestMonomialFilter = 10;
 constexpr double kLargestFilteredBasis = 1500;
 // So many sizes fit on a line of the summary.
 constexpr std::size_t kListedBlockSizes = 6;
+// Past this order monomials cost more digits than a quotient or mixed degrees gain in time.
+constexpr int kHighestMonomialLayout = 4;
 
-std::vector<int> variables_of(const Constraint& constraint) {
-  std::set<int> all;
-  for (const Polynomial& entry : constraint.g.entries)
-    std::ranges::copy(entry.variables(), std::inserter(all, all.end()));
-  return {all.begin(), all.end()};
+bool is_mixed(const SosRequest& request, const Reduction& reduction) {
+  return reduction.mixed && !has_complex(request.parts) && !request.parts.empty() && request.bases.empty();
 }
 
-std::vector<int> variables_of(const Monomial& monomial) {
-  std::vector<int> variables(monomial.size());
-  std::ranges::transform(monomial, variables.begin(), &Factor::variable);
-  return variables;
+/// The quotient that the reduction takes for the request; null if none.
+std::shared_ptr<const Quotient> quotient_for(const SosRequest& request, const Reduction& reduction) {
+  // At order 1 the Hessian has an inverse in closed form, as long as each entry is a moment of its own.
+  if (!reduction.in_quotient || !reduction.lossless || reduction.for_proof || reduction.cliques ||
+      reduction.term_steps > 0 || request.order > kHighestMonomialLayout || has_complex(request.parts) ||
+      (request.order == 1 && !reduction.mixed))
+    return nullptr;
+  // A linear form would join cliques, and the choice of its pivot would break a permutation symmetry.
+  return Quotient::of(request.domain, !reduction.mixed && request.symmetries.empty());
+}
+
+/// Scales the sizes of a whole layout to the standard monomials.
+void shrink_to_quotient(LayoutSize& size, const Quotient& quotient, int degree) {
+  const double terms = quotient.count_standard(size.variables, degree) / size.terms;
+  const double basis = quotient.count_standard(size.variables, degree / 2) / size.basis;
+  if (!(terms > 0 && basis > 0)) return;
+  for (double* count : {&size.terms, &size.largest_cone, &size.multiples}) *count *= terms;
+  size.basis *= basis;
+  size.gram_entries *= pow(basis, 2);
+  size.cubed_sides *= pow(basis, 3);
 }
 
 /// The cliques of variables that occur together in a term of p or in a constraint.
@@ -42,7 +60,8 @@ class CliqueCover {
     if (split && !has_complex(request.parts) && request.bases.empty()) {
       Graph graph(request.parts.size());
       std::set<std::vector<int>> groups;
-      for (const Constraint& constraint : request.domain) groups.insert(variables_of(constraint));
+      for (int c = 0; c < length(request.domain) - request.derived; ++c)
+        groups.insert(variables_of(request.domain[c]));
       for (const Affine& entry : request.p.entries) {
         for (const auto& part : entry) {
           for (const auto& term : part.second.terms()) groups.insert(variables_of(term.first));
@@ -88,7 +107,7 @@ class CliqueCover {
 };
 
 std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover, Family family,
-                                   bool whole_bases) {
+                                   const LayoutChoice& choice, const std::vector<Group>& groups = {}) {
   const bool hermitian = has_complex(request.parts);
   const auto convert = [&](const Polynomial& p) { return hermitian ? p : in_family(p, family); };
   for (Constraint& constraint : request.domain)
@@ -119,23 +138,29 @@ std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover,
     piece.coordinates = cover.cliques[k].vertices;
     piece.domain = renumber(picked(request.domain, domains[k]), piece.coordinates);
     piece.domain_places = std::move(domains[k]);
+    if (!groups.empty()) {
+      piece.layout = mixed_layout(piece.domain, request.derived, static_cast<int>(request.parts.size()),
+                                  groups, family, choice.whole_bases, choice.quotient != nullptr);
+      continue;
+    }
     Layout& layout = piece.layout =
-        make_layout(piece.domain, picked(request.parts, piece.coordinates), request.order, family);
+        make_layout(piece.domain, picked(request.parts, piece.coordinates), request.order, family, choice);
     // Coupled pieces end more accurately in coefficients, and small ones gain nothing from points.
     const bool small_piece = pieces.size() > 1 && request.oracle == OracleKind::automatic &&
                              count_hermitian_terms(layout.parts, layout.order) <= kFewMoments;
-    piece.oracle = family == Family::monomial || small_piece
+    piece.oracle = family == Family::monomial || small_piece || layout.is_reduced
                        ? OracleKind::coefficient
                        : resolve_oracle(request.oracle, layout_size(piece.domain, layout.parts, layout.order,
                                                                     p.size, p.hermitian));
+    if (request.bases.empty()) continue;
     for (Layout::Square& square : layout.squares) {
-      if (whole_bases)
-        square.basis =
-            first_ranks(static_cast<Index>(count_multi_indices(length(layout.parts), square.degree)));
-      if (!request.bases.empty()) square.basis = request.bases[square.constraint + 1];
+      square.basis = request.bases[square.constraint + 1];
+      std::erase_if(square.basis, [&](int rank) {
+        return rank >= count_multi_indices(length(layout.parts), square.degree);
+      });
     }
-    layout.is_reduced = !request.bases.empty();
-    layout.has_all_moments = request.bases.empty();
+    layout.is_reduced = true;
+    layout.has_all_moments = false;
   }
   return pieces;
 }
@@ -157,12 +182,12 @@ void couple(std::vector<ScaledSos>& pieces, const CliqueCover& cover, const std:
   }
 }
 
-std::vector<Symmetry> symmetries_of(const ScaledSos& sos, const std::vector<Permutation>& candidates) {
+std::vector<Symmetry> symmetries_of(const SosRequest& request) {
   std::vector<Symmetry> found;
-  for (const Permutation& permutation : candidates) {
-    Symmetry symmetry{permutation, constraint_images(sos.domain, permutation)};
+  for (const Permutation& permutation : request.symmetries) {
+    Symmetry symmetry{permutation, constraint_images(request.domain, permutation)};
     if (std::ranges::count(symmetry.constraints, -1) == 0 &&
-        std::ranges::all_of(sos.p.entries[0], [&](const auto& part) {
+        std::ranges::all_of(request.p.entries[0], [&](const auto& part) {
           return permuted(part.second, permutation) == part.second;
         }))
       found.push_back(std::move(symmetry));
@@ -194,13 +219,7 @@ bool split_by_phase(ScaledSos& sos) {
 
 double count_moments(const ScaledSos& sos) {
   const Layout& layout = sos.layout;
-  if (layout.is_reduced) {
-    int last = -1;
-    if (layout.symmetries.empty()) return length(layout.support);
-    for (const auto& entry : number_orbits(layout.support, layout.symmetries))
-      last = std::max(last, entry.second);
-    return last + 1;
-  }
+  if (layout.is_reduced) return layout.count_places();
   if (!layout.has_phase_symmetry) return count_hermitian_terms(layout.parts, layout.order);
   return std::ranges::count_if(hermitian_terms(layout.parts, layout.order), [&](const HermitianTerm& term) {
     return complex_degree(term.left, layout.parts) == complex_degree(term.right, layout.parts);
@@ -211,90 +230,176 @@ LayoutSize size_of_piece(const ScaledSos& sos) {
   return layout_size(sos.domain, sos.layout.parts, sos.layout.order, sos.p.size, sos.p.hermitian);
 }
 
+/// The pieces after the filter; none if it does not apply, or finds nothing.
+std::vector<ScaledSos> filtered_pieces(const SosRequest& request, const CliqueCover& cover,
+                                       const LayoutChoice& choice) {
+  const auto is_large = [&](const Clique& clique) {
+    return count_multi_indices(length(clique.vertices), request.order) > kLargestFilteredBasis;
+  };
+  if (request.filtered || request.order > kHighestMonomialFilter ||
+      std::ranges::any_of(cover.cliques, is_large))
+    return {};
+  std::vector<ScaledSos> pieces = make_pieces(request, cover, Family::monomial, choice);
+  if (!BlockReducer(pieces).filter()) return {};
+  for (ScaledSos& piece : pieces) piece.layout.is_reduced |= !piece.layout.has_all_moments;
+  return pieces;
+}
+
+/// Gives each square with a matrix weight a semidefinite cone. A dual SOS cone would have a coordinate for
+/// each entry times each product of the basis, far more than the moments that an odd degree or a quotient
+/// leaves.
+void state_matrix_weights_by_entries(ScaledSos& sos) {
+  for (Layout::Square& square : sos.layout.squares) {
+    if (square.split || square.degree == 0 || matrix_size_of(sos, square) == 1) continue;
+    const Index order = gram_order_of(sos, square);
+    square.split =
+        std::make_shared<const GramSplit>(order, std::vector(1, GramSplit::selection(first_ranks(order))));
+  }
+}
+
+/// Splits the bases of real pieces. Returns the terms of all pieces.
+std::set<Monomial> split_bases(std::vector<ScaledSos>& pieces, const Reduction& reduction,
+                               bool by_permutations, std::set<std::string>& used) {
+  const bool may_split = reduction.exact_splits && reduction.term_steps == 0 && !reduction.for_proof;
+  BlockReducer reducer(pieces);
+  if (reduction.lossless && reducer.split_by_signs(may_split)) used.insert("sign symmetry");
+  if (reduction.term_steps > 0) {
+    reducer.split_by_terms(reduction.term_steps, reduction.extension);
+    // Otherwise some moments that only constraints make would be free, and the Newton matrix singular.
+    if (reduction.for_proof ||
+        std::ranges::any_of(pieces, [](const ScaledSos& sos) { return !sos.domain.empty(); }))
+      reducer.cover_terms();
+    used.insert("term sparsity");
+  }
+  if (by_permutations) split_by_permutations(pieces[0]);
+  for (ScaledSos& piece : pieces) {
+    if (!piece.layout.cliques.empty()) drop_contained_squares(piece.layout);
+    if (may_split && (piece.layout.odd_degree || piece.layout.quotient))
+      state_matrix_weights_by_entries(piece);
+  }
+  return reducer.finish();
+}
+
+/// Numbers the moments of a reduced piece, with those that only p has.
+void number_moments(ScaledSos& piece) {
+  Layout& layout = piece.layout;
+  layout.support.insert(Monomial());
+  for (const Affine& entry : piece.p.entries) {
+    for (const auto& part : entry) {
+      const Polynomial form = layout.normal_form(part.second);
+      for (const auto& term : form.terms()) layout.support.insert(term.first);
+    }
+  }
+  layout.places = number_orbits(layout.support, layout.symmetries);
+}
+
 }  // namespace
 
 Reduction Reduction::stated(const Options& options) {
   const Sparsity wanted = options.sparsity;
   const bool on_points = options.oracle == OracleKind::dct || options.oracle == OracleKind::dense;
-  return {wanted != Sparsity::none && !on_points, wanted == Sparsity::correlative || wanted == Sparsity::both,
-          wanted == Sparsity::term || wanted == Sparsity::both ? options.term_steps : 0,
-          options.term_extension};
+  Reduction reduction{
+      wanted != Sparsity::none && !on_points, wanted == Sparsity::correlative || wanted == Sparsity::both,
+      wanted == Sparsity::term || wanted == Sparsity::both ? options.term_steps : 0, options.term_extension};
+  reduction.mixed = wanted == Sparsity::mixed;
+  return reduction;
 }
 
-std::vector<LayoutSize> piece_sizes(const SosRequest& request, bool cliques) {
-  const CliqueCover cover(request, cliques);
-  const std::vector<std::vector<int>> domains = cover.domains(request.domain);
+Reduction Reduction::stated_for_problem(const Options& options) {
+  Reduction reduction = stated(options);
+  // Diagonal dominance is meant in monomials, and rounded bases serve no tolerance beyond that of double.
+  reduction.exact_splits = options.gram_cone == GramCone::sos;
+  reduction.rounded_splits = reduction.exact_splits && options.precision != Precision::wide;
+  // A multiplier would make the bound's own factor a polynomial outside the normal form.
+  reduction.in_quotient = reduction.exact_splits && options.multiplier == 0;
+  return reduction;
+}
+
+std::vector<Group> groups_of(const SosRequest& request, const Reduction& reduction) {
+  return mixed_groups(request.p, {request.domain.begin(), request.domain.end() - request.derived},
+                      static_cast<int>(request.parts.size()), reduction.raised);
+}
+
+std::vector<LayoutSize> piece_sizes(const SosRequest& request, const Reduction& reduction) {
+  const bool mixed = is_mixed(request, reduction);
+  std::vector<Group> groups;
+  std::vector<std::vector<int>> domains;
+  if (mixed) {
+    groups = groups_of(request, reduction);
+    domains = group_domains(groups, request.domain, static_cast<int>(request.parts.size()));
+  } else {
+    const CliqueCover cover(request, reduction.cliques);
+    for (const Clique& clique : cover.cliques) groups.push_back({clique.vertices, request.order});
+    domains = cover.domains(request.domain);
+  }
+  const std::shared_ptr<const Quotient> quotient = quotient_for(request, reduction);
   std::vector<LayoutSize> sizes;
   for (std::size_t k = 0; k < domains.size(); ++k) {
-    const std::vector<int>& coordinates = cover.cliques[k].vertices;
+    const auto& [coordinates, order, quadratics] = groups[k];
+    if (!quadratics.empty()) {
+      // Each quadratic counts as one more variable at order 1.
+      sizes.push_back(layout_size({}, std::vector(coordinates.size() + quadratics.size(), Part::whole), 1,
+                                  request.p.size));
+      continue;
+    }
+    if (quotient) std::erase_if(domains[k], [&](int c) { return quotient->implies(c); });
+    const bool is_odd = request.odd_degree && !mixed;
     sizes.push_back(layout_size(renumber(picked(request.domain, domains[k]), coordinates),
-                                picked(request.parts, coordinates), request.order, request.p.size,
-                                request.p.hermitian));
+                                picked(request.parts, coordinates), order, request.p.size,
+                                request.p.hermitian, is_odd));
+    if (quotient && !mixed) shrink_to_quotient(sizes.back(), *quotient, 2 * order - (is_odd ? 1 : 0));
   }
   return sizes;
 }
 
 void add_request(ScaledProgram& program, SosRequest request, const Reduction& reduction) {
-  const CliqueCover cover(request, reduction.cliques);
+  std::set<std::string>& used = program.structure;
+  const bool mixed = is_mixed(request, reduction);
+  const CliqueCover cover(request, reduction.cliques && !mixed);
+  const std::vector<Group> groups = mixed ? groups_of(request, reduction) : std::vector<Group>();
   const bool reducible = !has_complex(request.parts) && !request.parts.empty() &&
-                         (reduction.lossless || reduction.term_steps > 0 || !request.bases.empty());
-  const bool filtering =
-      reducible && reduction.lossless && !request.filtered && request.order <= kHighestMonomialFilter &&
-      std::ranges::all_of(cover.cliques, [&](const Clique& clique) {
-        return count_multi_indices(length(clique.vertices), request.order) <= kLargestFilteredBasis;
-      });
-  const Family family = reducible && reduction.term_steps > 0 ? Family::monomial : request.family;
-  if (!request.bases.empty()) program.structure.insert("Newton polytope");
-  const bool constrained = !request.domain.empty();
-  const std::vector<Permutation> permutations = request.symmetries;
-  std::vector<ScaledSos> pieces;
-  if (filtering) {
-    pieces = make_pieces(request, cover, Family::monomial, reduction.for_proof);
-    BlockReducer reducer(pieces);
-    if (reducer.filter()) {
-      program.structure.insert("Newton polytope");
-      for (ScaledSos& piece : pieces) piece.layout.is_reduced = !piece.layout.has_all_moments;
-    } else {
-      pieces.clear();
-    }
-  }
-  if (pieces.empty()) pieces = make_pieces(std::move(request), cover, family, reduction.for_proof);
+                         (reduction.lossless || reduction.term_steps > 0 || !request.bases.empty() ||
+                          request.odd_degree || mixed);
+  std::vector<Symmetry> symmetries;
+  if (reducible && reduction.lossless && cover.cliques.size() == 1 && !mixed && reduction.term_steps == 0 &&
+      !reduction.for_proof)
+    symmetries = symmetries_of(request);
+  const bool by_permutations = !symmetries.empty() && reduction.rounded_splits;
+  LayoutChoice choice{request.odd_degree && reducible && !mixed, reduction.for_proof || by_permutations};
+  if (choice.odd_degree) used.insert(fmt::format("moments to degree {}", 2 * request.order - 1));
+  if (request.has_products) used.insert("products of constraints");
+  if (mixed) used.insert("mixed degrees");
 
-  std::optional<std::set<Monomial>> terms;
+  std::vector<ScaledSos> pieces;
+  if (reducible && reduction.lossless && !mixed) pieces = filtered_pieces(request, cover, choice);
+  if (!pieces.empty() || !request.bases.empty()) used.insert("Newton polytope");
+  if (pieces.empty()) {
+    if (reducible) choice.quotient = quotient_for(request, reduction);
+    if (choice.quotient) used.insert("substituted equalities");
+    const bool in_monomials = (reducible && reduction.term_steps > 0) || choice.quotient ||
+                              (mixed && groups[0].order <= kHighestMonomialLayout);
+    const Family family = in_monomials ? Family::monomial : request.family;
+    pieces = make_pieces(std::move(request), cover, family, choice, groups);
+  }
+
   if (reduction.lossless && has_complex(pieces[0].layout.parts) && split_by_phase(pieces[0]))
-    program.structure.insert("phase symmetry");
-  if (reducible && pieces.size() == 1 && reduction.term_steps == 0 && !reduction.for_proof) {
-    Layout& layout = pieces[0].layout;
-    layout.symmetries = symmetries_of(pieces[0], permutations);
-    layout.is_reduced |= !layout.symmetries.empty();
-    if (!layout.symmetries.empty()) program.structure.insert("permutation symmetry");
+    used.insert("phase symmetry");
+  if (!symmetries.empty()) {
+    pieces[0].layout.symmetries = std::move(symmetries);
+    pieces[0].layout.is_reduced = true;
+    used.insert("permutation symmetry");
   }
-  if (reducible) {
-    BlockReducer reducer(pieces);
-    if (reduction.lossless && reducer.split_by_signs()) program.structure.insert("sign symmetry");
-    if (reduction.term_steps > 0) {
-      reducer.split_by_terms(reduction.term_steps, reduction.extension);
-      // Otherwise some moments that only constraints make would be free, and the Newton matrix singular.
-      if (reduction.for_proof || constrained) reducer.cover_terms();
-      program.structure.insert("term sparsity");
-    }
-    terms = reducer.finish();
-  }
-  if (pieces.size() > 1) program.structure.insert("correlative sparsity");
+  std::optional<std::set<Monomial>> terms;
+  if (reducible) terms = split_bases(pieces, reduction, by_permutations, used);
+  if (pieces.size() > 1) used.insert("correlative sparsity");
   couple(pieces, cover, terms ? &*terms : nullptr, program.cost);
 
   const int owner = program.constraints.empty() ? 0 : program.constraints.back().owner + 1;
   for (ScaledSos& piece : pieces) {
     piece.owner = owner;
+    keep_one_multiple_an_orbit(piece.layout);
     if (!reduction.for_sizes) drop_dependent_multiples(piece.layout);
-    if (piece.layout.is_reduced) piece.layout.support.insert(Monomial());
-    for (const Affine& entry : piece.p.entries) {
-      for (const auto& part : entry) {
-        for (const auto& term : part.second.terms()) {
-          if (piece.layout.is_reduced) piece.layout.support.insert(term.first);
-        }
-      }
-    }
+    if (piece.layout.is_reduced) number_moments(piece);
     program.constraints.push_back(std::move(piece));
   }
 }
@@ -302,7 +407,9 @@ void add_request(ScaledProgram& program, SosRequest request, const Reduction& re
 StructureReport::StructureReport(const ScaledProgram& program)
     : used(program.structure.begin(), program.structure.end()) {
   for (const ScaledSos& sos : program.constraints) {
-    for (const Layout::Square& square : sos.layout.squares) ++blocks[gram_order_of(sos, square)];
+    for (const Layout::Square& square : sos.layout.squares) {
+      for (const Index order : block_orders_of(sos, square)) ++blocks[static_cast<int>(order)];
+    }
     moments += length(sos.p.entries) * count_moments(sos);
   }
 }
@@ -333,14 +440,21 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
   constexpr double kFill = 10;
   // The calls for one cone in one iteration, in flops.
   constexpr double kConeCalls = 2e6;
+  // Mixed degrees take about twice the iterations, and their Newton matrix a sparse LU factorization.
+  constexpr double kMixedSlowness = 4;
   Cost cost;
   for (const ScaledSos& sos : program.constraints) {
     std::set<int> unknowns;
     for (const Affine& entry : sos.p.entries) {
       for (const auto& part : entry) unknowns.insert(part.first);
     }
-    cost.flops += kConeCalls * length(sos.layout.squares);
-    cost.call_flops += kConeCalls * length(sos.layout.squares);
+    std::vector<double> sides;
+    for (const Layout::Square& square : sos.layout.squares) {
+      if (!square.split) sides.push_back(1.0 * matrix_size_of(sos, square) * length(square.basis));
+      if (square.split) std::ranges::copy(block_orders_of(sos, square), std::back_inserter(sides));
+    }
+    cost.flops += kConeCalls * length(sides);
+    cost.call_flops += kConeCalls * length(sides);
     if (!sos.layout.is_reduced) {
       const LayoutSize size = size_of_piece(sos);
       const Cost own = relaxation_cost({&size, 1}, length(unknowns), sos.oracle, scalar_bytes);
@@ -351,8 +465,7 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
     const double moments = length(sos.p.entries) * count_moments(sos);
     const double order = moments + length(unknowns) + length(sos.layout.multiples);
     double squares = 0, cubes = 0, grams = 0;
-    for (const Layout::Square& square : sos.layout.squares) {
-      const double side = matrix_size_of(sos, square) * length(square.basis);
+    for (const double side : sides) {
       const double own = std::min(moments, side * (side + 1) / 2);
       grams += side * side;
       squares += own * own;
@@ -364,6 +477,10 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
     cost.flops += std::min(pow(order, 3), fill * (cubes + 1)) / 3;
     cost.bytes +=
         static_cast<double>(scalar_bytes) * (2 * std::min(order * order, fill * (squares + 1)) + 40 * grams);
+  }
+  if (program.structure.contains("mixed degrees")) {
+    cost.flops *= kMixedSlowness;
+    cost.call_flops *= kMixedSlowness;
   }
   if (scalar_bytes > sizeof(Extended)) {
     cost.flops += pow(length(program.cost), 3) / 3;

@@ -59,6 +59,24 @@ TEST_CASE("programs without an interior get certificates with singular Gram matr
   check_certified("variables x y\n" + text);
 }
 
+TEST_CASE("products, odd and mixed degrees and every reduction get certificates", "[proof][slow]") {
+  const std::string square = "\nsubject to\n0 <= x <= 1\n0 <= y <= 2\n";
+  const auto [text, options] = GENERATE_REF(table<std::string, OptionList>(
+      {{"minimize x*y*(1 - x)*(2 - y) + x*y" + square, {{"products", "2"}}},
+       {"minimize x*y*(1 - x) - x/9" + square, {{"degree", "3"}, {"products", "3"}}},
+       {"minimize x^3 - x*y + y^2" + square, {{"degree", "3"}}},
+       {"minimize x*y - y^2\nsubject to\n[1 + x, y; y, 1 - x] >= 0\nx <= 1/2\nx^2 + y^2 <= 2",
+        {{"products", "2"}}},
+       {"minimize x^4 - x*y" + square + "y^2 <= 1", {{"sparsity", "mixed"}}},
+       {"minimize x^3*y - x\nsubject to\nx + 2*y = 1\nx^2 = 1", {}},
+       {"minimize x^4 - y^2\nsubject to\n[1 + x, y; y, 1 - x] >= 0\nx^2 + y^2 <= 2", {}},
+       {"symmetry x y\nminimize x^4 + y^4 - x*y + x + y", {}},
+       {"unknowns c\nminimize c\nsubject to\nc + x*y is sos on 0 <= x <= 1, 0 <= y <= 2",
+        {{"products", "2"}}}}));
+  CAPTURE(text);
+  check_certified("variables x y\n" + text, options);
+}
+
 TEST_CASE("published programs without an interior get certificates, and changed ones fail",
           "[published][slow]") {
   std::map<std::string, std::string> texts = collection("programs");

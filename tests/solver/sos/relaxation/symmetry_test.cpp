@@ -1,22 +1,9 @@
-#include <fmt/core.h>
-
-#include <catch2/catch.hpp>
-
-#include "tests/support/random.hpp"
-#include "tests/support/solving.hpp"
-#include "tests/support/tolerance.hpp"
+#include "tests/support/reductions.hpp"
 
 namespace lissos::test {
 namespace {
 
-void check_lossless(const std::string& text, const std::string& reduction) {
-  const Result whole = solve_pop(text, {{"sparsity", "none"}, {"order", "2"}, {"complex", "hermitian"}});
-  const Result reduced = solve_pop(text, {{"order", "2"}, {"complex", "hermitian"}});
-  INFO(text);
-  CHECK_THAT(reduced["sparsity"].dump(), Catch::Contains(reduction));
-  CHECK(reduced["status"] == whole["status"]);
-  CHECK(reduced["bound"] == near(whole["bound"], 1e-6, 1e-6));
-}
+const OptionList kSecondOrder = {{"order", "2"}, {"complex", "hermitian"}};
 
 }  // namespace
 
@@ -29,7 +16,7 @@ TEST_CASE("declared permutations leave the bound unchanged", "[structure]") {
   check_lossless(fmt::format("variables x y z\nsymmetry {}\nminimize x^4 + y^4 + z^4 + ({:.2f})*x*y*z + "
                              "({:.2f})*(x*y + y*z + z*x) + ({:.2f})*(x + y + z)\nsubject to\n{}",
                              seed < 4 ? "x y z" : "(x y z)", cubic, square, linear, domains[seed % 4]),
-                 "permutation symmetry");
+                 "permutation symmetry", kSecondOrder);
 }
 
 TEST_CASE("a common phase is found, and leaves the bound unchanged", "[structure]") {
@@ -39,7 +26,7 @@ TEST_CASE("a common phase is found, and leaves the bound unchanged", "[structure
   check_lossless(fmt::format("complex z w\nminimize ({:.2f})*real(z^2*conj(w)^2) + ({:.2f})*imag(z*conj(w))\n"
                              "subject to\nabs2(z) + abs2(w) {} 1",
                              first, second, seed % 2 == 0 ? "=" : "<="),
-                 "phase symmetry");
+                 "phase symmetry", kSecondOrder);
 }
 
 TEST_CASE("a symmetry that does not hold is refused", "[structure]") {

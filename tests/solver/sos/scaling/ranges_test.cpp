@@ -26,6 +26,10 @@ TEST_CASE("ranges follow from bounds, balls, ellipsoids and other constraints", 
       {"x + y <= 6\nx >= 0\ny >= 1", 0, 5},
       {"x = y^2\n-1 <= y <= 2", 0, 4},
       {"[1, x; x, 4 - x^2 - y^2] >= 0", -2, 2},
+      {"[y, x; x, 1 - y] >= 0", -0.5, 0.5},
+      {"[1, x; x, y] >= 0\ny <= 4", -2, 2},
+      {"[y^2, x; x, y^4] >= 0\ny^2 + y^4 = 2", -1, 1},
+      {"[1 + x + y, x - y; x - y, 1 - x - y] >= 0", -std::sqrt(0.5), std::sqrt(0.5)},
   }));
   CAPTURE(constraints);
   const Interval x = interval_of_x(constraints);
@@ -35,7 +39,8 @@ TEST_CASE("ranges follow from bounds, balls, ellipsoids and other constraints", 
 
 TEST_CASE("unbounded sets get no range", "[ranges]") {
   const std::string constraints =
-      GENERATE("(x - y)^2 <= 1", "x*y <= 1", "x^2 >= 1", "x^2 <= y^2", "x^2 + y^3 <= 1", "x^2 + x*y <= 1");
+      GENERATE("(x - y)^2 <= 1", "x*y <= 1", "x^2 >= 1", "x^2 <= y^2", "x^2 + y^3 <= 1", "x^2 + x*y <= 1",
+               "[1, x; x, y] >= 0", "[y, x; x, y] >= 0\nx - y <= 1");
   CAPTURE(constraints);
   CHECK(std::isinf(interval_of_x(constraints).high));
 }

@@ -11,6 +11,7 @@
 #include "solver/algebra/substitution.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reformulation/bisection.hpp"
+#include "solver/reformulation/enclosure.hpp"
 
 namespace lissos {
 namespace {
@@ -39,6 +40,8 @@ constexpr double kLogarithmRange = 2;
 constexpr double kSmallRoot = 1e-3;
 // A program near its boundary cannot always be decided, so a bracket this many accepted errors wide will do.
 constexpr double kWidestBracket = 100;
+// The degree of a band grows with its domain, so no level is tried past this multiple of an infeasible one.
+constexpr int kFarthestWithSines = 4;
 
 void remark(Verdict& verdict, const std::string& text) {
   verdict.reason += (verdict.reason.empty() ? "" : "; ") + text;
@@ -256,6 +259,7 @@ class Bisection {
     const Affine objective = affine_form(
         with_rounded_constants(arithmetic, formulation.whole_objective(), working_bits(run.options())));
     sign_ = (objective.at(scalar).coefficient({}) > 0) == formulation.statement.maximize ? 1 : -1;
+    for (const auto& entry : formulation.conditions) has_sines_ |= has_harmonics_in(entry.second);
   }
 
   SolvedProgram solve() {
@@ -280,6 +284,8 @@ class Bisection {
   }
 
   Trial trial(const Rational& level) {
+    if (has_sines_ && least_infeasible_ && level > kFarthestWithSines * abs(*least_infeasible_))
+      return Trial::undecided;
     run_.note("bisection: trying " + text(level));
     try {
       SolvedProgram solved = ConvexSolve(at_level(formulation_, scalar_, sign_ * level), run_).solve();
@@ -287,6 +293,8 @@ class Bisection {
       run_.note(fmt::format("bisection: {} is {}", text(level),
                             verdict.status == Status::optimal ? "feasible" : status_name(verdict.status)));
       if (!verdict.verified) unverified_.insert(level);
+      if (verdict.status == Status::infeasible && best_)
+        least_infeasible_ = std::min(level, least_infeasible_.value_or(level));
       if (verdict.status != Status::optimal)
         return verdict.status == Status::infeasible ? Trial::infeasible : Trial::undecided;
       // Just past the boundary a program is feasible up to its residual. So once a level has been verified,
@@ -296,10 +304,12 @@ class Bisection {
           .unknowns[&owner_of(formulation_.statement, scalar_) - formulation_.statement.unknowns.data()]
           .scaled = Polynomial(Rational(sign_ * level));
       best_ = std::move(solved);
+      if (least_infeasible_ < level) least_infeasible_.reset();
       return Trial::feasible;
     } catch (const Error& error) {
-      // A denominator may lose its sign on the domain of a far level.
-      if (error.fault() != Fault::interrupted && (error.fault() != Fault::input || !best_)) throw;
+      // On the domain of a far level, a denominator may lose its sign, or a band need too high a degree.
+      const bool far_level = best_ && (error.fault() == Fault::input || error.fault() == Fault::too_large);
+      if (error.fault() != Fault::interrupted && !far_level) throw;
       return Trial::undecided;
     }
   }
@@ -330,6 +340,9 @@ class Bisection {
   std::string name_;
   Run& run_;
   int sign_ = 1;
+  bool has_sines_ = false;
+  /// Above the best level.
+  std::optional<Rational> least_infeasible_;
   std::optional<SolvedProgram> best_;
   std::set<Rational> unverified_;
 };

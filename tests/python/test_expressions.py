@@ -69,6 +69,10 @@ def test_arrays_work_with_numpy_and_evaluate_on_grids(xy):
     assert isinstance(np.float64(2) * matrix * xy[0], lissos.Array) and isinstance(
         np.outer(xy, xy), lissos.Array
     )
+    for two in (np.float64(2), np.int32(2), np.float32(2), np.longdouble(2), np.array(2.0)):
+        assert two * xy[0] - two == 2 * (xy[0] - 1) == (two + xy * two)[0] - 4
+        assert (np.array([two, xy[0]]) @ xy) ** two == (2 * xy[0] + xy[0] * xy[1]) ** 2
+        assert (two <= xy[0]).entries[0] == xy[0] - 2
     s, t = np.meshgrid(np.linspace(-1, 1, 5), np.linspace(0, 3, 4))
     assert (form / (1 + xy[0] ** 2))(s, t) == pytest.approx((s**2 + 5 * s * t + 4 * t**2) / (1 + s**2))
     assert lissos.array([xy[1], 7])(y=t) == pytest.approx(np.array([t, 7 + 0 * t]))

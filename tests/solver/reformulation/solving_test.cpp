@@ -130,14 +130,13 @@ TEST_CASE("programs with quotients, sines, squares and logarithms get their know
 
 TEST_CASE("reported programs that need more than linear polynomials get their answers", "[published][slow]") {
   for (const auto& [name, text] : collection("reports")) {
-    // Products of constraints are a matter of the relaxation, and are tested with it.
-    if (!header_field(text, "needs") ||
-        header_field(text, "needs")->starts_with("products of the constraints"))
-      continue;
+    const std::optional<std::string> needs = header_field(text, "needs");
+    if (!needs) continue;
     CAPTURE(name);
-    const Result result = solve_unchecked(text);
+    const bool products = needs->starts_with("products of the constraints");
+    const Result result = products ? solve_pop(text, {{"products", "2"}}) : solve_unchecked(text);
     CHECK(KnownAnswer(text).agrees(result));
-    CHECK(recheck_as_written(text, result) > 0);
+    if (!products) CHECK(recheck_as_written(text, result) > 0);
   }
 }
 

@@ -524,7 +524,9 @@ def elementwise(ufunc: Any, method: str, inputs: Sequence[Any], keywords: dict[s
         return compared(inputs[0], COMPARISONS[ufunc], inputs[1])
     if "out" in keywords:
         keywords["out"] = tuple(np.asarray(item) for item in keywords["out"])
-    return wrapped(getattr(ufunc, method)(*map(objects, inputs), **keywords))
+    # A NumPy scalar would hand each operation back to this function.
+    operands = [objects(scalar(item) if isinstance(item, np.generic) else item) for item in inputs]
+    return wrapped(getattr(ufunc, method)(*operands, **keywords))
 
 
 def each(function: Any, *values: Any) -> Any:

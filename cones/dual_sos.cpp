@@ -83,6 +83,11 @@ class LogDetBarrier final : public Barrier<T> {
 }  // namespace
 
 template <class T>
+Vector<T> DualSosCone<T>::interior_point() const {
+  return start_.size() > 0 && evaluate(start_) ? start_ : map_->interior_point();
+}
+
+template <class T>
 std::unique_ptr<Barrier<T>> DualSosCone<T>::evaluate(VectorIn<T> u) const {
   Matrix<T> factor(map_->side(), map_->side());
   map_->apply(u, factor);

@@ -15,13 +15,16 @@ namespace lissos {
 template <class T>
 class DualSosCone final : public Cone<T> {
  public:
-  explicit DualSosCone(MapPointer<T> map) : map_(std::move(map)) {}
+  /// The interior point is `start` if that is interior, and otherwise the map's own.
+  explicit DualSosCone(MapPointer<T> map, Vector<T> start = {})
+      : map_(std::move(map)), start_(std::move(start)) {}
+  const Vector<T>& start() const { return start_; }
   const MomentMap<T>& map() const { return *map_; }
 
   std::string name() const override { return "dual SOS"; }
   Index dimension() const override { return map_->dimension(); }
   T barrier_parameter() const override { return static_cast<T>(map_->side()); }
-  Vector<T> interior_point() const override { return map_->interior_point(); }
+  Vector<T> interior_point() const override;
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return map_->is_rearrangement(); }
   bool has_scaling() const override { return true; }
@@ -31,6 +34,7 @@ class DualSosCone final : public Cone<T> {
 
  private:
   MapPointer<T> map_;
+  Vector<T> start_;
 };
 
 }  // namespace lissos

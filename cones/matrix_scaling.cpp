@@ -1,5 +1,8 @@
 #include "cones/matrix_scaling.hpp"
 
+#include <cfloat>
+
+#include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lanczos.hpp"
 #include "interp/linalg/lapack.hpp"
@@ -16,6 +19,26 @@ constexpr int kStepLanczosSteps = 24;
 // the least eigenvalue keeps three digits.
 constexpr Index kLeastSingleSpectrum = 100;
 constexpr double kSingleCondition = 1e4;
+
+// A direction is scaled in single precision if that errs by less than this share of the iterate. The
+// direction itself stays exact; only its step length and its second-order term see the error.
+constexpr double kSingleScalingError = 5e-4;
+// Panels of this width keep single-precision BLAS efficient, and waste little beyond the lower triangle.
+constexpr Index kSinglePanel = 128;
+
+/// f^T s f for a symmetric s.
+Matrix<double> single_congruence_of(const Matrix<float>& f, const Matrix<float>& s) {
+  const Index order = f.rows();
+  Matrix<double> result(order, order);
+  parallel_ranges(order, kSinglePanel, 3.0 * order * order * order, [&](Index first, Index last) {
+    Matrix<float> half(order, last - first), below(order - first, last - first);
+    Kernels<float>::multiply(1, s, Op::plain, f.middleCols(first, last - first), Op::plain, 0, half);
+    Kernels<float>::multiply(1, f.rightCols(order - first), Op::transposed, half, Op::plain, 0, below);
+    result.block(first, first, order - first, last - first) = below.cast<double>();
+  });
+  Blas<double>::mirror_lower(result);
+  return result;
+}
 
 Spectrum centrality_spectrum(const Matrix<double>& product, bool rough_will_do) {
   if (rough_will_do && product.rows() >= kLeastSingleSpectrum) {
@@ -69,6 +92,13 @@ std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> 
         T(sqrt(scaling->unit_ * T(scaling->spectrum_[j]))) * spectrum.vectors.col(j).template cast<T>();
   }
   Blas<T>::triangular_solve(Side::left, u, Op::transposed, factor);
+  if constexpr (std::is_same_v<T, double>) {
+    if (rough && factor.rows() >= kLeastSingleSpectrum) {
+      scaling->single_factor_ = factor.template cast<float>();
+      scaling->magnification_ =
+          factor.colwise().squaredNorm().transpose().cwiseQuotient(scaling->spectrum_).mean();
+    }
+  }
   scaling->factor_ = std::move(factor);
   return scaling;
 }
@@ -106,8 +136,15 @@ Matrix<T> MatrixScaling<T>::inverse_weight(const Matrix<T>& u) const {
 template <class T>
 double MatrixScaling<T>::inverse_step(VectorIn<T> du) {
   Matrix<T> change = to_matrix_(du / unit_);
-  Blas<T>::sandwich(factor_, Op::transposed, change);
-  change_ = change.template cast<double>();
+  change_.resize(0, 0);
+  if constexpr (std::is_same_v<T, double>) {
+    if (single_factor_.size() > 0 && FLT_EPSILON * magnification_ * change.norm() < kSingleScalingError)
+      change_ = single_congruence_of(single_factor_, change.template cast<float>());
+  }
+  if (change_.size() == 0 || !change_.allFinite()) {
+    Blas<T>::sandwich(factor_, Op::transposed, change);
+    change_ = change.template cast<double>();
+  }
   const auto [least, greatest] = relative_range(change_, spectrum_);
   if (side_.size() == 0) return std::max(-least, 1 + greatest);
   return std::max(-least, -relative_range(side_ - change_, spectrum_).least);
@@ -115,11 +152,14 @@ double MatrixScaling<T>::inverse_step(VectorIn<T> du) {
 
 template <class T>
 void MatrixScaling<T>::corrector_term(T target, double weight, VectorOut<T> out) {
-  // D Y + Y D = -(dU dX + dX dU) gives the second-order term Y.
+  // D Y + Y D = -(dU dX + dX dU) gives the second-order term Y. After the predictor, dX = -D - dU.
   const Index order = spectrum_.size();
   Matrix<double> term = Matrix<double>::Zero(order, order);
-  if (side_.size() == 0) {
-    // Here dX = -D - dU.
+  if (side_.size() == 0 && single_factor_.size() > 0) {
+    Matrix<float> square = Matrix<float>::Zero(order, order);
+    Blas<float>::rank_update(2, change_.cast<float>(), Op::plain, square);
+    term = square.cast<double>();
+  } else if (side_.size() == 0) {
     Blas<double>::rank_update(2, change_, Op::plain, term);
   } else {
     Blas<double>::pair_update(1, change_, change_ - side_, Op::plain, term);

@@ -40,6 +40,9 @@ class MatrixScaling final : public Scaling<T> {
   ToMatrix to_matrix_;
   ToDualVariable to_dual_variable_;
   Matrix<T> factor_;
+  /// F in single precision, if it is large and may be rough, and the mean of its squared columns over D.
+  Matrix<float> single_factor_;
+  double magnification_ = 0;
   /// D is `unit_` times `spectrum_`. The matrices below are scaled by F, and are in that unit too.
   T unit_ = 0;
   Vector<double> spectrum_;

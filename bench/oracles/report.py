@@ -59,6 +59,17 @@ def times_table(rows: Rows) -> str:
     return table([*header, "column-wise product ÷"], lines)
 
 
+def toeplitz_table(rows: Rows) -> str:
+    lines = []
+    for size in sizes_of(rows, 1):
+        line = [f"{rows['dct', 'gradient', size]['L']:.0f}"]
+        for operation in OPERATIONS:
+            own, dct = (rows[m, operation, size]["seconds"] for m in ("toeplitz", "dct"))
+            line.append(f"{digits(1e3 * own, 2)}; {digits(dct / own, 2)}")
+        lines.append(line)
+    return table(["L", *OPERATIONS], lines)
+
+
 def auto_summary(rows: Rows) -> str:
     """Weighs the operations as one iteration of the third-order stepper does."""
     calls = {"membership": 2, "gradient": 1, "product": 6, "third": 2, "hessian": 1}
@@ -104,7 +115,7 @@ def plot(rows: Rows) -> None:
     figure = Figure(figsize=(11, 6), layout="constrained")
     for panels, n in zip(figure.subplots(2, 4), (1, 3), strict=True):
         for axes, operation in zip(panels, ("gradient", "product", "hessian", "memory"), strict=True):
-            for color, name in enumerate((*MAPS, "columnwise")):
+            for color, name in enumerate((*MAPS, "columnwise", "toeplitz")):
                 source = "product" if operation == "memory" else operation
                 own = [rows[name, source, size] for size in sizes_of(rows, n) if (name, source, size) in rows]
                 values = [
@@ -139,6 +150,7 @@ def main() -> None:
     context = report["context"]
     write_section(PAGE, "machine", f"One thread of {machine()}; {context['blas']}; {context['fft']}.")
     write_section(PAGE, "times", times_table(rows))
+    write_section(PAGE, "toeplitz", toeplitz_table(rows))
     write_section(PAGE, "auto", auto_summary(rows))
     write_section(PAGE, "exponents", exponents_table(rows))
     plot(rows)

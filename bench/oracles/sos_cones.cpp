@@ -5,6 +5,7 @@
 #include "bench/oracles/columnwise_cone.hpp"
 #include "bench/oracles/cone_benchmark.hpp"
 #include "cones/dual_sos.hpp"
+#include "cones/toeplitz_cone.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/maps/coefficient_map.hpp"
 #include "interp/maps/dct_map.hpp"
@@ -89,6 +90,13 @@ void add_size(int n, int d) {
         name, size, [n, d, map = map] { return map(n, d); }, kind, shape);
   }
   const ConeBenchmark automatic("auto", size, cone_over(automatic_map_of), {sizes, {}, true});
+  if (n == 1) {
+    const auto make = [d] {
+      return std::make_shared<ToeplitzCone>(
+          d + 1, std::make_shared<LatticeTransform<double>>(lattice_for(1, d), MultiIndexSet(1, 2 * d)));
+    };
+    const ConeBenchmark toeplitz("toeplitz", size, make, {sizes, {}, true});
+  }
   const ConeBenchmark columnwise("columnwise", size, [n, d] { return columnwise_cone(lattice_for(n, d)); },
                                  {sizes, {}, false});
 }

@@ -58,15 +58,37 @@ def ball(variables: int, half_degree: int) -> str:
     return dense_objective(variables, half_degree, "x{i}^{k}") + f"{squares} <= 1\n"
 
 
-def envelope(count: int, half_degree: int) -> str:
-    """The lower envelope on [-1, 1] of `count` polynomials of degree 5, after Papp and Yildiz."""
+def envelope_terms(count: int, variables: int) -> list[list[tuple[float, Counter[int]]]]:
+    """`count` polynomials of degree 5, in the Chebyshev basis."""
     normal = random.Random(count)
-    lines = [
-        f"variables x\npolynomial f degree {2 * half_degree}\nmaximize integral(f, x, -1, 1)\nsubject to"
+    return [
+        [(round(normal.gauss(0, 1), 6), index) for index in multi_indices(variables, 5)] for _ in range(count)
     ]
-    for _ in range(count):
-        terms = " ".join(f"{normal.gauss(0, 1):+.6f}*cheb({k}, x)" for k in range(6))
-        lines.append(f"{terms} - f is sos on -1 <= x <= 1")
+
+
+def envelope(count: int, half_degree: int, variables: int = 1) -> str:
+    """The lower envelope on [-1, 1]^n of those polynomials, after Papp and Yildiz."""
+    names = [f"x{i}" for i in range(variables)]
+    integral = "f"
+    for name in names:
+        integral = f"integral({integral}, {name}, -1, 1)"
+    lines = [f"variables {' '.join(names)}", f"polynomial f degree {2 * half_degree}", f"maximize {integral}"]
+    lines.append("subject to")
+    domain = ", ".join(f"-1 <= {name} <= 1" for name in names)
+    for terms in envelope_terms(count, variables):
+        p = " ".join(f"{c:+.6f}" + "".join(f"*cheb({k}, x{i})" for i, k in index.items()) for c, index in terms)
+        lines.append(f"{p} - f is sos on {domain}")
+    return "\n".join(lines) + "\n"
+
+
+def interpolant_form(kind: str, variables: int, half_degree: int, count: int = 3) -> str:
+    """The box problem ("minimum") or the "envelope", as hypatia.jl reads it."""
+    polynomials = (
+        envelope_terms(count, variables) if kind == "envelope" else [list(dense_terms(variables, half_degree))]
+    )
+    lines = [f"{kind} {variables} {half_degree}"]
+    for k, terms in enumerate(polynomials, 1):
+        lines += [f"{k} {c} " + " ".join(str(index[i]) for i in range(variables)) for c, index in terms]
     return "\n".join(lines) + "\n"
 
 

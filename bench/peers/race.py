@@ -1,4 +1,4 @@
-"""Races Lissos against SDPA, CSDP, Clarabel, QICS and SCS, and redraws docs/benchmarks.md."""
+"""Races Lissos against SDPA, CSDP, Clarabel, QICS, SCS and Hypatia, and redraws docs/benchmarks.md."""
 
 import argparse
 import json
@@ -16,10 +16,13 @@ from matplotlib.figure import Figure
 
 from bench.harness import BUILD, LISSOS, ROOT, Process, digits, machine, run, solve, table, write_section
 from bench.peers import problems
+from bench.peers.hypatia import run_hypatia
 
 PAGE = "benchmarks.md"
 TOLERANCE = "1e-7"
 PEERS = ("SDPA", "CSDP", "Clarabel", "QICS", "SCS")
+# Hypatia takes only the problems that its examples state on its own SOS cone.
+ALL_PEERS = (*PEERS, "Hypatia")
 THREADS = {name: "2" for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")}
 # A result that misses the reference by more is shown, but is not compared with.
 AGREEMENT = 1e-5
@@ -43,11 +46,12 @@ class Case:
     text: str
     options: list[str] = field(default_factory=list)
     sdpa: str = ""  # the peers' form, if it is not the export
+    interpolant: str = ""  # Hypatia's form
 
 
 def cases(published: Path | None) -> list[Case]:
     boxes = [(1, 200), (2, 15), (3, 9), (4, 6), (8, 3)]
-    found = [Case(f"box ({n}, {d})", problems.box(n, d)) for n, d in boxes]
+    found = [Case(f"box ({n}, {d})", problems.box(n, d), interpolant=problems.interpolant_form("minimum", n, d)) for n, d in boxes]
     found += [
         Case(f"box ({n}, 1)", problems.box(n, 1), ["--order", "1"], problems.quadratic_box_sdpa(n))
         for n in (32, 64)
@@ -180,6 +184,11 @@ def speedup(row: dict[str, Entry], peers: tuple[str, ...]) -> float | None:
     return min((entry.seconds / row["Lissos"].seconds for entry in finished(row, peers)), default=None)
 
 
+def fastest_peer(row: dict[str, Entry]) -> str:
+    solved = [peer for peer in ALL_PEERS if finished(row, (peer,))]
+    return min(solved, key=lambda peer: row[peer].seconds, default="")
+
+
 def time_cell(entry: Entry | None) -> str:
     if entry is None or entry.timed_out:
         return f"> {digits(entry.seconds, 2)}" if entry else "no such cone"
@@ -237,12 +246,14 @@ def report(everything: dict[str, dict[str, Entry]]) -> None:
         [
             name,
             *(time_cell(row.get(s)) for s in ("Lissos", "cold", *PEERS)),
+            time_cell(row["Hypatia"]) if "Hypatia" in row else "",
+            fastest_peer(row),
             digits(ratio, 2) if (ratio := ratios[name]) else "",
         ]
         for name, row in rows.items()
     ]
     write_section(
-        PAGE, "times", table(["problem", "Lissos", "cold cache", *PEERS, "SDPA or CSDP ÷ Lissos"], times)
+        PAGE, "times", table(["problem", "Lissos", "cold cache", *ALL_PEERS, "fastest peer", "SDPA or CSDP ÷ Lissos"], times)
     )
     details = [[name, *(detail_cell(row.get(s)) for s in ("Lissos", *PEERS))] for name, row in rows.items()]
     write_section(PAGE, "details", table(["problem", "Lissos", *PEERS], details))
@@ -253,11 +264,11 @@ def report(everything: dict[str, dict[str, Entry]]) -> None:
 
     figure = Figure(figsize=(10, 4.5), layout="constrained")
     axes = figure.subplots()
-    for color, solver in enumerate(("Lissos", *PEERS)):
+    for color, solver in enumerate(("Lissos", *ALL_PEERS)):
         for k, entry in enumerate(row.get(solver) for row in rows.values()):
             if entry and (entry.timed_out or entry.error <= AGREEMENT):
                 style = {"marker": "^", "mfc": "none"} if entry.timed_out else {"marker": "o"}
-                axes.semilogy(k + 0.08 * (color - 2.5), entry.seconds, color=f"C{color}", **style)
+                axes.semilogy(k + 0.08 * (color - 3), entry.seconds, color=f"C{color}", **style)
         axes.plot([], [], "o", color=f"C{color}", label=solver)
     axes.set_xticks(range(len(rows)), list(rows), rotation=30, ha="right")
     axes.set(ylabel="seconds", title="Whole-process time; a triangle was stopped at its cap")
@@ -282,20 +293,24 @@ def main() -> None:
     arguments = parser.parse_args()
     saved = BUILD / "peers.json"
     rows = json.loads(saved.read_text()) if arguments.only and saved.exists() else {}
-    for case in cases(arguments.published):
-        if re.search(arguments.only, case.name):
-            with tempfile.TemporaryDirectory() as folder:
-                results = Race(case, Path(folder)).results(
-                    arguments.rounds, arguments.cap, arguments.short_cap
-                )
-            print(
-                case.name,
-                *(f"{name} {time_cell(entry)}" for name, entry in results.items()),
-                sep=", ",
-                flush=True,
-            )
-            rows[case.name] = {name: asdict(entry) for name, entry in results.items()}
-            saved.write_text(json.dumps(rows))
+    chosen = [case for case in cases(arguments.published) if re.search(arguments.only, case.name)]
+    hypatia = run_hypatia({case.name: case.interpolant for case in chosen if case.interpolant}, 4 * arguments.cap)
+    print("Hypatia:", hypatia.about, flush=True)
+    for case in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            race = Race(case, Path(folder))
+            results = race.results(arguments.rounds, arguments.cap, arguments.short_cap)
+        if own := hypatia.rows.get(case.name):
+            process = Process(own["seconds"], 0, "", False)
+            results["Hypatia"] = entry_of(process, own["values"], own["iterations"], race.reference, hypatia.about)
+        print(
+            case.name,
+            *(f"{name} {time_cell(entry)}" for name, entry in results.items()),
+            sep=", ",
+            flush=True,
+        )
+        rows[case.name] = {name: asdict(entry) for name, entry in results.items()}
+        saved.write_text(json.dumps(rows))
     ordered = [case.name for case in cases(arguments.published) if case.name in rows]
     report({name: {solver: Entry(**entry) for solver, entry in rows[name].items()} for name in ordered})
 

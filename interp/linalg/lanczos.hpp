@@ -16,8 +16,10 @@ struct EigenvalueRange {
 };
 
 /// The extreme Ritz values after at most `steps` Lanczos steps from a fixed start. They approach M's extreme
-/// eigenvalues from inside. The iteration ends early once the least is at most `floor`.
+/// eigenvalues from inside. The iteration ends early once the least is at most `floor`, or the greatest at
+/// least `ceiling`.
 EigenvalueRange eigenvalue_range(Index order, const SymmetricProduct& product, int steps,
-                                 double floor = -std::numeric_limits<double>::infinity());
+                                 double floor = -std::numeric_limits<double>::infinity(),
+                                 double ceiling = std::numeric_limits<double>::infinity());
 
 }  // namespace lissos

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "cones/implicit_gram.hpp"
 #include "interp/base/phases.hpp"
 
 namespace lissos {
@@ -22,6 +23,11 @@ constexpr double kLeastAbsorption = 0.4;
 constexpr double kTrappedStep = 0.1;
 constexpr double kNarrowing = 0.6;
 constexpr double kLeastWidth = 0.3;
+
+template <class T>
+const ImplicitGram<T>* implicit_gram_of(const std::unique_ptr<Barrier<T>>& barrier) {
+  return dynamic_cast<const ImplicitGram<T>*>(barrier.get());
+}
 
 }  // namespace
 
@@ -60,8 +66,9 @@ RightSide<T> CombinedStepper<T>::adjustment_side(const Iterate<T>& from, const R
 }
 
 template <class T>
-std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve) {
+std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve, Barriers<T> barriers) {
   const InPhase phase(Phase::step);
+  const bool implicit = std::ranges::any_of(barriers, implicit_gram_of<T>);
   const auto attempt = [&](T predict, T centre, bool adjusted) {
     Point<T> trial = curve.w;
     trial.add(predict, curve.p);
@@ -70,7 +77,15 @@ std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve) {
       trial.add(predict * predict, curve.pa);
       trial.add(centre * centre, curve.ca);
     }
-    return embedding_.admit(std::move(trial), width_);
+    for (std::size_t k = 0; implicit && k < barriers.size(); ++k) {
+      const auto [row, rows, dual_variable, dual_variables] = embedding_.spans()[k];
+      if (const ImplicitGram<T>* gram = implicit_gram_of(barriers[k])) {
+        gram->close_step(curve.p.u.segment(row, rows), adjusted ? curve.mu * predict * predict : T(0),
+                         curve.c.u.segment(row, rows), adjusted ? curve.mu * centre * centre : T(0),
+                         trial.dual_variable.segment(dual_variable, dual_variables));
+      }
+    }
+    return embedding_.admit(std::move(trial), width_, implicit);
   };
   const auto attempt_rung = [&](std::size_t rung) {
     return attempt(kStepLadder[rung], 1 - kStepLadder[rung], true);
@@ -90,9 +105,20 @@ std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve) {
   if (next) return Step<T>{std::move(*next), kStepLadder[rung]};
 
   for (const double centre : kCentringLadder) {
+    // A shorter step keeps a part of the old Gram matrix, which an implicit one cannot hold.
+    if (implicit && centre < 1) break;
     if (auto centred = attempt(0, centre, false)) return Step<T>{std::move(*centred), 0};
   }
   return std::nullopt;
+}
+
+template <class T>
+std::optional<Step<T>> CombinedStepper<T>::search_again() {
+  std::vector<std::unique_ptr<Barrier<T>>> barriers(embedding_.spans().size());
+  embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
+    barriers[k] = embedding_.problem().cones[k].cone->evaluate(last_curve_->w.u.segment(span.row, span.rows));
+  });
+  return search(*last_curve_, barriers);
 }
 
 template <class T>
@@ -102,15 +128,15 @@ std::optional<Step<T>> CombinedStepper<T>::step(const Iterate<T>& from) {
   const RightSide<T> predicting{1, -from.point.dual_variable, -from.point.kappa};
   const T allowance = kDirectionError * std::min(from.mu, directions_.residual_norm());
 
-  Curve curve{from.point, directions_.solve(*centring, allowance), {}, {}, {}};
+  Curve curve{from.point, directions_.solve(*centring, allowance), {}, {}, {}, from.mu};
   curve.ca = directions_.solve(adjustment_side(from, *centring, curve.c, false), allowance);
   curve.p = directions_.solve(predicting, allowance);
   curve.pa = directions_.solve(adjustment_side(from, predicting, curve.p, true), allowance);
-  std::optional<Step<T>> next = search(curve);
+  std::optional<Step<T>> next = search(curve, from.barriers);
 
   if ((!next || next->length < kTrappedStep) && last_curve_ && kNarrowing * width_ >= kLeastWidth) {
     width_ *= kNarrowing;
-    if (auto again = search(*last_curve_)) return again;
+    if (auto again = search_again()) return again;
     width_ /= kNarrowing;
   }
   last_curve_ = std::move(curve);

@@ -30,6 +30,7 @@ class CombinedStepper final : public Stepper<T> {
  private:
   struct Curve {
     Point<T> w, c, ca, p, pa;
+    T mu;
   };
 
   /// Factors, and returns the right side of the centring direction.
@@ -37,7 +38,10 @@ class CombinedStepper final : public Stepper<T> {
   /// mu T(d.u), and with `predicting` also mu H d.u.
   RightSide<T> adjustment_side(const Iterate<T>& from, const RightSide<T>& side, const Point<T>& d,
                                bool predicting) const;
-  std::optional<Step<T>> search(const Curve& curve);
+  /// `barriers` are those at the curve's start. They are needed only for implicit Gram matrices.
+  std::optional<Step<T>> search(const Curve& curve, Barriers<T> barriers);
+  /// The search on the curve before, whose barriers are gone.
+  std::optional<Step<T>> search_again();
 
   const Embedding<T>& embedding_;
   Directions<T> directions_;

@@ -50,6 +50,7 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
   slope_ = slope;
   image_ = image;
   residual_ = embedding_.residual(w);
+  if (embedding_.has_large_cones() && Embedding<T>::is_rounding(residual_.z, w.u)) residual_.z.setZero();
   weighted_residual_ = weighted(residual_.z);
   weighted_h_ = weighted(embedding_.problem().h);
 

@@ -1,12 +1,22 @@
 #include "solver/ipm/embedding.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 #include "interp/base/error.hpp"
 #include "interp/base/threads.hpp"
+#include "solver/ipm/repeated_columns.hpp"
 
 namespace lissos {
+namespace {
+
+// From about a tenth of a millisecond, a Hessian product costs more than looking for a way around it.
+constexpr double kLargeProductFlops = 4e6;
+// The slack collects a rounding error in each step.
+constexpr double kSlackRoundings = 64;
+
+}  // namespace
 
 template <class T>
 Embedding<T>::Embedding(const ConicProblem<T>& problem)
@@ -17,6 +27,7 @@ Embedding<T>::Embedding(const ConicProblem<T>& problem)
     has_dual_cones_ |= use.dual;
     product_flops_ += use.product_flops();
   }
+  if constexpr (std::is_same_v<T, double>) dense_a_ = RepeatedColumns::of(problem.a);
   std::iota(test_order_.begin(), test_order_.end(), 0);
   std::ranges::stable_sort(test_order_, {}, [this](std::size_t k) { return spans_[k].dual_variables; });
 }
@@ -49,11 +60,42 @@ Residual<T> Embedding<T>::residual(const Point<T>& point) const {
   const Vector<T> z = multiplier(point);
   Residual<T> result{p.c * point.tau, p.b * point.tau, p.h * point.tau - slack(point),
                      -p.c.dot(point.x) - p.b.dot(point.y) - p.h.dot(z) - point.kappa};
-  result.x.noalias() += p.a.transpose() * point.y;
+  if (!dense_a_) {
+    result.x.noalias() += p.a.transpose() * point.y;
+    result.y.noalias() -= p.a * point.x;
+  } else if constexpr (std::is_same_v<T, double>) {
+    result.x += dense_a_->transposed_product(point.y);
+    result.y -= dense_a_->product(point.x);
+  }
   result.x.noalias() += p.g.transpose() * z;
-  result.y.noalias() -= p.a * point.x;
   result.z.noalias() -= p.g * point.x;
   return result;
+}
+
+template <class T>
+bool Embedding<T>::is_rounding(const Vector<T>& residual, const Vector<T>& slack) {
+  return slack.size() > 0 && residual.cwiseAbs().maxCoeff() <= T(kSlackRoundings) *
+                                                                   std::numeric_limits<T>::epsilon() *
+                                                                   slack.cwiseAbs().maxCoeff();
+}
+
+template <class T>
+bool Embedding<T>::has_large_cones() const {
+  return !has_dual_cones_ && product_flops_ >= kLargeProductFlops && dual_variables_ > problem_.h.size();
+}
+
+template <class T>
+Vector<T> Embedding<T>::x_of_slack(const Vector<T>& s) const {
+  // Each variable is read from its first row, which on points is that of the unweighted cone.
+  Vector<T> x = Vector<T>::Zero(problem_.c.size());
+  for (Index j = 0; j < x.size(); ++j) {
+    const typename SparseMatrix<T>::InnerIterator entry(problem_.g, j);
+    if (entry && entry.value() != 0) x[j] = (problem_.h[entry.row()] - s[entry.row()]) / entry.value();
+  }
+  Vector<T> miss = problem_.h - s;
+  miss.noalias() -= problem_.g * x;
+  if (!is_rounding(miss, s)) x.setZero();
+  return x;
 }
 
 template <class T>
@@ -98,22 +140,31 @@ Point<T> Embedding<T>::start() const {
   point.dual_variable = -point.dual_variable;
   point.v = projected(point.dual_variable);
   point.tau = point.kappa = 1;
+  // The path does not depend on x, but a slack without a residual saves a Hessian product in each step.
+  if (has_large_cones() && point.x.size() > 0) point.x = x_of_slack(point.u);
   return point;
 }
 
 template <class T>
-std::optional<Iterate<T>> Embedding<T>::admit(Point<T> point, double width) const {
+std::optional<Iterate<T>> Embedding<T>::admit(Point<T> point, double width, bool side_by_side) const {
   const T mu = complementarity(point);
   if (!(mu > 0 && point.tau > 0 && abs(point.tau * point.kappa / mu - 1) < width * kNeighbourhood))
     return std::nullopt;
   std::vector<std::unique_ptr<Barrier<T>>> barriers(spans_.size());
-  for (const std::size_t k : test_order_) {
-    const auto [row, rows, dual_variable, dual_variables] = spans_[k];
-    barriers[k] = problem_.cones[k].cone->evaluate(point.u.segment(row, rows));
-    if (!barriers[k] ||
-        !barriers[k]->is_central(point.dual_variable.segment(dual_variable, dual_variables), mu, width))
-      return std::nullopt;
+  std::atomic<bool> central = true;
+  const auto test = [&](std::size_t k, const ConeSpan& span) {
+    if (!central) return;
+    barriers[k] = problem_.cones[k].cone->evaluate(point.u.segment(span.row, span.rows));
+    if (!barriers[k] || !barriers[k]->is_central(
+                            point.dual_variable.segment(span.dual_variable, span.dual_variables), mu, width))
+      central = false;
+  };
+  if (side_by_side) {
+    for_each_cone(test);
+  } else {
+    for (const std::size_t k : test_order_) test(k, spans_[k]);
   }
+  if (!central) return std::nullopt;
   return Iterate<T>{std::move(point), std::move(barriers), {}, mu};
 }
 

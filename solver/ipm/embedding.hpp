@@ -8,6 +8,8 @@
 
 namespace lissos {
 
+class RepeatedColumns;
+
 /// A point of the homogeneous self-dual embedding, or a direction in it. For each cone, u is the barrier's
 /// argument and v the projection of its dual variable X: (u, v) is (s, z), or (z, s) for a cone used as its
 /// dual.
@@ -74,6 +76,10 @@ class Embedding {
   Vector<T> slack(const Point<T>& point) const { return choose(point.u, point.v); }
   Vector<T> multiplier(const Point<T>& point) const { return choose(point.v, point.u); }
   Residual<T> residual(const Point<T>& point) const;
+  /// Whether this residual of the slack's equation is no more than the rounding of the slack itself.
+  static bool is_rounding(const Vector<T>& residual, const Vector<T>& slack);
+  /// Whether Hessian products cost so much that it pays to avoid one.
+  bool has_large_cones() const;
   /// (u^T v + tau kappa) / (nu + 1)
   T complementarity(const Point<T>& point) const;
   /// The v that these dual variables stand for.
@@ -89,14 +95,20 @@ class Embedding {
   /// The point at mu = 1 on the central path that starts at each cone's own interior point.
   Point<T> start() const;
   /// The point with its barriers, if it is interior and in the neighbourhood of the central path, narrowed by
-  /// `width`.
-  std::optional<Iterate<T>> admit(Point<T> point, double width) const;
+  /// `width`. With `side_by_side` the cones are tested in parallel, which suits those whose tests have no
+  /// threads of their own.
+  std::optional<Iterate<T>> admit(Point<T> point, double width, bool side_by_side = false) const;
 
  private:
   /// `primal` on the rows of cones that are used as themselves, `dual` on the others.
   Vector<T> choose(const Vector<T>& primal, const Vector<T>& dual) const;
 
+  /// The x for which G x + s = h, if the start's slack is that of one. Otherwise 0.
+  Vector<T> x_of_slack(const Vector<T>& s) const;
+
   const ConicProblem<T>& problem_;
+  /// A in the form that multiplies fastest, if that is not the sparse one.
+  std::shared_ptr<const RepeatedColumns> dense_a_;
   std::vector<ConeSpan> spans_;
   /// The cones, smallest first: most trial points fail, and small cones say so soonest.
   std::vector<std::size_t> test_order_;

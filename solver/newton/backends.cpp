@@ -1,5 +1,6 @@
 #include "solver/newton/backends.hpp"
 
+#include "solver/newton/shared_newton.hpp"
 #include "solver/newton/single_newton.hpp"
 #include "solver/newton/sparse_newton.hpp"
 
@@ -36,6 +37,11 @@ Storage Backends<T>::chosen_storage(const ConicProblem<T>& problem) {
 template <class T>
 std::unique_ptr<NewtonBackend<T>> Backends<T>::direct(const ConicProblem<T>& problem, Storage storage) {
   Partition partition = Partition::of(problem);
+  if constexpr (std::is_same_v<T, double>) {
+    if (storage == Storage::automatic) {
+      if (auto shared = SharedNewton::of(problem, partition)) return shared;
+    }
+  }
   if (!prefers_dense(storage, dense_flops(problem), partition))
     return std::make_unique<SparseNewton<T>>(problem, std::move(partition));
   if constexpr (std::is_same_v<T, double>) {

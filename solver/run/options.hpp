@@ -9,7 +9,7 @@
 namespace lissos {
 
 /// `hybrid` is a choice of `automatic` alone: each operation from the faster of `dct` and `dense`.
-enum class OracleKind { automatic, dct, dense, coefficient, hybrid };
+enum class OracleKind { automatic, dct, dense, coefficient, toeplitz, hybrid };
 enum class NewtonKind { automatic, direct, iterative, distributed };
 enum class StepperKind { automatic, nonsymmetric };
 enum class ComplexForm { automatic, hermitian, real };
@@ -20,7 +20,7 @@ enum class TermExtension { block, chordal };
 enum class GramCone { sos, dd, sdd };
 
 inline const char* oracle_name(OracleKind kind) {
-  constexpr const char* kNames[] = {"auto", "dct", "dense", "coefficient", "dct and dense"};
+  constexpr const char* kNames[] = {"auto", "dct", "dense", "coefficient", "toeplitz", "dct and dense"};
   return kNames[static_cast<int>(kind)];
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "interp/points/lattice_search.hpp"
+#include "solver/ipm/implicit_grams.hpp"
 #include "solver/newton/iterative_newton.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/direct.hpp"
@@ -313,6 +314,18 @@ Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, bool iterative,
   const bool restricted = run.options().gram_cone != GramCone::sos;
   if constexpr (std::is_same_v<T, double>) {
     if (restricted) method = [&](const Settings<T>& own) { return solve_in_inner_cones(problem, own, run); };
+    // A stored iterate with Gram matrices is past the Toeplitz oracle's part of the way.
+    if (!restricted && suits_implicit_grams(problem) && !run.checkpoints().has_iterate_of(problem)) {
+      method = [&](const Settings<T>& own) {
+        return solve_with_implicit_grams(
+            problem, own,
+            [&](const auto& form, const auto& its) { return run.checkpoints().solve(form, *backend, its); },
+            [&] {
+              run.note("the Toeplitz oracle has lost its accuracy; going on with Gram matrices");
+              backend->restart();
+            });
+      };
+    }
     if (!restricted && iterative && IterativeNewton::suits(problem))
       backend = iterative_backend(problem, run);
   } else if (restricted) {

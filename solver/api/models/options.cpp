@@ -97,9 +97,9 @@ const OptionEntry kOptionTable[] = {
      }},
     {"max-iterations", "0..1000000", "200", "stop a run of the method after this many iterations",
      [](Options& o, Text v) { return assign_number(o.max_iterations, v, 0, 1000000); }},
-    {"oracle", "auto, dct, dense or coefficient", "auto", "how the SOS barrier is computed",
+    {"oracle", "auto, dct, dense, coefficient or toeplitz", "auto", "how the SOS barrier is computed",
      [](Options& o, Text v) {
-       return assign_choice(o.oracle, v, {"auto", "dct", "dense", "coefficient"});
+       return assign_choice(o.oracle, v, {"auto", "dct", "dense", "coefficient", "toeplitz"});
      }},
     {"newton", "auto, direct, iterative or distributed", "auto", "how the Newton system is solved",
      [](Options& o, Text v) {

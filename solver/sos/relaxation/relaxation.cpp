@@ -131,7 +131,9 @@ class Relaxation<T>::Assembler {
       const Index entries = length(entry_positions(m, has_complex(sos.layout.parts)));
       add_square_rows(sos, *square, space, place.column, map->dimension() / entries);
       if (square->face) map = std::make_shared<FaceMap<T>>(map, face_matrix<T>(*square->face));
-      add_cone(std::make_shared<DualSosCone<T>>(map));
+      const Polynomial g =
+          square->constraint < 0 ? Polynomial(Rational(1)) : sos.domain[square->constraint].g.entries[0];
+      add_cone(std::make_shared<DualSosCone<T>>(map, m == 1 ? space.cone_start(g) : Vector<T>()));
     }
     if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
     place.dual_variables = dual_variables_ - place.dual_variable;
@@ -277,18 +279,23 @@ ExactProblem<T> Relaxation<T>::exact() const {
 
 template <class T>
 std::vector<typename Relaxation<T>::Violation> Relaxation<T>::violations(const Solution<T>& solution) const {
-  const ConicProblem<T>& check = check_ ? *check_ : conic_;
+  const bool estimating = solution.dual_variable.size() == 0;
+  const ConicProblem<T>& check = check_ && !estimating ? *check_ : conic_;
   const bool ray = solution.outcome == Outcome::primal_infeasible;
   const std::vector<ConeSpan> spans = cone_spans(check.cones);
-  Vector<T> z(check.h.size());
-  for (std::size_t k = 0; k < spans.size(); ++k) {
+  Vector<T> z = estimating ? solution.z : Vector<T>(check.h.size());
+  for (std::size_t k = 0; k < spans.size() && !estimating; ++k) {
     check.cones[k].cone->project(
         solution.dual_variable.segment(spans[k].dual_variable, spans[k].dual_variables),
         z.segment(spans[k].row, spans[k].rows));
   }
-  const Vector<T> certificate = check.g.transpose() * z;
+  Vector<T> certificate = check.g.transpose() * z;
   Vector<T> residual = certificate + (ray ? 0 : 1) * check.c;
   residual.noalias() += check.a.transpose() * solution.y;
+  if (estimating) {
+    for (Vector<T>* values : {&residual, &certificate})
+      *values = mapped_by_spaces(*values, &Space<T>::rough_coefficients);
+  }
 
   std::vector<Violation> all;
   for (std::size_t k = 0; k < places_.size(); ++k) {

@@ -1,10 +1,13 @@
 #include "solver/sos/relaxation/spaces.hpp"
 
+#include <mutex>
+
 #include "interp/maps/coefficient_map.hpp"
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/dense_map.hpp"
 #include "interp/maps/matrix_map.hpp"
 #include "interp/maps/oracle_choice.hpp"
+#include "interp/maps/toeplitz_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/relaxation/hermitian_space.hpp"
@@ -13,7 +16,35 @@
 namespace lissos {
 namespace {
 
-/// Product tables by basis, shared by a space and its checking space.
+// From this order on, the Toeplitz oracle's cheap iterations make up for their greater number.
+constexpr int kLeastToeplitzOrder = 40;
+
+bool is_leading(const std::vector<int>& basis) {
+  return !basis.empty() && basis == first_ranks(length(basis));
+}
+
+/// The weights on the points whose Chebyshev moments are 1, 0, 0, ..., which are those of the product of
+/// arcsine measures. Empty if conjugate gradients on V V^T do not find them.
+Vector<double> arcsine_weights(const LatticeTransform<double>& transform) {
+  // The steps grow with V's condition, and all of these cost less than a Hessian. A start needs few digits.
+  constexpr int kMostSteps = 1000;
+  constexpr double kEnough = 1e-12;
+  Vector<double> weights = Vector<double>::Zero(transform.points()), values = weights, image = weights;
+  Vector<double> residual = Vector<double>::Unit(weights.size(), 0), direction = residual;
+  for (int step = 0; step < kMostSteps; ++step) {
+    transform.values(direction, values);
+    transform.moments(values, image);
+    const double before = residual.squaredNorm(), share = before / values.squaredNorm();
+    weights += share * values;
+    residual -= share * image;
+    if (residual.squaredNorm() <= kEnough) return weights;
+    direction = residual + residual.squaredNorm() / before * direction;
+  }
+  return {};
+}
+
+/// Product tables by basis, shared by a space and its checking space. A ToeplitzMap may ask for one late, and
+/// from any thread.
 class TableStore {
  public:
   explicit TableStore(const Layout& layout)
@@ -21,6 +52,7 @@ class TableStore {
         family(layout.family) {}
 
   std::shared_ptr<const ProductTable> table(const std::vector<int>& basis) {
+    const std::lock_guard lock(mutex_);
     auto& known = tables_[basis];
     if (!known) known = std::make_shared<const ProductTable>(terms, basis, family);
     return known;
@@ -36,6 +68,7 @@ class TableStore {
   const Family family;
 
  private:
+  std::mutex mutex_;
   std::map<std::vector<int>, std::shared_ptr<const ProductTable>> tables_;
 };
 
@@ -83,7 +116,9 @@ class RealSpace : public Space<T> {
 template <class T>
 class CoefficientSpace final : public RealSpace<T>, public std::enable_shared_from_this<CoefficientSpace<T>> {
  public:
-  using RealSpace<T>::RealSpace;
+  /// With `toeplitz`, the maps of one variable's Chebyshev polynomials do without tables.
+  explicit CoefficientSpace(std::shared_ptr<TableStore> store, bool toeplitz = false)
+      : RealSpace<T>(std::move(store)), toeplitz_(toeplitz) {}
 
   OracleKind oracle() const override { return OracleKind::coefficient; }
   typename Space<T>::Row coordinates(const Polynomial& p) const override { return this->coefficients(p); }
@@ -107,11 +142,20 @@ class CoefficientSpace final : public RealSpace<T>, public std::enable_shared_fr
 
  private:
   MapPointer<T> scalar_map(const std::vector<int>& basis) override {
-    return std::make_shared<CoefficientMap<T>>(this->store_->table(basis));
+    const auto general = [store = this->store_, basis]() -> MapPointer<T> {
+      return std::make_shared<CoefficientMap<T>>(store->table(basis));
+    };
+    if constexpr (std::is_same_v<T, double>) {
+      if (toeplitz_ && is_leading(basis))
+        return std::make_shared<ToeplitzMap>(length(basis), nullptr, general);
+    }
+    return general();
   }
+
+  bool toeplitz_;
 };
 
-/// Values at a lattice's points, for the dct and dense oracles.
+/// Values at a lattice's points, for the dct, dense and Toeplitz oracles.
 template <class T>
 class LatticeSpace final : public RealSpace<T> {
  public:
@@ -123,7 +167,7 @@ class LatticeSpace final : public RealSpace<T> {
 
   OracleKind oracle() const override { return oracle_; }
   std::shared_ptr<Space<T>> checking_space() override {
-    return std::make_shared<CoefficientSpace<T>>(this->store_);
+    return std::make_shared<CoefficientSpace<T>>(this->store_, oracle_ == OracleKind::toeplitz);
   }
 
   typename Space<T>::Row coordinates(const Polynomial& p) const override {
@@ -136,10 +180,32 @@ class LatticeSpace final : public RealSpace<T> {
     return row;
   }
 
+  /// The arcsine measure times g. On an interval the cones' weighted gradients then add up to a constant, and
+  /// on a box to a smooth function, so the method follows the problem's own central path. From equal weights
+  /// it follows that of a polynomial with added noise, whose minimizer jumps on the way. That takes a third
+  /// more Nesterov-Todd steps, and twice the steps of third order.
+  Vector<T> cone_start(const Polynomial& g) override {
+    if constexpr (std::is_same_v<T, double>) {
+      if (this->dimension() <= kFewMoments && oracle_ != OracleKind::toeplitz) return {};
+      Vector<T> values = Vector<T>::Zero(this->dimension());
+      for (const auto& [u, value] : coordinates(g)) values[u] = value;
+      if (values.minCoeff() < 0) return {};
+      if (!arcsine_) arcsine_ = arcsine_weights(*transform_);
+      if (arcsine_->size() > 0) return values.cwiseProduct(*arcsine_);
+    }
+    return {};
+  }
+
  private:
   MapPointer<T> scalar_map(const std::vector<int>& basis) override {
-    if (oracle_ == OracleKind::hybrid)
-      return HybridMap<T>::fastest(lattice_, transform_, this->store_->table(basis));
+    const auto fastest = [store = this->store_, transform = transform_, basis]() -> MapPointer<T> {
+      return HybridMap<T>::fastest(transform->lattice(), transform, store->table(basis));
+    };
+    if constexpr (std::is_same_v<T, double>) {
+      if (oracle_ == OracleKind::toeplitz && is_leading(basis))
+        return std::make_shared<ToeplitzMap>(length(basis), transform_, fastest);
+    }
+    if (oracle_ == OracleKind::hybrid || oracle_ == OracleKind::toeplitz) return fastest();
     if (oracle_ == OracleKind::dct)
       return std::make_shared<DctMap<T>>(transform_, this->store_->table(basis));
     return std::make_shared<DenseMap<T>>(LatticeValues<T>::chebyshev(lattice_, *this->store_->terms, basis));
@@ -157,9 +223,17 @@ class LatticeSpace final : public RealSpace<T> {
     return values;
   }
 
+  Vector<T> rough_coefficients(VectorIn<T> p) const override {
+    // The points are near the Chebyshev nodes, where the basis is orthogonal.
+    Vector<T> coefficients = term_moments(p) * (T(2) / T(this->dimension()));
+    coefficients[0] /= 2;
+    return coefficients;
+  }
+
   OracleKind oracle_;
   Lattice lattice_;
   std::shared_ptr<const LatticeTransform<T>> transform_;
+  std::optional<Vector<double>> arcsine_;
 };
 
 }  // namespace
@@ -188,7 +262,12 @@ OracleKind resolve_oracle(OracleKind wanted, const LayoutSize& size) {
   if (size.hermitian) return OracleKind::dense;
   // Constants have no points to choose.
   if (size.terms == 1) return OracleKind::coefficient;
-  if (wanted != OracleKind::automatic) return wanted;
+  const bool univariate = size.variables == 1 && size.entries == 1 && size.largest_cone == 0;
+  if (univariate &&
+      (wanted == OracleKind::toeplitz ||
+       (wanted == OracleKind::automatic && size.order >= kLeastToeplitzOrder && size.multiples == 0)))
+    return OracleKind::toeplitz;
+  if (wanted != OracleKind::automatic && wanted != OracleKind::toeplitz) return wanted;
   if (size.terms <= kFewMoments) return OracleKind::dct;
   const OracleChoice choice =
       choose_oracle({size.variables, size.order, 1.0 * size.full_squares, 1.0 * size.lower_squares,

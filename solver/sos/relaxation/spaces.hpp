@@ -45,6 +45,9 @@ class Space {
   /// at points, and this is Diag(g).
   virtual Triplets<T> localizer(const Polynomial& g, const Layout::Square& square, Index rows) const;
 
+  /// Where the cone of a scalar square with the weight g should start. Empty for its map's own point.
+  virtual Vector<T> cone_start(const Polynomial& /*g*/) { return {}; }
+
   virtual ChebyshevMoments moments(VectorIn<T> x) const = 0;
   /// The functional's value at 1. By default the coordinates are values at points.
   virtual T mass(VectorIn<T> x) const { return x.sum(); }
@@ -54,6 +57,9 @@ class Space {
   /// takes a polynomial's coordinates there to its coordinates here.
   virtual Vector<T> term_moments(VectorIn<T> x) const { return x; }
   virtual Vector<T> from_coefficients(VectorIn<T> p) const { return p; }
+  /// Roughly the inverse of from_coefficients, good for the size of a residual. On points it holds in one
+  /// variable only.
+  virtual Vector<T> rough_coefficients(VectorIn<T> p) const { return p; }
   /// Bounds |p| on the unit box, where p has these coordinates in checking_space(). Each term also counts for
   /// at least its size under the functional x, which may lie outside the box.
   virtual T residual_bound(VectorIn<T> p, VectorIn<T> x) const = 0;
@@ -78,7 +84,8 @@ class Spaces {
 /// Up to this many moments the choice of oracle gains no time that a user would notice, and auto is dct.
 inline constexpr double kFewMoments = 150;
 
-/// The oracle that serves a layout of this size when the user asks for `wanted`.
+/// The oracle that serves a layout of this size when the user asks for `wanted`. `toeplitz` serves scalar
+/// constraints in one variable, and stands for `automatic` elsewhere.
 OracleKind resolve_oracle(OracleKind wanted, const LayoutSize& size);
 
 }  // namespace lissos

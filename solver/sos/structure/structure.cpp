@@ -262,7 +262,10 @@ std::set<Monomial> split_bases(std::vector<ScaledSos>& pieces, const Reduction& 
                                bool by_permutations, std::set<std::string>& used) {
   const bool may_split = reduction.exact_splits && reduction.term_steps == 0 && !reduction.for_proof;
   BlockReducer reducer(pieces);
-  if (reduction.lossless && reducer.split_by_signs(may_split)) used.insert("sign symmetry");
+  // Halving the bases would save less than the Toeplitz oracle does on the whole ones.
+  const bool whole =
+      pieces.size() == 1 && pieces[0].oracle == OracleKind::toeplitz && !pieces[0].layout.is_reduced;
+  if (reduction.lossless && !whole && reducer.split_by_signs(may_split)) used.insert("sign symmetry");
   if (reduction.term_steps > 0) {
     reducer.split_by_terms(reduction.term_steps, reduction.extension);
     // Otherwise some moments that only constraints make would be free, and the Newton matrix singular.
@@ -297,7 +300,8 @@ void number_moments(ScaledSos& piece) {
 
 Reduction Reduction::stated(const Options& options) {
   const Sparsity wanted = options.sparsity;
-  const bool on_points = options.oracle == OracleKind::dct || options.oracle == OracleKind::dense;
+  const bool on_points = options.oracle == OracleKind::dct || options.oracle == OracleKind::dense ||
+                         options.oracle == OracleKind::toeplitz;
   Reduction reduction{
       wanted != Sparsity::none && !on_points, wanted == Sparsity::correlative || wanted == Sparsity::both,
       wanted == Sparsity::term || wanted == Sparsity::both ? options.term_steps : 0, options.term_extension};

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "solver/ipm/ipm.hpp"
+
+namespace lissos {
+
+/// Runs the method on a problem of these cones, or of cones with the same barriers.
+using ConicMethod = std::function<Solution<double>(const ConicProblem<double>&, const Settings<double>&)>;
+
+/// Whether most of the work in the problem's cones is that of cones with a ToeplitzMap on points.
+bool suits_implicit_grams(const ConicProblem<double>& problem);
+
+/// Solves such a problem with a ToeplitzCone for each of these cones, and forms the Gram matrices only for
+/// the candidates that meet the tolerance. If rounding stalls that run, or leaves a Gram matrix indefinite,
+/// the problem's own cones go on from an earlier iterate.
+///
+/// The result, and all that `accept` and `visit` see, are of the problem itself. Only `measure` also sees
+/// candidates without dual variables, and should then estimate from z. `falling_back` is called before the
+/// second run.
+Solution<double> solve_with_implicit_grams(const ConicProblem<double>& problem,
+                                           const Settings<double>& settings, const ConicMethod& method,
+                                           const std::function<void()>& falling_back);
+
+}  // namespace lissos

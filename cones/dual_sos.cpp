@@ -51,7 +51,7 @@ class LogDetBarrier final : public Barrier<T> {
     map_.adjoint(matrix, cells);
     for (Index j = 0; j < columns.cols(); ++j) {
       map_.apply(columns.col(j).cwiseQuotient(cells), matrix);
-      Blas<T>::sandwich(point_, Op::plain, matrix);
+      sandwich_sparse(matrix);
       map_.adjoint(matrix, columns.col(j));
       columns.col(j).array() /= cells.array();
     }
@@ -65,6 +65,19 @@ class LogDetBarrier final : public Barrier<T> {
  private:
   Eigen::Map<Matrix<T>> as_matrix(VectorOut<T> dual_variable) const {
     return {dual_variable.data(), side_, side_};
+  }
+
+  /// Y becomes Lambda Y Lambda. A constraint on few variables gives a Y with few rows that are not 0.
+  void sandwich_sparse(Matrix<T>& y) const {
+    std::vector<Index> rows;
+    for (Index j = 0; j < side_ && 2 * length(rows) <= side_; ++j) {
+      if (!y.col(j).isZero(0)) rows.push_back(j);
+    }
+    if (rows.empty()) return;
+    if (2 * length(rows) > side_) return Blas<T>::sandwich(point_, Op::plain, y);
+    const Matrix<T> outer = point_(Eigen::all, rows);
+    Blas<T>::multiply(1, Blas<T>::product(outer, Matrix<T>(y(rows, rows))), Op::plain, outer, Op::transposed,
+                      0, y);
   }
 
   /// S, formed on first use: the points that a line search rejects never need it.

@@ -73,7 +73,9 @@ def main() -> None:
     cases = {f"box ({n}, {d})": (problems.box(n, d), ("minimum", n, d)) for n, d in BOXES}
     cases |= {f"envelope ({n}, {d})": (problems.envelope(3, d, n), ("envelope", n, d)) for n, d in ENVELOPES}
     cases = {name: case for name, case in cases.items() if re.search(arguments.only, name)}
-    hypatia = run_hypatia({name: problems.interpolant_form(*case[1]) for name, case in cases.items()}, arguments.cap)
+    hypatia = run_hypatia(
+        {name: problems.interpolant_form(*case[1]) for name, case in cases.items()}, arguments.cap
+    )
 
     lines, box_ratios = [], []
     with tempfile.TemporaryDirectory() as folder:

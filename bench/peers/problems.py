@@ -1,6 +1,7 @@
 """Seeded dense polynomial problems, as .pop text."""
 
 import itertools
+import math
 import random
 from collections import Counter
 from collections.abc import Iterator
@@ -15,17 +16,17 @@ def multi_indices(variables: int, degree: int) -> Iterator[Counter[int]]:
         yield from map(Counter, itertools.combinations_with_replacement(range(variables), total))
 
 
-def dense_terms(variables: int, half_degree: int) -> Iterator[tuple[float, Counter[int]]]:
+def dense_terms(variables: int, half_degree: int, seed: int = 0) -> Iterator[tuple[float, Counter[int]]]:
     """A standard normal coefficient, to six decimals, for every term."""
-    normal = random.Random(1000 * variables + half_degree)
+    normal = random.Random(1000000 * seed + 1000 * variables + half_degree)
     return ((round(normal.gauss(0, 1), 6), index) for index in multi_indices(variables, 2 * half_degree))
 
 
-def dense_objective(variables: int, half_degree: int, factor: str) -> str:
+def dense_objective(variables: int, half_degree: int, factor: str, seed: int = 0) -> str:
     """`factor` formats a variable i and its power k."""
     terms = (
         f"{coefficient:+.6f}" + "".join("*" + factor.format(i=i, k=k) for i, k in index.items())
-        for coefficient, index in dense_terms(variables, half_degree)
+        for coefficient, index in dense_terms(variables, half_degree, seed)
     )
     names = " ".join(f"x{i}" for i in range(variables))
     return f"variables {names}\nminimize\n" + "\n".join(terms) + "\nsubject to\n"
@@ -58,6 +59,43 @@ def ball(variables: int, half_degree: int) -> str:
     return dense_objective(variables, half_degree, "x{i}^{k}") + f"{squares} <= 1\n"
 
 
+def sphere(variables: int, seed: int = 0) -> str:
+    """A quartic in monomials, on the unit sphere."""
+    squares = " + ".join(f"x{i}^2" for i in range(variables))
+    return dense_objective(variables, 2, "x{i}^{k}", seed) + f"{squares} = 1\n"
+
+
+def binary(variables: int, seed: int = 0) -> str:
+    """A quadratic in monomials, on {-1, 1}^n."""
+    return dense_objective(variables, 1, "x{i}^{k}", seed) + "".join(
+        f"x{i}^2 = 1\n" for i in range(variables)
+    )
+
+
+def lyapunov(variables: int, couplings: int) -> str:
+    """A quartic Lyapunov function for x' = -x - x^3 + c(x), where each equation has so many seeded terms of
+    degree 2 and 3, or all that there are. They are small enough for the origin to attract all points."""
+    generator = random.Random(variables)
+    terms = [index for index in multi_indices(variables, 3) if index.total() > 1]
+    names = [f"x{i}" for i in range(variables)]
+    lines = [
+        f"variables {' '.join(names)}",
+        "polynomial v degree 2..4",
+        "let r = " + " + ".join(f"{x}^2" for x in names),
+    ]
+    slopes = []
+    for x in names:
+        chosen = generator.sample(terms, min(couplings, len(terms)))
+        size = 0.4 / math.sqrt(len(chosen))
+        coupling = " ".join(
+            f"{generator.gauss(0, size):+.4f}" + "".join(f"*x{i}^{k}" for i, k in index.items())
+            for index in chosen
+        )
+        slopes.append(f"diff(v, {x})*({x} + {x}^3 {coupling})")
+    lines += ["subject to", "v - r - r^2/10 is sos", " + ".join(slopes) + " - r/10 is sos"]
+    return "\n".join(lines) + "\n"
+
+
 def envelope_terms(count: int, variables: int) -> list[list[tuple[float, Counter[int]]]]:
     """`count` polynomials of degree 5, in the Chebyshev basis."""
     normal = random.Random(count)
@@ -76,7 +114,9 @@ def envelope(count: int, half_degree: int, variables: int = 1) -> str:
     lines.append("subject to")
     domain = ", ".join(f"-1 <= {name} <= 1" for name in names)
     for terms in envelope_terms(count, variables):
-        p = " ".join(f"{c:+.6f}" + "".join(f"*cheb({k}, x{i})" for i, k in index.items()) for c, index in terms)
+        p = " ".join(
+            f"{c:+.6f}" + "".join(f"*cheb({k}, x{i})" for i, k in index.items()) for c, index in terms
+        )
         lines.append(f"{p} - f is sos on {domain}")
     return "\n".join(lines) + "\n"
 
@@ -84,7 +124,9 @@ def envelope(count: int, half_degree: int, variables: int = 1) -> str:
 def interpolant_form(kind: str, variables: int, half_degree: int, count: int = 3) -> str:
     """The box problem ("minimum") or the "envelope", as hypatia.jl reads it."""
     polynomials = (
-        envelope_terms(count, variables) if kind == "envelope" else [list(dense_terms(variables, half_degree))]
+        envelope_terms(count, variables)
+        if kind == "envelope"
+        else [list(dense_terms(variables, half_degree))]
     )
     lines = [f"{kind} {variables} {half_degree}"]
     for k, terms in enumerate(polynomials, 1):

@@ -51,7 +51,10 @@ class Case:
 
 def cases(published: Path | None) -> list[Case]:
     boxes = [(1, 200), (2, 15), (3, 9), (4, 6), (8, 3)]
-    found = [Case(f"box ({n}, {d})", problems.box(n, d), interpolant=problems.interpolant_form("minimum", n, d)) for n, d in boxes]
+    found = [
+        Case(f"box ({n}, {d})", problems.box(n, d), interpolant=problems.interpolant_form("minimum", n, d))
+        for n, d in boxes
+    ]
     found += [
         Case(f"box ({n}, 1)", problems.box(n, 1), ["--order", "1"], problems.quadratic_box_sdpa(n))
         for n in (32, 64)
@@ -253,7 +256,11 @@ def report(everything: dict[str, dict[str, Entry]]) -> None:
         for name, row in rows.items()
     ]
     write_section(
-        PAGE, "times", table(["problem", "Lissos", "cold cache", *ALL_PEERS, "fastest peer", "SDPA or CSDP ÷ Lissos"], times)
+        PAGE,
+        "times",
+        table(
+            ["problem", "Lissos", "cold cache", *ALL_PEERS, "fastest peer", "SDPA or CSDP ÷ Lissos"], times
+        ),
     )
     details = [[name, *(detail_cell(row.get(s)) for s in ("Lissos", *PEERS))] for name, row in rows.items()]
     write_section(PAGE, "details", table(["problem", "Lissos", *PEERS], details))
@@ -294,7 +301,9 @@ def main() -> None:
     saved = BUILD / "peers.json"
     rows = json.loads(saved.read_text()) if arguments.only and saved.exists() else {}
     chosen = [case for case in cases(arguments.published) if re.search(arguments.only, case.name)]
-    hypatia = run_hypatia({case.name: case.interpolant for case in chosen if case.interpolant}, 4 * arguments.cap)
+    hypatia = run_hypatia(
+        {case.name: case.interpolant for case in chosen if case.interpolant}, 4 * arguments.cap
+    )
     print("Hypatia:", hypatia.about, flush=True)
     for case in chosen:
         with tempfile.TemporaryDirectory() as folder:
@@ -302,7 +311,9 @@ def main() -> None:
             results = race.results(arguments.rounds, arguments.cap, arguments.short_cap)
         if own := hypatia.rows.get(case.name):
             process = Process(own["seconds"], 0, "", False)
-            results["Hypatia"] = entry_of(process, own["values"], own["iterations"], race.reference, hypatia.about)
+            results["Hypatia"] = entry_of(
+                process, own["values"], own["iterations"], race.reference, hypatia.about
+            )
         print(
             case.name,
             *(f"{name} {time_cell(entry)}" for name, entry in results.items()),

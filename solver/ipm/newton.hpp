@@ -39,6 +39,9 @@ class NewtonBackend {
   virtual double factor_flops() const = 0;
   /// Forgets what it has learnt from the last iterates, before another run of the method.
   virtual void restart() {}
+  /// Tells whether the solves that follow only check a candidate. Those may fail, and so are worth no great
+  /// effort.
+  virtual void set_checking(bool /*checking*/) {}
 };
 
 }  // namespace lissos

@@ -36,9 +36,12 @@ std::vector<Monomial> graded_monomials(std::span<const int> variables, int degre
 std::ptrdiff_t graded_rank(const Monomial& monomial, int variables) {
   // Counts the monomials that come earlier in MultiIndexSet's order, without listing them.
   double rank = 0;
-  for (int i = 0, rest = degree_of(monomial), f = 0; rest > 0; ++i) {
-    rank += count_multi_indices(variables - i, rest - 1);
-    if (monomial[f].variable == i) rest -= monomial[f++].power;
+  int later = variables, rest = degree_of(monomial);
+  for (const auto [variable, k] : monomial) {
+    rank += count_multi_indices(later, rest);
+    later = variables - variable - 1;
+    rank -= count_multi_indices(later, rest);
+    rest -= k;
   }
   return static_cast<std::ptrdiff_t>(rank);
 }

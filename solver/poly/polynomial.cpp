@@ -69,7 +69,7 @@ class FactorReplacer {
         for (const auto& [tail, coefficient] : rest.terms()) {
           term.assign(k > 0 ? 1 : 0, {factor.variable, k});
           term.insert(term.end(), tail.begin(), tail.end());
-          sum.add_term(term, weight * coefficient);
+          weight == 1 ? sum.add_term(term, coefficient) : sum.add_term(term, weight * coefficient);
         }
       }
       first = end;

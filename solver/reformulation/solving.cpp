@@ -351,6 +351,12 @@ class Bisection {
 void restore_point(const Formulation& formulation, const Reformulation& plain, FeasiblePoint& point) {
   for (const Angle& angle : plain.angles) point.x[angle.coordinate] = angle.value_at(point.x);
   point.x.resize(formulation.statement.coordinates());
+  // The digits are those of a stationary point of the plain problem, which is the user's only if nothing was
+  // replaced.
+  if (plain.angles.empty() && !plain.enclosed && !point.digits.empty())
+    point.digits.resize(point.x.size());
+  else
+    point.digits.clear();
   const Expression objective = formulation.whole_objective();
   const std::vector<int> coordinates = objective.coordinates();
   point.value = values_at(objective, coordinates, picked(point.x, coordinates), 1)[0];

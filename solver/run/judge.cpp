@@ -33,9 +33,11 @@ constexpr double kGapFactor = 3;
 // No run is taken past two thirds of its arithmetic's digits, and none past this error of a solution or
 // backward error of a ray.
 constexpr double kFinestError = 1e-40;
-// A finer run goes on from an iterate with this many times the last mu, if this run has come near a solution.
+// A finer run goes on from an iterate with this many times the last mu, if this run has come near a solution,
+// or so far along the path that repeating the way would take much of the finer run's time.
 constexpr double kSoundMu = 100;
 constexpr double kLargestSoundError = 0.1;
+constexpr double kFarMu = 1e-6;
 
 template <class T>
 double reachable_error() {
@@ -181,13 +183,17 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
 
 template <class T>
 void Judge<T>::judge(const Solution<T>& candidate) {
+  if (backend_ != nullptr) backend_->set_checking(true);
   try {
     judgement_ = judgement_of(candidate);
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted) throw;
     judgement_ = {};
   }
-  if (backend_ != nullptr) backend_->restart();
+  if (backend_ != nullptr) {
+    backend_->set_checking(false);
+    backend_->restart();
+  }
   judged_mu_ = candidate.progress.mu;
   judged_ray_ = is_ray(candidate.outcome);
   if (judgement_.evidence == Evidence::verified && !judged_ray_ &&
@@ -246,8 +252,8 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
 template <class T>
 std::optional<Point<T>> Judge<T>::sound_iterate(const Solution<T>& solution) const {
   const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
-  if (sound == nullptr || is_ray(solution.outcome) || !(solution.progress.error() < kLargestSoundError))
-    return std::nullopt;
+  const bool is_far = solution.progress.error() < kLargestSoundError || solution.progress.mu < kFarMu;
+  if (sound == nullptr || is_ray(solution.outcome) || !is_far) return std::nullopt;
   return sound->point;
 }
 

@@ -69,8 +69,8 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
   const bool proven = is_proven(problem.box);
   Judge<T> judge(relaxation.conic(), proven ? ExactProblem<T>() : relaxation.exact(), claims,
                  run.options().accepted_error());
-  Solution<T> solution =
-      PlannedSolve<T>::run(relaxation.conic(), iterative, settings, &judge, run, result.newton);
+  Solution<T> solution = PlannedSolve<T>::run(relaxation.conic(), iterative ? Steps::of_bound : Steps::none,
+                                              settings, &judge, run, result.newton);
   const Judgement& judgement = judge.judgement();
 
   Finding& finding = result.finding = Finding::of(solution, judgement, false);

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "interp/base/limits.hpp"
+#include "solver/sos/factored/local_certificate.hpp"
 #include "solver/sos/minimizers/descent.hpp"
+#include "solver/sos/minimizers/stationary_point.hpp"
 #include "solver/sos/raising.hpp"
 #include "solver/sos/relaxation_attempts.hpp"
 #include "solver/sos/structure/obstruction.hpp"
@@ -112,6 +114,7 @@ class Minimization {
         const bool fits = spare >= 0 && plan.cost.bytes <= run_.memory_budget();
         raise_degrees(form, std::min(fits ? spare : HUGE_VAL, kMixedShare * seconds));
       }
+      certify_directly(form, plan);
       if ((!result_.rungs.empty() && is_over()) || !admits(plan)) break;
       const bool is_below_order = plan.odd_degree || plan.reduction.mixed;
       if (result_.rungs.empty()) starts_below_order_ = is_below_order;
@@ -121,6 +124,43 @@ class Minimization {
       if (is_over()) break;
     }
     return has_order;
+  }
+
+  /// Once for each order, tries to certify a local minimum where that costs far less than the relaxation.
+  void certify_directly(const ScaledProblem& form, const RelaxationPlan& plan) {
+    if (plan.reduction.mixed || plan.order <= certified_order_ || (!result_.rungs.empty() && is_over()))
+      return;
+    const LocalCertificateCost cost = local_certificate_cost(form, plan.order, options_);
+    double seconds = plan.seconds(Scalar::of(options_));
+    if (!cost.pays_before(seconds, run_.memory_budget())) return;
+    seconds *= kLocalShare;
+    if (!result_.rungs.empty()) seconds = std::min(seconds, budget_for(plan) - run_.spent());
+    if (seconds < cost.seconds) return;
+    certified_order_ = plan.order;
+    LocalCertificate found = certify_local_minimum(problem_, form, plan.order, seconds, bracket_.floor, run_);
+
+    const WithoutLimits finishing;
+    for (const std::vector<double>& point : found.points) bracket_.points.add(point, form.box);
+    // A bound that no checked point meets is left to the relaxation.
+    if (!found.bound || bracket_.refutes(*found.bound) || bracket_.points.best() == nullptr ||
+        bracket_.points.best()->value >
+            approximate(*found.bound) + bracket_.allowance(approximate(*found.bound)))
+      return;
+    result_.plan = RelaxationPlan();
+    result_.plan.order = plan.order;
+    result_.oracle = OracleKind::coefficient;
+    result_.newton = "factored";
+    result_.scalar = Scalar::of(options_);
+    result_.structure = found.structure;
+    result_.rungs.push_back({plan.order, found.structure.text(), sign_ * rounded_down(*found.bound)});
+    result_.certificate = form.certificate(std::move(found.representation), result_.plan);
+    bracket_.bound = found.bound;
+    error_ = found.error;
+    verified_ = bracket_.converged = true;
+  }
+
+  double budget_for(const RelaxationPlan& plan) const {
+    return options_.budget * (expects_bound(plan.order) ? kBudgetsForFirstBound : 1);
   }
 
   /// Raises the degrees where the last rung's point misses most, again and again, for about so many seconds.
@@ -156,8 +196,7 @@ class Minimization {
     }
     const double seconds = plan.seconds(Scalar::of(options_));
     const bool fits = plan.cost.bytes <= run_.memory_budget();
-    const double budget = options_.budget * (expects_bound(plan.order) ? kBudgetsForFirstBound : 1);
-    if (fits && run_.spent() + seconds <= budget) return true;
+    if (fits && run_.spent() + seconds <= budget_for(plan)) return true;
     if (advice_.empty() || (plan.order > result_.rungs.back().order && !result_.plan.odd_degree)) {
       advice_ = fmt::format("the next relaxation, of {}{}, is predicted to take {:.2g} s and {:.2g} GiB: {}",
                             rung_name(plan), plan.products > 1 ? " with products" : "", seconds,
@@ -276,6 +315,17 @@ class Minimization {
                        outer_box_ && is_proven(*outer_box_) ? "" : ", or bound the variables");
   }
 
+  /// Gives the minimizers the digits of the arithmetic that was asked for, as long as the limits allow.
+  void refine_minimizers() {
+    try {
+      const ScaledProblem scaled = problem_.scaled(problem_.real_parts());
+      const int bits = options_.precision == Precision::wide ? options_.bits : 64;
+      for (FeasiblePoint& point : result_.minimizers) point.digits = minimizer_digits(scaled, point.x, bits);
+    } catch (const Error& error) {
+      if (error.fault() != Fault::interrupted) throw;
+    }
+  }
+
   void conclude() {
     if (!bracket_.bound && !claim_ && result_.rungs.size() > 1) look_for_descent();
     if (claim_) {
@@ -285,6 +335,8 @@ class Minimization {
       result_.minimizers =
           bracket_.points.distinct(approximate(*bracket_.bound) + bracket_.allowance(),
                                    result_.certificate ? result_.certificate->box : *outer_box_);
+      if (options_.precision == Precision::extended || options_.precision == Precision::wide)
+        refine_minimizers();
       result_.verdict = run_.verdict(Status::optimal);
     } else if (bracket_.bound && bracket_.converged && !run_.stopping()) {
       result_.verdict = run_.verdict(Status::bound, "no point was found that meets the bound; " + advice());
@@ -341,6 +393,8 @@ class Minimization {
   std::string advice_;
   std::string mixed_advice_;
   int first_order_ = 0;
+  /// The highest order at which a local minimum was to be certified.
+  int certified_order_ = 0;
   /// Whether the first rung had an odd degree or mixed ones.
   bool starts_below_order_ = false;
   /// The attempt whose moments say where to raise the degrees next, if that can help. Used only in the climb.
@@ -354,12 +408,15 @@ PolynomialResult minimize(const PolynomialProblem& problem, Run& run) {
   PolynomialResult result = Minimization(compact, run).solve();
 
   // Variables that do not occur are 0.
-  const auto widen = [&](auto& values) {
-    std::remove_reference_t<decltype(values)> all(coordinate_parts(problem.variables).size());
+  const auto widen = [&]<class V>(std::vector<V>& values, const V& zero = V()) {
+    std::vector<V> all(coordinate_parts(problem.variables).size(), zero);
     for (std::size_t i = 0; i < values.size(); ++i) all[compact.coordinates[i]] = values[i];
     values = std::move(all);
   };
-  for (FeasiblePoint& point : result.minimizers) widen(point.x);
+  for (FeasiblePoint& point : result.minimizers) {
+    widen(point.x);
+    if (!point.digits.empty()) widen(point.digits, std::string("0"));
+  }
   if (result.best_point) widen(result.best_point->x);
   if (!result.descent.empty()) widen(result.descent);
   if (result.certificate) result.certificate->coordinates = compact.coordinates;

@@ -6,23 +6,14 @@
 
 #include "interp/points/lattice_search.hpp"
 #include "solver/ipm/implicit_grams.hpp"
-#include "solver/newton/iterative_newton.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/direct.hpp"
+#include "solver/sos/iterative_plan.hpp"
 #include "solver/sos/relaxation/inner_cones.hpp"
 
 namespace lissos {
 namespace {
 
-// Monomials, which the iterative back end needs, are well enough conditioned up to this order.
-constexpr int kHighestIterativeOrder = 3;
-// The steps of conjugate gradients in one iteration of the method: typically at order 2 under one constraint,
-// and at most. Each further order, and many constraints, take about kHarder times as many.
-constexpr double kTypicalSteps = 250;
-constexpr double kHarder = 4;
-constexpr double kMostSteps = 10000;
-// The share of the memory that the coarse space may take.
-constexpr double kCoarseShare = 0.25;
 // A reduction that can lose is tried first if it is this many times cheaper than a relaxation that takes
 // kNoticedSeconds. If an odd degree fails, it must have added no more than a quarter to the whole order's
 // time.
@@ -41,24 +32,13 @@ constexpr double kLargestExaminedGrams = 2e7;
 constexpr double kLargestOptionalGrams = 5e5;
 constexpr double kLargestExaminedEqualities = 5e7;
 
-/// Two products in single precision, and the passes over the moments.
-double step_flops(double side, double moments) { return side * side * (3.5 * side + 200) + 300 * moments; }
-
-Cost iterative_cost(const LayoutSize& size) {
-  // Vectors of dual variables, and the tables, polynomials and vectors of moments.
-  const double coarse = 4.0 * (size.variables + 1) + size.multiples;
-  const double steps = kTypicalSteps * pow(kHarder, size.order - 2 + (size.lower_squares > 1 ? 1 : 0));
-  return {sizeof(double) * (30 * size.gram_entries + (300 + 2 * coarse) * size.terms),
-          steps * step_flops(size.basis, size.terms) + (60 + 3 * coarse) * size.cubed_sides +
-              2 * coarse * coarse * size.terms};
-}
-
 class Planner {
  public:
   /// Of the `shape`, only the order, the odd degree and the products count.
   Planner(const ScaledProblem& problem, RelaxationPlan shape, bool required, const Run& run)
       : problem_(problem),
         required_(required),
+        run_(run),
         options_(run.options()),
         scalar_(Scalar::of(options_)),
         memory_(run.memory_budget()),
@@ -184,11 +164,12 @@ class Planner {
 
   RelaxationPlan whole(const Reduction& reduction) const {
     const LayoutSize size = layout_size(request_.domain, problem_.parts, base_.order);
-    if (size.terms == 1 || options_.gram_cone != GramCone::sos || base_.odd_degree) return reduced(reduction);
+    if (size.terms == 1 || options_.gram_cone != GramCone::sos) return reduced(reduction);
+    if (base_.odd_degree) return factored_or_projected(reduced(reduction));
     RelaxationPlan monomial = base_;
     monomial.family = Family::monomial;
     monomial.cost = iterative_cost(size);
-    monomial.iterative = scalar_.precision == Precision::standard;
+    monomial.iterative = allows_iterative(options_, size.order);
     if (monomial.iterative && options_.newton == NewtonKind::iterative) return monomial;
 
     RelaxationPlan direct = reduced(reduction);
@@ -198,15 +179,27 @@ class Planner {
       direct.family = Family::monomial;
       direct.outline.reset();
     }
-    const bool pays = monomial.cost.flops < direct.cost.flops / 2 ||
-                      (direct.cost.bytes > memory_ && monomial.cost.bytes < direct.cost.bytes);
-    const bool allowed = monomial.iterative && options_.newton == NewtonKind::automatic && size.order > 1 &&
-                         size.order <= kHighestIterativeOrder;
-    return pays && allowed ? monomial : direct;
+    return monomial.iterative && prefers_iterative(monomial.cost, direct.cost, run_) ? monomial : direct;
+  }
+
+  /// Without a coarse space the steps seldom reach the tolerance, so they are taken only if they are asked
+  /// for, or if no factorization fits.
+  RelaxationPlan factored_or_projected(const RelaxationPlan& direct) const {
+    if (!allows_iterative(options_, direct.order) ||
+        (options_.newton != NewtonKind::iterative && (direct.cost.bytes <= memory_ || !direct.outline)))
+      return direct;
+    RelaxationPlan plan = direct;
+    plan.family = Family::monomial;
+    plan.iterative = true;
+    if (!plan.outline || plan.outline->constraints[0].layout.family != Family::monomial)
+      plan.outline = problem_.outline(plan);
+    plan.cost = projected_cost(*plan.outline, true);
+    return plan;
   }
 
   const ScaledProblem& problem_;
   bool required_;
+  const Run& run_;
   const Options& options_;
   Scalar scalar_;
   double memory_;
@@ -232,19 +225,6 @@ bool has_odd_rung(const ScaledProblem& problem, int order, const Options& option
          options.sparsity != Sparsity::mixed && options.gram_cone == GramCone::sos &&
          !has_complex(problem.parts) && problem.degree(options.multiplier) < 2 * order &&
          (!problem.bounds.empty() || std::ranges::any_of(problem.tidy, is_odd));
-}
-
-std::unique_ptr<NewtonBackend<double>> iterative_backend(const ConicProblem<double>& problem,
-                                                         const Run& run) {
-  IterativeNewton::Plan plan{kCoarseShare * run.memory_budget(),
-                             Backends<double>::direct_bytes(problem) < run.memory_budget(), kMostSteps};
-  if (plan.may_factor) plan.most_steps /= 3;
-  // Steps that cost several factorizations are a bad bargain, unless the user has asked for them.
-  const double step = step_flops(problem.cones[0].cone->barrier_parameter(), problem.c.size());
-  if (plan.may_factor && run.options().newton == NewtonKind::automatic)
-    plan.most_steps =
-        std::clamp(2 * Backends<double>::direct_flops(problem) / step, 3 * kTypicalSteps, kMostSteps);
-  return std::make_unique<IterativeNewton>(problem, plan, run.observer());
 }
 
 }  // namespace
@@ -305,7 +285,7 @@ OracleKind usable_oracle(const Options& options, Scalar scalar) {
 }
 
 template <class T>
-Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, bool iterative, const Settings<T>& settings,
+Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, Steps steps, const Settings<T>& settings,
                                  Judge<T>* judge, Run& run, std::string& newton) {
   std::unique_ptr<NewtonBackend<T>> backend;
   typename Judge<T>::Method method = [&](const Settings<T>& own) {
@@ -326,16 +306,18 @@ Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, bool iterative,
             });
       };
     }
-    if (!restricted && iterative && IterativeNewton::suits(problem))
-      backend = iterative_backend(problem, run);
+    if (!restricted && steps != Steps::none)
+      backend = iterative_backend(problem, steps == Steps::of_bound, run);
   } else if (restricted) {
     throw Error(Fault::argument, "dd and sdd Gram matrices work in double precision only");
   }
-  // The judge needs solves to full accuracy, which only a factorization gives.
-  const bool factors = !backend && !restricted;
-  if (factors) backend = factoring_backend(problem, run, "the Newton system");
-  Solution<T> solution =
-      judge != nullptr ? judge->solve(factors ? backend.get() : nullptr, settings, method) : method(settings);
+  // The judge refines its solves to full accuracy. For a bound, conjugate gradients would take longer over
+  // that than over the whole run.
+  const bool is_judged = !restricted && !(backend && steps == Steps::of_bound);
+  if (!backend && !restricted) backend = factoring_backend(problem, run, "the Newton system");
+  Solution<T> solution = judge != nullptr
+                             ? judge->solve(is_judged ? backend.get() : nullptr, settings, method)
+                             : method(settings);
   newton = backend ? backend->name() : "direct";
   return solution;
 }

@@ -27,12 +27,15 @@ std::string rung_name(const RelaxationPlan& plan);
 /// The oracle that the options ask for, as far as the arithmetic has it.
 OracleKind usable_oracle(const Options& options, Scalar scalar);
 
+/// Whether the Newton systems are solved by steps of conjugate gradients, and for which kind of problem.
+enum class Steps { none, of_bound, of_program };
+
 /// Runs the method on a relaxation, with the back end and the cones that are asked for.
 template <class T>
 class PlannedSolve {
  public:
   /// The judge may be null. Sets `newton` to the name of the back end that it ends on.
-  static Solution<T> run(const ConicProblem<T>& problem, bool iterative, const Settings<T>& settings,
+  static Solution<T> run(const ConicProblem<T>& problem, Steps steps, const Settings<T>& settings,
                          Judge<T>* judge, Run& run, std::string& newton);
 };
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "solver/sos/factored/local_certificate.hpp"
+#include "solver/sos/iterative_plan.hpp"
 #include "solver/sos/plan.hpp"
 #include "solver/sos/scaling/compact.hpp"
 #include "solver/sos/scaling/prepared_program.hpp"
@@ -27,12 +29,12 @@ std::string preview(const Statement& statement, const Run& run) {
   if (statement.is_sos_program()) {
     PreparedProgram prepared(statement, options, options.takes_real_squares());
     RelaxationPlan plan;
-    plan.cost = prepared.cost();
+    plan.cost = {least_program_bytes(prepared, options), prepared.cost().flops};
     if (plan.cost.bytes > run.memory_budget()) return line("more than the memory allows", plan);
     prepared.reduce_bases();
-    const ProgramScaling scaling =
-        prepared.scaling(usable_oracle(options, scalar), Reduction::stated(options));
-    plan.cost = program_cost(scaling.program, scalar.bytes());
+    const ProgramScaling scaling = planned_scaling(prepared, usable_oracle(options, scalar), true, run);
+    plan.iterative = scaling.program.iterative;
+    plan.cost = planned_cost(scaling.program, scalar);
     return line(StructureReport(scaling.program).text(), plan);
   }
   const Compact compact(statement.polynomial_problem());
@@ -57,6 +59,14 @@ std::string preview(const Statement& statement, const Run& run) {
                       options.sparsity != Sparsity::mixed;
   for (int order = first; order < first + (climbs ? kPreviewedOrders : 1); ++order) {
     const std::vector<RelaxationPlan> plans = plan_order(scaled, order, order <= first + 1, run);
+    const LocalCertificateCost local = local_certificate_cost(scaled, order, options);
+    if (std::ranges::any_of(plans, [&](const RelaxationPlan& plan) {
+          return !plan.reduction.mixed && local.pays_before(plan.seconds(scalar), run.memory_budget());
+        })) {
+      text +=
+          fmt::format("order {}: a local minimum, certified directly; predicted {:.2g} s and {:.2g} GiB\n",
+                      order, local.seconds, local.bytes / (1 << 30));
+    }
     list(plans);
     const auto has_order = [&](const RelaxationPlan& plan) {
       return is_affordable(plan) && !plan.odd_degree && (!plan.reduction.mixed || order == 1);

@@ -176,6 +176,7 @@ class ProgramSolver {
     if (std::tie(found.scalar.precision, found.scalar.bits) >
         std::tie(result_.scalar.precision, result_.scalar.bits))
       result_.scalar = found.scalar;
+    if (result_.newton != "iterative" && !found.newton.empty()) result_.newton = found.newton;
     result_.structure.add(found.structure);
     result_.residual = std::max(result_.residual, found.residual);
     result_.cancellation = std::max(result_.cancellation, found.cancellation);

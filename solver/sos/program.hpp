@@ -12,6 +12,8 @@ namespace lissos {
 struct ProgramResult {
   Verdict verdict;
   Scalar scalar;
+  /// The back end that it ended on: `iterative` if any of its parts did.
+  std::string newton = "direct";
   StructureReport structure;
   std::optional<double> objective;
   /// The same in all the digits of the arithmetic.

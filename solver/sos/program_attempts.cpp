@@ -6,6 +6,7 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/iterative_plan.hpp"
 #include "solver/sos/plan.hpp"
 #include "solver/sos/refit.hpp"
 #include "solver/sos/structure/faces.hpp"
@@ -16,7 +17,7 @@ namespace {
 PreparedProgram prepared_within_memory(const Statement& statement, bool real, Coordinates coordinates,
                                        const Run& run) {
   PreparedProgram prepared(statement, run.options(), real, coordinates);
-  run.require_memory(prepared.cost().bytes, "the program");
+  run.require_memory(least_program_bytes(prepared, run.options()), "the program");
   prepared.reduce_bases();
   return prepared;
 }
@@ -27,10 +28,8 @@ ProgramAttempts::ProgramAttempts(const Statement& statement, bool real, Coordina
     : run_(run), prepared_(prepared_within_memory(statement, real, coordinates, run)), scaling_(scale()) {}
 
 ProgramScaling ProgramAttempts::scale() const {
-  const Options& options = run_.options();
-  // Diagonal dominance is a matter of the basis, and is meant in monomials.
-  return prepared_.scaling(usable_oracle(options, Scalar::of(options)), Reduction::stated(options),
-                           options.gram_cone == GramCone::sos ? Family::chebyshev : Family::monomial);
+  return planned_scaling(prepared_, usable_oracle(run_.options(), Scalar::of(run_.options())), may_iterate_,
+                         run_);
 }
 
 ObjectiveUnits ProgramAttempts::units() const {
@@ -51,6 +50,15 @@ Finding ProgramAttempts::solve(Scalar scalar) {
   structure_ = StructureReport(scaling_.program);
   run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
   solution_ = solve_scaled(scaling_.program, units(), scalar, run_, start_ ? &*start_ : nullptr);
+  const bool is_cut_short = run_.stopping() || solution_.finding.outcome == Outcome::iteration_limit;
+  if (scaling_.program.iterative && !solution_.finding.is_conclusive() && !is_cut_short &&
+      prepared_.cost().bytes <= run_.memory_budget()) {
+    run_.note("solving again with the direct back end");
+    may_iterate_ = false;
+    scaling_ = scale();
+    start_.reset();
+    return solve(scalar);
+  }
   // A run that is to confirm another must not inherit its path.
   if (scalar.precision == Precision::standard && solution_.finding.evidence == Evidence::none)
     start_ = std::move(solution_.sound_iterate);
@@ -62,6 +70,7 @@ void ProgramAttempts::keep() {
   const WithoutLimits finishing;
   result = {};
   result.scalar = scalar_;
+  result.newton = solution_.newton;
   duals.clear();
   kept_boxes_.clear();
   for (const LocalRequirement& local : prepared_.requirements) kept_boxes_.push_back(local.box);
@@ -89,7 +98,7 @@ void ProgramAttempts::keep() {
 
 Cost ProgramAttempts::cost(Scalar scalar) const {
   if (scalar.precision == Precision::wide && has_hermitian_squares()) return Cost::infinite();
-  return program_cost(scaling_.program, scalar.bytes());
+  return planned_cost(scaling_.program, scalar);
 }
 
 Attempts::Fit ProgramAttempts::fit() {

@@ -43,6 +43,8 @@ class ProgramAttempts final : public Attempts {
 
   Run& run_;
   PreparedProgram prepared_;
+  /// False once conjugate gradients have failed on a program that can be factored.
+  bool may_iterate_ = true;
   ProgramScaling scaling_;
   /// The last attempt.
   ProgramSolution solution_;

@@ -69,14 +69,16 @@ class ProgramRun {
     Settings<T> settings = run_.settings<T>();
     settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
     settings.start = start;
-    std::string newton;
-    solution_ = PlannedSolve<T>::run(relaxation_.conic(), false, settings, &judge, run_, newton);
+    solution_ =
+        PlannedSolve<T>::run(relaxation_.conic(), program_.iterative ? Steps::of_program : Steps::none,
+                             settings, &judge, run_, newton_);
     judgement_ = judge.judgement();
     if constexpr (std::is_same_v<T, double>) sound_iterate_ = judge.sound_iterate(solution_);
   }
 
   ProgramSolution result() {
     ProgramSolution result;
+    result.newton = newton_;
     result.finding = Finding::of(solution_, judgement_, true);
     const bool ray = is_ray(solution_.outcome);
     result.functionals = relaxation_.functionals(ray ? solution_.x : solution_.last_x);
@@ -187,6 +189,7 @@ class ProgramRun {
   Relaxation<T> relaxation_;
   std::vector<TermSizes> sizes_;
   Solution<T> solution_;
+  std::string newton_;
   Judgement judgement_;
   std::optional<Point<double>> sound_iterate_;
 };

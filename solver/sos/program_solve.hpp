@@ -15,6 +15,8 @@ struct ObjectiveUnits {
 /// unknowns and the representations are those that absorbed the residual.
 struct ProgramSolution {
   Finding finding;
+  /// The back end that the run ended on.
+  std::string newton;
   /// Whether the Gram matrices were verified, and whether the moments were. The latter give `limit`, the
   /// value that no feasible point can beat.
   bool feasible = false;

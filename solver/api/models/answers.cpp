@@ -51,6 +51,17 @@ int unknown_digits(const ProgramResult& result) {
   return std::min(own + static_cast<int>(std::log10(result.cancellation)), Wide::kMostBits * 3 / 10);
 }
 
+template <class Coordinate>
+Json named_coordinates(const std::vector<Variable>& variables, const std::vector<Coordinate>& x) {
+  // The names are distinct, so they are appended without the search that makes insertion quadratic.
+  Json object = Json::object();
+  Json::object_t::Container& members = object.get_ref<Json::object_t&>();
+  members.reserve(variables.size());
+  for (const auto& [name, complex, i] : variables)
+    members.emplace_back(name, complex ? Json::array({x[i], x[i + 1]}) : Json(x[i]));
+  return object;
+}
+
 void describe_structure(const StructureReport& structure, Json& object) {
   object["sparsity"] = structure.used;
   object["blocks"] = Json::array();
@@ -75,16 +86,6 @@ CertifiedAnswer::CertifiedAnswer(const Statement& statement)
 std::vector<const Certificate*> PolynomialAnswer::certificates() const {
   if (!result.certificate) return {};
   return {&*result.certificate};
-}
-
-Json PolynomialAnswer::point_json(const FeasiblePoint& point) const {
-  // The names are distinct, so they are appended without the search that makes insertion quadratic.
-  Json object = Json::object();
-  Json::object_t::Container& members = object.get_ref<Json::object_t&>();
-  members.reserve(variables.size());
-  for (const auto& [name, complex, i] : variables)
-    members.emplace_back(name, complex ? Json{point.x[i], point.x[i + 1]} : Json(point.x[i]));
-  return object;
 }
 
 std::string PolynomialAnswer::point_text(const FeasiblePoint& point) const {
@@ -114,13 +115,21 @@ void PolynomialAnswer::describe(Json& object, bool details) const {
     object["relaxations"].push_back(
         {{"order", order}, {"structure", structure}, {"bound", optional_json(bound)}});
   object["minimizers"] = Json::array();
-  for (const FeasiblePoint& point : result.minimizers) object["minimizers"].push_back(point_json(point));
+  for (const FeasiblePoint& point : result.minimizers)
+    object["minimizers"].push_back(named_coordinates(variables, point.x));
+  if (std::ranges::any_of(result.minimizers,
+                          [](const FeasiblePoint& point) { return !point.digits.empty(); })) {
+    for (const FeasiblePoint& point : result.minimizers)
+      object["minimizer_digits"].push_back(point.digits.empty() ? Json()
+                                                                : named_coordinates(variables, point.digits));
+  }
   object["best_value"] = optional_json(objective());
-  object["best_point"] = result.best_point ? point_json(*result.best_point) : Json();
+  object["best_point"] = result.best_point ? named_coordinates(variables, result.best_point->x) : Json();
   for (std::size_t i = 0; i < result.descent.size(); ++i)
     object["descent"][names[i]] = pop_text(result.descent[i], {{"s"}}, 0);
   if (details)
-    object["certificate"] = result.certificate ? certificate_json(*result.certificate, names) : Json();
+    object["certificate"] =
+        result.certificate ? certificate_json(*result.certificate, names, result.scalar) : Json();
 }
 
 std::string PolynomialAnswer::summary() const {
@@ -186,6 +195,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
   object["objective"] = optional_json(result.objective);
   if (result.objective && result.scalar.precision != Precision::standard)
     object["objective_digits"] = result.digits;
+  object["newton"] = result.newton;
   describe_structure(result.structure, object);
   object["residual"] = result.objective ? Json(result.residual) : Json();
   object["unknowns"] = Json::object();
@@ -207,7 +217,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
   object["certificates"] = Json::array();
   for (std::size_t k = 0; k < labels_.size(); ++k) {
     Json certificate = {{"constraint", labels_[k]}};
-    certificate.update(certificate_json(result.certificates[k].second, names));
+    certificate.update(certificate_json(result.certificates[k].second, names, result.scalar));
     object["certificates"].push_back(std::move(certificate));
   }
 }

@@ -35,7 +35,6 @@ class PolynomialAnswer final : public CertifiedAnswer {
   const PolynomialResult result;
 
  private:
-  Json point_json(const FeasiblePoint& point) const;
   std::string point_text(const FeasiblePoint& point) const;
 
   bool maximize_;

@@ -28,6 +28,22 @@ Json matrix_json(const Matrix<long double>& matrix) {
   return rows;
 }
 
+template <class T>
+Json matrix_digits(const Matrix<T>& matrix) {
+  Json rows = Json::array();
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    Json& row = rows.emplace_back(Json::array());
+    for (Index j = 0; j < matrix.cols(); ++j) row.push_back(decimal_text(Wide(matrix(i, j)), 0));
+  }
+  return rows;
+}
+
+Json coefficient_digits(const Polynomial& p) {
+  Json digits = Json::array();
+  for (const auto& term : p.terms()) digits.push_back(decimal_text(widened(term.second), 0));
+  return digits;
+}
+
 Json moments_json(const Certificate& certificate) {
   const std::vector<ChebyshevMoments>& entries = certificate.terms.moments;
   if (entries.empty()) return {};
@@ -87,9 +103,15 @@ std::string weight_text(const Certificate& certificate, const GramBlock& square,
   return text + "]";
 }
 
-Json certificate_json(const Certificate& certificate, const std::vector<std::string>& names) {
+Json certificate_json(const Certificate& certificate, const std::vector<std::string>& names, Scalar scalar) {
   const std::vector<std::string> own = picked(names, certificate.coordinates);
+  const bool has_digits = scalar.precision != Precision::standard;
+  const Wide::Precision precision(scalar.precision == Precision::wide ? scalar.bits : 64);
   Json object = scaling_json(certificate.box, own);
+  for (std::size_t i = 0; has_digits && i < certificate.box.size(); ++i) {
+    object["center_digits"].push_back(decimal_text(widened(certificate.box[i].center), 0));
+    object["radius_digits"].push_back(decimal_text(widened(certificate.box[i].radius), 0));
+  }
   object["order"] = certificate.order;
   object["multiplier"] = certificate.multiplier;
   object["hermitian"] = has_complex(certificate.parts);
@@ -100,13 +122,20 @@ Json certificate_json(const Certificate& certificate, const std::vector<std::str
                   {"gram", matrix_json(square.gram)}};
     for (const Monomial& member : square.basis) block["basis"].push_back(exponents_json(member, own.size()));
     if (square.imaginary.size() > 0) block["gram_imaginary"] = matrix_json(square.imaginary);
+    if (has_digits) {
+      block["gram_digits"] = square.bits > 0 ? matrix_digits(square.wide) : matrix_digits(square.gram);
+      if (square.imaginary.size() > 0) block["gram_imaginary_digits"] = matrix_digits(square.imaginary);
+    }
     object["squares"].push_back(std::move(block));
   }
   object["equalities"] = Json::array();
   for (const auto& [constraint, entries] : certificate.terms.multipliers) {
     Json equality = {{"polynomial", pop_text(certificate.domain[constraint].g.entries[0], own, 0)}};
-    for (const Polynomial& q : entries)
-      equality["multipliers"].push_back(terms_json(in_family(q, Family::chebyshev), own.size()));
+    for (const Polynomial& entry : entries) {
+      const Polynomial q = in_family(entry, Family::chebyshev);
+      Json& terms = equality["multipliers"].emplace_back(terms_json(q, own.size()));
+      if (has_digits) terms["coefficient_digits"] = coefficient_digits(q);
+    }
     object["equalities"].push_back(std::move(equality));
   }
   object["moments"] = moments_json(certificate);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "solver/api/models/model.hpp"
+#include "solver/run/scalars.hpp"
 #include "solver/sos/relaxation/certificate.hpp"
 
 namespace lissos {
@@ -13,7 +14,8 @@ Json scaling_json(const Box& box, std::span<const std::string> names);
 /// {"exponents", "coefficients"}
 Json terms_json(const Polynomial& p, std::size_t coordinates);
 /// `names` are those of all the problem's coordinates.
-Json certificate_json(const Certificate& certificate, const std::vector<std::string>& names);
+/// Beyond double, the numbers of the identity are also given as decimal strings.
+Json certificate_json(const Certificate& certificate, const std::vector<std::string>& names, Scalar scalar);
 /// The weight of a square as exact .pop text: a polynomial, or a matrix in brackets.
 std::string weight_text(const Certificate& certificate, const GramBlock& square,
                         const std::vector<std::string>& names);

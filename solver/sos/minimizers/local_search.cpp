@@ -132,7 +132,7 @@ struct LocalSearch::Call {
     std::ranges::fill(slope, 0);
     double value = 0;
     call.run.guard([&] {
-      value = static_cast<double>(call.search.objective_({point, n}, slope).value - call.reference);
+      value = static_cast<double>(call.search.objective({point, n}, slope) - call.reference);
     });
     return value;
   }
@@ -169,7 +169,7 @@ struct LocalSearch::Lagrangian {
   /// Also sets `gradient` and `estimates`.
   long double at(std::span<const double> point, Vector<double>& gradient) {
     gradient.setZero(length(point));
-    long double value = search.objective_(point, {gradient.data(), point.size()}).value;
+    long double value = search.objective(point, {gradient.data(), point.size()});
     for (const bool equalities : {false, true}) {
       const Linearization g = search.linearize(point, equalities);
       const Vector<double>& y = multipliers[equalities ? 1 : 0];
@@ -257,7 +257,9 @@ LocalSearch::Linearization LocalSearch::linearize(std::span<const double> point,
 
 double LocalSearch::flops() const {
   // Some hundred evaluations in long double, each with a step that is cubic in the variables.
-  return 1e4 * static_cast<double>(objective_.terms()) + 1e3 * std::pow(low_.size(), 3);
+  return 1e4 * static_cast<double>(quick_objective_ != nullptr ? quick_objective_->terms()
+                                                               : objective_.terms()) +
+         1e3 * std::pow(low_.size(), 3);
 }
 
 void LocalSearch::clamp(std::vector<double>& point) const {
@@ -306,7 +308,7 @@ bool LocalSearch::minimize_lagrangian(std::vector<double>& point) const {
   // The objective has a size of 1 on the unit box, so a typical partial derivative is at least 1 / n. A first
   // penalty of a hundred times that keeps the search near the feasible set, and so near its start.
   Vector<double> gradient = Vector<double>::Zero(length(point));
-  objective_(point, {gradient.data(), point.size()});
+  objective(point, {gradient.data(), point.size()});
   const double slope = std::max(gradient.lpNorm<Eigen::Infinity>(), 1.0 / static_cast<double>(point.size()));
   Lagrangian lagrangian{
       *this,

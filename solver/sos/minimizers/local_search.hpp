@@ -24,7 +24,14 @@ class LocalSearch {
   std::vector<double> descend(std::vector<double> start, bool brief = false) const;
   /// The point moved onto the constraints that it violates.
   std::vector<double> project(std::vector<double> point) const;
-  long double objective(std::span<const double> point) const { return objective_(point).value; }
+  /// Puts this objective in the place of the constructor's. Double is several times as fast, and serves where
+  /// many searches are needed and their ends are refined. It must outlive the search.
+  void use_objective(const BasicEvaluator<double>& objective) { quick_objective_ = &objective; }
+  /// Also adds the gradient to `gradient`, unless that is empty.
+  long double objective(std::span<const double> point, std::span<double> gradient = {}) const {
+    return quick_objective_ != nullptr ? (*quick_objective_)(point, gradient).value
+                                       : objective_(point, gradient).value;
+  }
 
   /// The rough cost of a descent.
   double flops() const;
@@ -55,6 +62,7 @@ class LocalSearch {
   void clamp(std::vector<double>& point) const;
 
   Evaluator objective_;
+  const BasicEvaluator<double>* quick_objective_ = nullptr;
   std::vector<Condition> conditions_;
   std::vector<double> low_;
   std::vector<double> high_;

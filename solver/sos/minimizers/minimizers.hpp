@@ -23,6 +23,11 @@ class PointSearch {
   /// Starts inside the box and far outside it, where a relaxation that was solved for the box can be blind.
   void from_afar(const ScaledProblem& problem, Run& run);
 
+  /// Keeps a point that was found elsewhere, in the box's coordinates, if it is feasible.
+  void add(std::span<const double> scaled, const Box& box) {
+    if (std::optional<FeasiblePoint> point = check_(scaled, box)) points_.push_back(std::move(*point));
+  }
+
   /// Null if none was found.
   const FeasiblePoint* best() const;
   /// The points with values up to `level`, one for each basin, in lexicographic order.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "solver/poly/box.hpp"
@@ -14,6 +15,8 @@ struct FeasiblePoint {
   long double value = 0;
   /// The largest share of its allowance that a constraint is violated by.
   double violation = 0;
+  /// The coordinates of a minimizer to more digits than a double's, if they were asked for and found.
+  std::vector<std::string> digits{};
 };
 
 /// Judges points in the user's own problem, exactly wherever floating point could mislead.

@@ -17,13 +17,13 @@ Certificate unscaled_certificate(Representation terms, const Divisor& size, cons
   for (GramBlock& square : terms.squares) {
     const Divisor weight = square.constraint < 0 ? Divisor() : sizes[square.constraint];
     const Index count = length(square.basis);
-    for (Matrix<long double>* gram : {&square.gram, &square.imaginary}) {
-      for (Index j = 0; j < gram->cols(); j += count) {
-        for (Index i = 0; i < gram->rows(); i += count)
-          gram->block(i, j, count, count) *=
-              approximate(size.at(i / count, j / count) / weight.at(i / count, j / count));
+    square.change([&]<class T>(Matrix<T>& gram) {
+      for (Index j = 0; j < gram.cols(); j += count) {
+        for (Index i = 0; i < gram.rows(); i += count)
+          gram.block(i, j, count, count) *=
+              nearest<T>(size.at(i / count, j / count) / weight.at(i / count, j / count));
       }
-    }
+    });
   }
   for (auto& [constraint, entries] : terms.multipliers) {
     for (std::size_t e = 0; e < entries.size(); ++e) entries[e] *= size.of_entry(e) / sizes[constraint].size;

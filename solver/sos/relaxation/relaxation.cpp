@@ -383,6 +383,13 @@ Representation Relaxation<T>::piece(const Solution<T>& solution, std::size_t k) 
     block.gram = own[square - sos.layout.squares.data()].template cast<long double>();
     if (square->face)
       block.gram = FaceMap<Extended>(nullptr, face_matrix<Extended>(*square->face)).lifted(block.gram);
+    if constexpr (std::is_same_v<T, Wide>) {
+      if (block.gram.rows() == n) {
+        block.bits = Wide::bits();
+        block.wide = own[square - sos.layout.squares.data()];
+        if (square->face) block.wide = FaceMap<T>(nullptr, face_matrix<T>(*square->face)).lifted(block.wide);
+      }
+    }
     if (block.gram.rows() == 2 * n) {
       block.imaginary = block.gram.bottomLeftCorner(n, n) - block.gram.topRightCorner(n, n);
       block.gram = (block.gram.topLeftCorner(n, n) + block.gram.bottomRightCorner(n, n)).eval();

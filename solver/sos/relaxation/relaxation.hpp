@@ -47,6 +47,8 @@ struct ScaledProgram {
   std::vector<Affine> zeros;
   /// The names of the reductions that were applied.
   std::set<std::string> structure;
+  /// Whether an SOS program is meant for the iterative back end.
+  bool iterative = false;
 };
 
 /// For each row of blocks of an unweighted Gram matrix, its members b with log2(L(b^2) / X_bb).

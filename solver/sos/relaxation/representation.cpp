@@ -9,7 +9,7 @@ void convert_square(GramBlock& square) {
   struct Share {
     Index from;
     Index to;
-    long double weight;
+    Rational weight;
   };
   std::vector<Share> shares;
   std::map<Monomial, Index> places;
@@ -19,18 +19,21 @@ void convert_square(GramBlock& square) {
     for (const auto& [member, weight] : expanded.terms()) {
       const auto [place, is_new] = places.try_emplace(member, length(basis));
       if (is_new) basis.push_back(member);
-      shares.push_back({k, place->second, approximate(weight)});
+      shares.push_back({k, place->second, weight});
     }
   }
-  // One side at a time; the transpose brings the other side's turn.
-  for (int side = 0; side < 2; ++side) {
-    Matrix<long double> half = Matrix<long double>::Zero(square.gram.rows(), square.size * length(basis));
-    for (Index block = 0; block < square.size; ++block) {
-      for (const auto& [from, to, weight] : shares)
-        half.col(block * length(basis) + to) += weight * square.gram.col(block * length(square.basis) + from);
+  square.change([&]<class T>(Matrix<T>& gram) {
+    // One side at a time; the transpose brings the other side's turn.
+    for (int side = 0; side < 2; ++side) {
+      Matrix<T> half = Matrix<T>::Zero(gram.rows(), square.size * length(basis));
+      for (Index block = 0; block < square.size; ++block) {
+        for (const auto& [from, to, weight] : shares)
+          half.col(block * length(basis) + to) +=
+              nearest<T>(weight) * gram.col(block * length(square.basis) + from);
+      }
+      gram = half.transpose();
     }
-    square.gram = half.transpose();
-  }
+  });
   square.basis = std::move(basis);
 }
 
@@ -40,6 +43,11 @@ void convert_from_monomials(ChebyshevMoments& moments) {
   const Vector<double> monomial = moments.values;
   Index k = 0;
   for (const Monomial& term : graded_monomials(first_ranks(moments.variables), 2 * moments.order)) {
+    // T_1(x) is x.
+    if (degree_of(term) == length(term)) {
+      ++k;
+      continue;
+    }
     const Polynomial expanded = in_family({Family::chebyshev, term}, Family::monomial);
     long double sum = 0;
     for (const auto& [part, weight] : expanded.terms())

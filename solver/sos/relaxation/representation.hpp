@@ -15,6 +15,20 @@ struct GramBlock {
   Matrix<long double> gram;
   /// Empty unless X is Hermitian; b^T is then b^H, and g_ij goes with X_ji.
   Matrix<long double> imaginary;
+  /// X to all the digits of a solve that had more than a long double's, and that solve's bits. Otherwise
+  /// empty and 0. Such a solve takes no Hermitian squares.
+  Matrix<Wide> wide{};
+  int bits = 0;
+
+  /// Applies a linear change to X in each precision that it is held in.
+  template <class Change>
+  void change(Change apply) {
+    apply(gram);
+    if (imaginary.size() > 0) apply(imaginary);
+    if (bits == 0) return;
+    const Wide::Precision precision(bits);
+    apply(wide);
+  }
 };
 
 /// What a solution says of one constraint.

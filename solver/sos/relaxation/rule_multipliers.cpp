@@ -6,21 +6,28 @@ namespace lissos {
 namespace {
 
 /// b^T X_ij b, for one block of the Gram matrix.
-Polynomial block_form(const GramBlock& square, int row, int column) {
-  const Index count = length(square.basis);
-  std::map<Monomial, long double> sums;
+template <class T>
+Polynomial block_form(const Matrix<T>& gram, const std::vector<Monomial>& basis, int row, int column) {
+  const Index count = length(basis);
+  std::map<Monomial, T> sums;
   for (Index b = 0; b < count; ++b) {
     for (Index a = b; a < count; ++a) {
-      const long double entry = square.gram(row * count + a, column * count + b) +
-                                (a == b ? 0 : square.gram(row * count + b, column * count + a));
-      if (entry != 0) sums[square.basis[a] * square.basis[b]] += entry;
+      const T entry = gram(row * count + a, column * count + b) +
+                      (a == b ? T(0) : gram(row * count + b, column * count + a));
+      if (entry != 0) sums[basis[a] * basis[b]] += entry;
     }
   }
   Polynomial form;
   for (const auto& [term, sum] : sums) {
-    if (std::isfinite(sum)) form.add_term(term, exactly(sum));
+    if (isfinite(sum)) form.add_term(term, exactly(sum));
   }
   return form;
+}
+
+Polynomial block_form(const GramBlock& square, int row, int column) {
+  if (square.bits == 0) return block_form(square.gram, square.basis, row, column);
+  const Wide::Precision precision(square.bits);
+  return block_form(square.wide, square.basis, row, column);
 }
 
 }  // namespace

@@ -57,6 +57,7 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
         own.block.basis.push_back(member);
         own.block.constraint = constraint;
         own.block.size = square.size;
+        own.block.bits = square.bits;
       }
     }
   }
@@ -72,7 +73,7 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
   };
   for (auto& [constraint, own] : joined) {
     const Index order = own.block.size * length(own.places);
-    own.block.gram.setZero(order, order);
+    own.block.change([order](auto& gram) { gram.setZero(order, order); });
     own.is_averaged.setConstant(order, order, false);
     for (const Symmetry& symmetry : symmetries) {
       JoinedSquare& other = joined.at(image_of_weighted({constraint, {}}, symmetry).first);
@@ -83,7 +84,10 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
     JoinedSquare& whole = joined.at(square.constraint);
     const std::vector<Index> rows = rows_in(whole, square.basis, {});
     for (Index j = 0; j < length(rows); ++j) {
-      for (Index i = 0; i < length(rows); ++i) whole.block.gram(rows[i], rows[j]) += square.gram(i, j);
+      for (Index i = 0; i < length(rows); ++i) {
+        whole.block.gram(rows[i], rows[j]) += square.gram(i, j);
+        if (square.bits > 0) whole.block.wide(rows[i], rows[j]) += square.wide(i, j);
+      }
     }
   }
   return joined;
@@ -93,16 +97,20 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
 void average_orbit(JoinedSquare& first, Index row, Index column) {
   std::vector<std::tuple<JoinedSquare*, Index, Index>> orbit = {{&first, row, column}};
   first.is_averaged(row, column) = true;
-  long double sum = 0;
   for (std::size_t next = 0; next < orbit.size(); ++next) {
     const auto [square, i, j] = orbit[next];
-    sum += square->block.gram(i, j);
     for (const auto& [other, rows] : square->images) {
       if (!std::exchange(other->is_averaged(rows[i], rows[j]), true))
         orbit.emplace_back(other, rows[i], rows[j]);
     }
   }
-  for (const auto& [square, i, j] : orbit) square->block.gram(i, j) = sum / length(orbit);
+  const auto average = [&orbit]<class T>(Matrix<T> GramBlock::*gram) {
+    T sum = 0;
+    for (const auto& [square, i, j] : orbit) sum += (square->block.*gram)(i, j);
+    for (const auto& [square, i, j] : orbit) (square->block.*gram)(i, j) = sum / T(length(orbit));
+  };
+  average(&GramBlock::gram);
+  if (first.block.bits > 0) average(&GramBlock::wide);
 }
 
 void average_squares(std::vector<GramBlock>& squares, std::span<const Symmetry> symmetries) {

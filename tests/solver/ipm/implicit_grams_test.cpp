@@ -76,10 +76,11 @@ TEST_CASE("a stopped Toeplitz solve has a valid bound, and resumes from its chec
   const Result whole = solve_pop(text);
   const int taken = GENERATE(1, 6);
   const Result stopped = solve_unchecked(
-      text, {{"checkpoint", scratch.root / "state"}, {"max_iterations", std::to_string(taken)}});
+      text,
+      {{"order", "40"}, {"checkpoint", scratch.root / "state"}, {"max_iterations", std::to_string(taken)}});
   CHECK(stopped["status"] == "limit");
-  CHECK((stopped["bound"].is_null() || stopped["bound"].get<double>() <= whole["best_value"].get<double>()));
-  const Result resumed = solve_pop(text, {{"checkpoint", scratch.root / "state"}});
+  CHECK((stopped["bound"].is_null() || number(stopped["bound"]) <= number(whole["best_value"])));
+  const Result resumed = solve_pop(text, {{"order", "40"}, {"checkpoint", scratch.root / "state"}});
   check_optimum(resumed, whole["best_value"]);
   CHECK(resumed["iterations"].get<int>() < whole["iterations"].get<int>() - taken + 3);
 }

@@ -1,4 +1,4 @@
-#include "solver/newton/single_congruence.hpp"
+#include "solver/iterative/single_congruence.hpp"
 
 #include <cblas.h>
 

@@ -1,23 +1,17 @@
-#include "solver/newton/iterative_newton.hpp"
+#include "solver/iterative/iterative_newton.hpp"
 
 #include "cones/dual_sos.hpp"
 #include "interp/base/phases.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/maps/coefficient_map.hpp"
-#include "solver/newton/backends.hpp"
-#include "solver/newton/coarse_space.hpp"
+#include "solver/iterative/coarse_space.hpp"
 
 namespace lissos {
 namespace {
 
-// What an unrefined solve leaves of its residual, and the least that single-precision products can.
-constexpr double kRoughReduction = 1e-2;
-constexpr double kDeepestReduction = 1e-4;
 // The steps between two removals of the rounding errors that the residual gathers in the coarse space.
 constexpr int kCleaningPeriod = 8;
-// Each breakdown of conjugate gradients uses up a share of the steps, so that this many end the attempt.
-constexpr int kMostBreakdowns = 10;
 // Eigenvalues of the scaled S count as small below this size and below a gap of this ratio.
 constexpr double kSmallEigenvalue = 0.1;
 constexpr double kGap = 3;
@@ -29,6 +23,11 @@ constexpr Index kMostCandidates = 4000;
 // With several minimizers, the directions that move weight between them sink below the rounding errors of the
 // coarse system. This shift keeps the deflated operator definite, and refinement makes up for it.
 constexpr double kCoarseShift = 1e-13;
+// Equalities take members out of the basis, and so some moments out of the matrix. Those get this share of
+// the others' least weight, so that the projection solves the equalities for them.
+constexpr double kAbsentWeight = 1e-3;
+// A soft direction of which the projection leaves less than this share is dropped.
+constexpr double kLeastKept = 1e-6;
 
 const ProductTable* monomial_table(const ConicProblem<double>& problem) {
   const auto* cone =
@@ -52,7 +51,7 @@ Index soft_rank(const Vector<double>& values, Index most) {
 
 bool IterativeNewton::suits(const ConicProblem<double>& problem) {
   const ProductTable* table = monomial_table(problem);
-  bool fits = table != nullptr && table->moments() == problem.c.size() &&
+  bool fits = table != nullptr && problem.b.size() > 0 && table->moments() == problem.c.size() &&
               std::ranges::none_of(problem.cones, &ConeUse<double>::dual);
   for_each_entry(problem.g, [&](Index row, Index column, double value) {
     if (row < problem.c.size()) fits = fits && row == column && value == -1;
@@ -62,31 +61,20 @@ bool IterativeNewton::suits(const ConicProblem<double>& problem) {
 
 IterativeNewton::IterativeNewton(const ConicProblem<double>& problem, const Plan& plan,
                                  const Observer& observer)
-    : problem_(problem),
-      plan_(plan),
-      observer_(observer),
+    : MatrixFreeNewton(problem, plan, observer),
       table_(*monomial_table(problem)),
-      blocks_(ConeBlock<double>::split(problem)),
+      multiples_(problem.a.bottomRows(problem.a.rows() - 1)),
       product_(table_),
       preconditioner_(table_),
       cells_(problem.c.size()) {}
 
-void IterativeNewton::add_products(std::size_t first, const Vector<double>& x, VectorOut<double> out) const {
-  add_newton_product(std::span(blocks_).subspan(first), barriers_.subspan(first), mu_, x, out);
-}
-
-bool IterativeNewton::factor(Barriers<double> barriers, double mu) {
-  if (direct_) return direct_->factor(barriers, mu);
-  if (failed_) return false;
-  barriers_ = barriers;
-  mu_ = mu;
-  steps_ = 0;
+bool IterativeNewton::prepare() {
   earlier_.clear();
   const Index side = table_.side();
   const Index order = cells_.size();
   Vector<double> gradient(side * side);
-  barriers[0]->gradient(gradient);
-  const Matrix<double> s = -std::sqrt(mu) * gradient.reshaped(side, side);
+  barriers_[0]->gradient(gradient);
+  const Matrix<double> s = -std::sqrt(mu_) * gradient.reshaped(side, side);
   product_.set(s);
 
   // All of the analysis is of S scaled to a unit diagonal.
@@ -95,73 +83,86 @@ bool IterativeNewton::factor(Barriers<double> barriers, double mu) {
   for (Index j = 0; j < side; ++j) {
     for (Index i = 0; i < side; ++i) cells_[product_.ranks()(i, j)] += s(i, i) * s(j, j);
   }
-  // Equalities take members out of the basis, and so some moments out of the matrix.
-  cells_ = (cells_.array() > 0).select(cells_, cells_.mean());
+  const double least = (cells_.array() > 0).select(cells_, HUGE_VAL).minCoeff();
+  cells_ = (cells_.array() > 0).select(cells_, kAbsentWeight * least);
+  if (!multiples_.factor(cells_)) return false;
   Spectrum spectrum =
       symmetric_spectrum(scale.cwiseInverse().asDiagonal() * s * scale.cwiseInverse().asDiagonal());
   const Index variables = table_.terms().variables();
   const auto room = static_cast<Index>(std::min(plan_.coarse_bytes / (2 * sizeof(double) * order), 1e6));
   const Index small = soft_rank(spectrum.values, std::min(kMostCandidates / side, room / (variables + 1)));
-  const Matrix<double> soft = coarse_space(product_.ranks(), scale, cells_, spectrum.vectors.leftCols(small),
-                                           small * (variables + 1), room);
-  if (!(spectrum.values[small] > 0)) return switch_to_direct();
+  Matrix<double> soft = coarse_space(product_.ranks(), scale, cells_, spectrum.vectors.leftCols(small),
+                                     small * (variables + 1), room);
+  if (!(spectrum.values[small] > 0)) return false;
   spectrum.values.head(small).setConstant(spectrum.values[small]);
   const Matrix<double> root =
       scale.asDiagonal() * spectrum.vectors * spectrum.values.cwiseSqrt().cwiseInverse().asDiagonal();
   preconditioner_.set(Blas<double>::product(root, root.transpose()));
+  return factor_coarse_space(std::move(soft), small > 1);
+}
 
+bool IterativeNewton::factor_coarse_space(Matrix<double> soft, bool has_several_minimizers) {
   const InPhase phase(Phase::assembly);
-  coarse_.resize(order, soft.cols() + 1 + problem_.b.size());
-  coarse_.leftCols(soft.cols()) = soft;
-  // The iterate is nearly in the span of the others, which are orthogonal under the weights of the cells.
-  Vector<double> rest = iterate_;
+  const Index order = cells_.size();
+  normalization_ = problem_.a.topRows(1).transpose();
+  multiples_.reduce(normalization_.col(0));
+  // The iterate is nearly in the span of the soft directions, and the equalities can cancel some of those. So
+  // all are made orthogonal under the weights of the cells.
+  soft.conservativeResize(order, soft.cols() + 1);
+  soft.rightCols(1) = iterate_;
+  const bool has_multiples = multiples_.equations().rows() > 0;
+  coarse_.resize(order, soft.cols() + 1);
+  Index count = 0;
   for (Index j = 0; j < soft.cols(); ++j) {
-    const Vector<double> weighted = cells_.cwiseProduct(soft.col(j));
-    rest -= weighted.dot(rest) / weighted.dot(soft.col(j)) * soft.col(j);
+    auto own = coarse_.col(count);
+    own = soft.col(j);
+    const auto weighted_norm = [&] { return sqrt(own.dot(cells_.cwiseProduct(own))); };
+    const double before = weighted_norm();
+    const bool is_iterate = j + 1 == soft.cols();
+    for (int pass = 0; pass < 2 && (has_multiples || is_iterate); ++pass) {
+      multiples_.project(own);
+      const Vector<double> parts = coarse_.leftCols(count).transpose() * cells_.cwiseProduct(own);
+      own -= coarse_.leftCols(count) * parts;
+    }
+    const double after = weighted_norm();
+    if (!(after > (is_iterate ? 0 : kLeastKept * before))) continue;
+    own /= after;
+    ++count;
   }
-  coarse_.col(soft.cols()) = rest;
-  coarse_.rightCols(problem_.b.size()) = problem_.a.transpose();
-  coarse_.rightCols(problem_.b.size()).array().colwise() /= cells_.array();
+  coarse_.col(count) = normalization_.col(0).cwiseQuotient(cells_);
+  coarse_.conservativeResize(order, count + 1);
   coarse_products_.setZero(order, coarse_.cols());
   for (Index j = 0; j < coarse_.cols(); ++j) {
     if (observer_.stop_requested()) return false;
     add_products(0, coarse_.col(j), coarse_products_.col(j));
+    multiples_.reduce(coarse_products_.col(j));
   }
-  if (small > 1) coarse_products_ += kCoarseShift * cells_.asDiagonal() * coarse_;
+  if (has_several_minimizers) coarse_products_ += kCoarseShift * cells_.asDiagonal() * coarse_;
   coarse_gram_.matrix().setZero(coarse_.cols(), coarse_.cols());
   Blas<double>::rank_update(1, cells_.cwiseSqrt().asDiagonal() * coarse_, Op::transposed,
                             coarse_gram_.matrix());
-  if (!coarse_gram_.factor(Matrix<double>(coarse_.cols(), 0))) return switch_to_direct();
+  if (!coarse_gram_.factor(Matrix<double>(coarse_.cols(), 0))) return false;
   coarse_system_.matrix().resize(coarse_.cols(), coarse_.cols());
   Blas<double>::multiply(1, coarse_, Op::transposed, coarse_products_, Op::plain, 0, coarse_system_.matrix());
   Blas<double>::symmetrize(coarse_system_.matrix());
-  return coarse_system_.factor((problem_.a * coarse_).transpose()) || switch_to_direct();
-}
-
-bool IterativeNewton::switch_to_direct() {
-  failed_ = true;
-  if (!plan_.may_factor || observer_.stop_requested()) return false;
-  observer_.note("conjugate gradients are too slow here; going on with the direct back end");
-  coarse_ = coarse_products_ = Matrix<double>();
-  direct_ = Backends<double>::direct(problem_);
-  const InPhase phase(Phase::factorization);
-  return direct_->factor(barriers_, mu_);
+  return coarse_system_.factor(coarse_.transpose() * normalization_);
 }
 
 void IterativeNewton::correct_coarsely(Vector<double>& residual, VectorOut<double> x, VectorOut<double> y,
                                        const Vector<double>& q) const {
   Vector<double> mix(coarse_.cols());
-  Vector<double> multipliers = q - problem_.a * x;
+  Vector<double> multipliers = q - normalization_.transpose() * x;
   Kernels<double>::multiply(1, coarse_, Op::transposed, residual, Op::plain, 0, mix);
   coarse_system_.solve(mix, multipliers);
   Kernels<double>::multiply(1, coarse_, Op::plain, mix, Op::plain, 1, x);
   Kernels<double>::multiply(-1, coarse_products_, Op::plain, mix, Op::plain, 1, residual);
-  residual.noalias() -= problem_.a.transpose() * multipliers;
+  residual.noalias() -= normalization_ * multipliers;
   y += multipliers;
 }
 
 void IterativeNewton::clean(Vector<double>& residual) const {
   Vector<double> mix(coarse_.cols()), none, noise(residual.size());
+  multiples_.reduce(residual);
   Blas<double>::multiply(1, coarse_, Op::transposed, residual, Op::plain, 0, mix);
   coarse_gram_.solve(mix, none);
   Blas<double>::multiply(1, coarse_, Op::plain, mix, Op::plain, 0, noise);
@@ -174,22 +175,24 @@ IterativeNewton::Update IterativeNewton::iterate(Vector<double> residual, double
   const Index order = residual.size();
   Vector<double> fine = Vector<double>::Zero(order), product = fine, z(order), pushed(order);
   Vector<double> mix = Vector<double>::Zero(coarse_.cols()), total_mix = mix, own_mix = mix;
-  Vector<double> multipliers = Vector<double>::Zero(problem_.b.size());
+  Vector<double> multipliers = Vector<double>::Zero(1);
   Update update{fine, multipliers, residual};
   double last_energy = HUGE_VAL;
-  for (; residual.norm() > goal && steps_ < plan_.most_steps && !observer_.stop_requested(); ++steps_) {
+  for (; residual.norm() > goal && has_steps(); ++steps_) {
     preconditioner_.apply(residual.cwiseQuotient(cells_), z);
     z.array() /= cells_.array();
+    multiples_.project(z);
     const double energy = residual.dot(z);
     const double beta = energy / std::exchange(last_energy, energy);
 
     product_.apply(z, pushed);
     add_products(1, z, pushed);
-    Vector<double> own_multipliers = -(problem_.a * z);
+    multiples_.reduce(pushed);
+    Vector<double> own_multipliers = -(normalization_.transpose() * z);
     Blas<double>::multiply(-1, coarse_products_, Op::transposed, z, Op::plain, 0, own_mix);
     coarse_system_.solve(own_mix, own_multipliers);
     Blas<double>::multiply(1, coarse_products_, Op::plain, own_mix, Op::plain, 1, pushed);
-    pushed.noalias() += problem_.a.transpose() * own_multipliers;
+    pushed.noalias() += normalization_ * own_multipliers;
 
     fine = z + beta * fine;
     product = pushed + beta * product;
@@ -197,8 +200,7 @@ IterativeNewton::Update IterativeNewton::iterate(Vector<double> residual, double
     multipliers = own_multipliers + beta * multipliers;
     const double alpha = energy / fine.dot(product);
     if (!(alpha > 0 && std::isfinite(alpha))) {
-      // Rounding has spoilt the directions. The caller's refinement starts them afresh, a few times.
-      steps_ += plan_.most_steps / kMostBreakdowns;
+      count_breakdown();
       break;
     }
     update.x += alpha * fine;
@@ -212,19 +214,22 @@ IterativeNewton::Update IterativeNewton::iterate(Vector<double> residual, double
   return update;
 }
 
-void IterativeNewton::solve(VectorOut<double> x, VectorOut<double> y, double allowance) {
-  if (direct_) return direct_->solve(x, y, allowance);
-  const Vector<double> r = x;
-  const Vector<double> q = y;
+void IterativeNewton::solve_by_steps(VectorOut<double> x, VectorOut<double> y, double allowance) {
+  const Index multiples = y.size() - 1;
+  // The steps change x within the null space of the multiples, from this start.
+  const Vector<double> start = multiples_.least_solution(y.tail(multiples));
+  Vector<double> r = x;
+  if (multiples > 0) add_products(0, -start, r);
+  const Vector<double> q = y.head(1) - problem_.a.topRows(1) * start;
   Vector<double> residual = r;
+  multiples_.reduce(residual);
   x.setZero();
   y.setZero();
-  correct_coarsely(residual, x, y, q);
-  const double size = residual.norm();
-  const double goal = allowance > 0 ? std::max(allowance, kDeepestReduction * size) : kRoughReduction * size;
+  correct_coarsely(residual, x, y.head(1), q);
+  const double goal = goal_for(residual.norm(), allowance);
   const auto take = [&](const Update& update, double share) {
     x += share * update.x;
-    y += share * update.y;
+    y.head(1) += share * update.y;
     residual -= share * update.product;
   };
   // The sides of one iteration are much alike.
@@ -232,10 +237,11 @@ void IterativeNewton::solve(VectorOut<double> x, VectorOut<double> y, double all
   Update last = iterate(residual, goal);
   take(last, 1);
   if (allowance == 0 && last.x.dot(last.product) > 0) earlier_.push_back(std::move(last));
-  if (steps_ < plan_.most_steps || !switch_to_direct()) return;
-  x = r;
-  y = q;
-  direct_->solve(x, y, allowance);
+  if (multiples == 0) return;
+  add_products(0, -x, r);
+  r.noalias() -= problem_.a.transpose() * y;
+  y.tail(multiples) = multiples_.reduce(r);
+  x += start;
 }
 
 }  // namespace lissos

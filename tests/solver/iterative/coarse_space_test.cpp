@@ -1,4 +1,4 @@
-#include "solver/newton/coarse_space.hpp"
+#include "solver/iterative/coarse_space.hpp"
 
 #include <Eigen/QR>
 #include <catch2/catch.hpp>

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "solver/sos/factored/putinar_identity.hpp"
+
+namespace lissos {
+
+/// Looks for Gram matrices X = R R^T that satisfy Putinar's identity for a polynomial with known zeros.
+///
+/// Every square vanishes at those zeros, unless its weight does, so the columns of R are orthogonal to the
+/// basis there. On that face the identity usually has definite solutions, and conjugate gradients on the
+/// squared residual converge linearly. Along a line that is a quartic, so each step is exact.
+///
+/// A step takes 5 L^2 k flops for k columns, all in single precision. They only give changes of R and of the
+/// residual, which are both kept in double, and `refresh` removes the errors that have built up.
+class GramFactors {
+ public:
+  /// Starts from seeded random factors. The identity must outlive them.
+  explicit GramFactors(const PutinarIdentity& identity);
+
+  /// The number of columns of a factor with so many rows.
+  static Index width(Index side);
+
+  /// Sets the polynomial, and for each square the points at which it must vanish. Factors that are there
+  /// already are moved to that face.
+  void aim_at(Vector<double> target, const std::vector<std::vector<std::vector<double>>>& zeros);
+  /// False if the residual cannot be lowered along the next direction.
+  bool step();
+  /// Forms the Gram matrices, the multipliers and the residual again in double.
+  void refresh();
+
+  const Vector<double>& residual() const { return residual_; }
+  /// In the identity's norm.
+  double residual_norm() const { return norm_; }
+  /// As of the last `refresh`.
+  Representation representation() const { return identity_.representation(grams_, multipliers_); }
+
+  /// Where the polynomial is negative, the residual tends to a functional whose moment matrix is semidefinite
+  /// on the face, and which is negative at the polynomial. These are that matrix's leading eigenvectors, as
+  /// values of the monomials. They resemble those of the lower points, less multiples of those of the zeros.
+  Matrix<double> leading_modes(Index count) const;
+
+ private:
+  struct Factor {
+    /// An orthonormal basis of what the face excludes.
+    Matrix<double> normals;
+    Matrix<double> exact;
+    /// Side by side: R, the direction D, and R again, so that [R D] [D R]^T is one product.
+    Matrix<float> operands;
+    /// Minus the gradient, this step's and the last, and the former times the preconditioner.
+    Matrix<float> descent, last_descent, preconditioned;
+    /// (R^T R + damping I)^-1, for an earlier R.
+    Matrix<float> preconditioner;
+    /// The lower triangles of R D^T + D R^T and of D D^T.
+    Matrix<float> linear, quadratic;
+  };
+
+  /// The localizing matrix of these moments times `columns`, which lie on the face, and so does the result.
+  void apply_localizing(std::size_t k, const Vector<float>& moments, MatrixIn<float> columns,
+                        Matrix<float>& image) const;
+  void update_preconditioners();
+  void update_directions();
+  void multiply_directions(Factor& factor) const;
+  void measure();
+
+  const PutinarIdentity& identity_;
+  std::vector<Factor> factors_;
+  Vector<double> target_, residual_, multipliers_;
+  std::vector<Matrix<double>> grams_;
+  double norm_ = 0;
+  /// Descents and directions are kept divided by the residual's norm, which single precision could not
+  /// hold. These are that norm at the last step, and the squared size of its descent; 0 before the first.
+  double last_norm_ = 0;
+  double last_slope_ = 0;
+  /// The residual's norm and the steps since the preconditioners were formed.
+  double preconditioned_at_ = 0;
+  int preconditioner_age_ = 0;
+};
+
+}  // namespace lissos

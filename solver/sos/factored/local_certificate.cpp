@@ -1,0 +1,236 @@
+#include "solver/sos/factored/local_certificate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "interp/base/multi_index.hpp"
+#include "interp/linalg/lapack.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/sos/factored/gram_factors.hpp"
+#include "solver/sos/factored/multistart.hpp"
+
+namespace lissos {
+namespace {
+
+// Past this order monomials are too ill conditioned for a first-order method.
+constexpr int kHighestFactoredOrder = 3;
+// Sums in double leave a residual of about this share of the objective's size.
+constexpr double kFinestFactoredTolerance = 1e-10;
+// A certificate typically takes this many steps, at this many flops a second, and none is given more than the
+// third number.
+constexpr double kTypicalFactoredSteps = 300;
+constexpr double kSingleFlopsPerSecond = 1.2e11;
+constexpr double kMostFactoredSteps = 4000;
+// The first searches may take the time of this many steps.
+constexpr double kStepsForSearches = 80;
+// Progress is judged over this many steps. A fall of the residual by less than the first factor calls for a
+// look for lower points, and by less than the second ends the attempt.
+constexpr int kProgressWindow = 20;
+constexpr double kSlowFall = 1.5;
+constexpr double kStalledFall = 1.05;
+// So does a run of this many such looks in vain, if at its pace the residual would not reach the tolerance in
+// the steps that are left.
+constexpr int kMostVainLooks = 3;
+// Single precision has spoilt the residual's last digits once it has fallen by this factor.
+constexpr double kRefreshFall = 1e3;
+// Each mode of the residual gives four starts.
+constexpr Index kResidualModes = 2;
+
+double step_seconds(const LayoutSize& size) {
+  const double products =
+      5.5 * size.basis * size.basis * static_cast<double>(GramFactors::width(static_cast<Index>(size.basis)));
+  // The passes over the matrices and the terms run at the speed of memory.
+  return (products + 300 * size.gram_entries + 1500 * size.terms + 2e4 * size.multiples) /
+         kSingleFlopsPerSecond;
+}
+
+/// The points that a mode of the residual suggests. Its part of degree 2 is about a combination of their
+/// outer products and those of the known zeros, so they are near that matrix's extreme eigenvectors.
+void add_starts(const PutinarIdentity& identity, VectorIn<double> mode, Index variables, double radius,
+                std::vector<Multistart::Point>& starts) {
+  Matrix<double> second(variables, variables);
+  for (Index j = 0; j < variables; ++j) {
+    for (Index i = 0; i < variables; ++i) second(i, j) = mode[identity.product(1 + i, 1 + j)];
+  }
+  const Matrix<double> vectors = symmetric_spectrum(second).vectors;
+  for (const Index j : {Index{0}, variables - 1}) {
+    for (const double sign : {-1, 1}) {
+      const Vector<double> start = sign * radius * vectors.col(j);
+      starts.emplace_back(start.begin(), start.end());
+    }
+  }
+}
+
+class Certification {
+ public:
+  Certification(const Compact& problem, const ScaledProblem& scaled, int order, long double floor, Run& run)
+      : scaled_(scaled),
+        order_(order),
+        floor_(floor),
+        run_(run),
+        size_(layout_size(scaled.domain.constraints, scaled.parts, order)),
+        objective_(monomial_objective(problem, scaled)),
+        domain_(monomial_domain(scaled)),
+        search_(objective_, domain_, problem.constraints, scaled.box) {}
+
+  /// Fills in the result as it goes, so that a limit loses no point.
+  void run(double seconds, LocalCertificate& result) {
+    const double step = step_seconds(size_);
+    search(result, [&] { search_.from_random_points(kStepsForSearches * step); });
+    if (result.points.empty()) return;
+    const Eigen::Map<const Vector<double>> first(result.points[0].data(), size_.variables);
+    // A minimizer near the centre says nothing of the domain's extent, which is at least that of the ball.
+    const double radius = std::max(1.0, first.norm());
+    const PutinarIdentity identity(domain_, size_.variables, order_);
+    const Vector<double> coefficients = identity.coefficients(objective_);
+    GramFactors factors(identity);
+    result.structure.moments = size_.terms;
+    for (const PutinarIdentity::Square& square : identity.squares())
+      ++result.structure.blocks[static_cast<int>(square.side())];
+    const int most_steps = static_cast<int>(std::min(seconds / step - kStepsForSearches, kMostFactoredSteps));
+
+    const InPhase phase(Phase::step);
+    for (bool has_new_points = true; has_new_points;) {
+      aim(identity, coefficients, factors);
+      has_new_points = false;
+      int vain_looks = 0;
+      for (double fall = HUGE_VAL; !has_new_points && fall > kStalledFall && result.steps < most_steps;) {
+        const double before = factors.residual_norm();
+        if (descend(factors, result)) return finish(identity, factors, result);
+        fall = before / factors.residual_norm();
+        run_.note(fmt::format("{:4} {:16.8e} {:8.1e} {:6.2f}s", result.steps,
+                              scaled_.sign * static_cast<double>(value()), error_of(factors),
+                              run_.seconds()));
+        if (run_.stopping()) return;
+        vain_looks = fall < kSlowFall ? vain_looks + 1 : 0;
+        if (vain_looks == 0) continue;
+        const double steps_needed =
+            kProgressWindow * log(error_of(factors) / run_.options().tolerance()) / log(fall);
+        if (vain_looks > kMostVainLooks && !(result.steps + steps_needed < most_steps)) return;
+        const Matrix<double> modes = factors.leading_modes(kResidualModes);
+        std::vector<Multistart::Point> suggested;
+        for (Index j = 0; j < modes.cols(); ++j)
+          add_starts(identity, modes.col(j), size_.variables, radius, suggested);
+        search(result, [&] { has_new_points = search_.from(suggested); });
+      }
+    }
+  }
+
+ private:
+  static Polynomial monomial_objective(const Compact& problem, const ScaledProblem& scaled) {
+    Polynomial objective = Rescaler(scaled.box, Family::monomial)(problem.objective);
+    objective.add_term({}, -scaled.offset);
+    return objective *= 1 / scaled.size;
+  }
+
+  static std::vector<Constraint> monomial_domain(const ScaledProblem& scaled) {
+    std::vector<Constraint> domain = scaled.domain.constraints;
+    for (Constraint& constraint : domain)
+      constraint.g.entries[0] = in_family(constraint.g.entries[0], Family::monomial);
+    return domain;
+  }
+
+  void search(LocalCertificate& result, const std::function<void()>& searches) {
+    const InPhase phase(Phase::points);
+    searches();
+    result.points = search_.minimizers();
+  }
+
+  /// The lowest value so far, in the user's units but minimized.
+  long double value() const {
+    return approximate(scaled_.offset) + approximate(scaled_.size) * search_.least_value();
+  }
+
+  double error_of(const GramFactors& factors) const {
+    return static_cast<double>(approximate(scaled_.size) * factors.residual().lpNorm<1>() /
+                               std::max(floor_, abs(value())));
+  }
+
+  void aim(const PutinarIdentity& identity, Vector<double> target, GramFactors& factors) {
+    run_.note(fmt::format("certifying the value at {} point{}\n{:>4} {:>16} {:>8} {:>7}",
+                          search_.minimizers().size(), search_.minimizers().size() == 1 ? "" : "s", "step",
+                          "value", "error", "time"));
+    target[0] -= search_.least_value();
+    std::vector<std::vector<Multistart::Point>> zeros;
+    for (const PutinarIdentity::Square& square : identity.squares()) {
+      std::ranges::copy_if(
+          search_.minimizers(), std::back_inserter(zeros.emplace_back()), [&](const auto& point) {
+            return square.constraint < 0 || !search_.conditions().is_active(square.constraint, point);
+          });
+    }
+    factors.aim_at(std::move(target), zeros);
+    refreshed_at_ = factors.residual_norm();
+  }
+
+  /// Takes one window of steps. True once the residual in double meets the tolerance.
+  bool descend(GramFactors& factors, LocalCertificate& result) {
+    const double tolerance = run_.options().tolerance();
+    for (int k = 0; k < kProgressWindow; ++k, ++result.steps) {
+      if (error_of(factors) <= tolerance || kRefreshFall * factors.residual_norm() < refreshed_at_) {
+        factors.refresh();
+        refreshed_at_ = factors.residual_norm();
+        if (error_of(factors) <= tolerance) return true;
+      }
+      if (!factors.step()) break;
+    }
+    return false;
+  }
+
+  void finish(const PutinarIdentity& identity, const GramFactors& factors, LocalCertificate& result) const {
+    const InPhase phase(Phase::setup);
+    result.representation = factors.representation();
+    convert_from_monomials(result.representation);
+    result.representation.moments = {identity.moments_of(result.points)};
+    result.error = error_of(factors);
+    result.bound = scaled_.offset + scaled_.size * (Rational(search_.least_value()) -
+                                                    Rational(factors.residual().lpNorm<1>()));
+  }
+
+  const ScaledProblem& scaled_;
+  int order_;
+  long double floor_;
+  Run& run_;
+  LayoutSize size_;
+  Polynomial objective_;
+  std::vector<Constraint> domain_;
+  Multistart search_;
+  double refreshed_at_ = 0;
+};
+
+}  // namespace
+
+LocalCertificateCost local_certificate_cost(const ScaledProblem& scaled, int order, const Options& options) {
+  const bool allowed =
+      options.newton == NewtonKind::automatic && options.oracle == OracleKind::automatic &&
+      options.stepper == StepperKind::automatic && Scalar::of(options).precision == Precision::standard &&
+      options.gram_cone == GramCone::sos && options.multiplier == 0 && options.checkpoint.empty() &&
+      options.max_iterations >= Options().max_iterations && options.tolerance() >= kFinestFactoredTolerance;
+  // It works on the whole relaxation, which must be the one that the user asks for.
+  const bool is_whole = (options.sparsity == Sparsity::automatic || options.sparsity == Sparsity::none) &&
+                        !options.odd_degree && options.products.value_or(1) == 1;
+  const bool is_scalar =
+      std::ranges::all_of(scaled.domain.constraints, [](const Constraint& c) { return c.g.size == 1; });
+  if (!allowed || !is_whole || !is_scalar || order < 2 || order > kHighestFactoredOrder ||
+      has_complex(scaled.parts) || scaled.parts.empty() || !is_proven(scaled.box))
+    return {};
+  const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, order);
+  if (size.terms > std::numeric_limits<int>::max()) return {};
+  // Each entry of a Gram matrix is held in a dozen forms, up to the certificate's own in long double.
+  return {(kTypicalFactoredSteps + kStepsForSearches) * step_seconds(size),
+          100 * size.gram_entries + 300 * size.terms + 2e3 * size.multiples};
+}
+
+LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled, int order,
+                                       double seconds, long double floor, Run& run) {
+  run.note(fmt::format("order {}: looking for a local minimum and its certificate", order));
+  LocalCertificate result;
+  try {
+    Certification(problem, scaled, order, floor, run).run(seconds, result);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted && error.fault() != Fault::too_large) throw;
+  }
+  return result;
+}
+
+}  // namespace lissos

@@ -1,0 +1,118 @@
+#include "solver/sos/factored/multistart.hpp"
+
+#include <algorithm>
+
+#include "interp/base/limits.hpp"
+#include "interp/base/threads.hpp"
+
+namespace lissos {
+namespace {
+
+// Starts run in batches of a fixed size, so that the result does not depend on the thread count.
+constexpr int kStartsInBatch = 8;
+// The lowest minimum tends to have the widest basin, so one that has come up this often is worth certifying.
+// A quarter of the starts are always made.
+constexpr int kEnoughHits = 4;
+constexpr double kMostStarts = 4000;
+// The objective and the constraints have the size 1. A search's end is feasible to the first of these, and
+// its value is right to the second. Refined values that differ by the third are the same.
+constexpr double kSearchViolation = 1e-8;
+constexpr double kSearchValueError = 1e-9;
+constexpr double kSameValue = 1e-13;
+// Scaled points that differ by less in each coordinate are the same.
+constexpr double kSameMinimizer = 1e-5;
+
+}  // namespace
+
+Multistart::Multistart(const Polynomial& objective, const std::vector<Constraint>& domain,
+                       const std::vector<Constraint>& constraints, const Box& box)
+    : variables_(box.size()),
+      search_(Polynomial(), constraints, box),
+      conditions_(objective, domain),
+      is_discrete_(std::ranges::count_if(domain, &Constraint::equality) >= length(box)) {
+  search_.use_objective(conditions_.objective());
+}
+
+Multistart::Point Multistart::descend(const Point& start) const {
+  if (!is_discrete_) return search_.descend(start);
+  // Among isolated points there is no slope to follow. A variable with two values has them at -1 and 1 of
+  // its range, so the search changes one sign at a time.
+  Point point = start;
+  for (double& t : point) t = t < 0 ? -1 : 1;
+  if (conditions_.violation(point) > kSearchViolation) return search_.project(start);
+  double value = conditions_.objective()(point).value;
+  for (std::size_t i = 0, unchanged = 0; unchanged < point.size(); i = (i + 1) % point.size()) {
+    point[i] = -point[i];
+    const double changed = conditions_.objective()(point).value;
+    if (changed < value && conditions_.violation(point) <= kSearchViolation) {
+      value = changed;
+      unchanged = 0;
+    } else {
+      point[i] = -point[i];
+      ++unchanged;
+    }
+  }
+  return point;
+}
+
+double Multistart::search_seconds() const {
+  const auto n = static_cast<double>(variables_),
+             terms = static_cast<double>(conditions_.objective().terms());
+  // A few sweeps of values, or else some hundred gradients with steps that are cubic in the variables.
+  return is_discrete_ ? 5e-9 * n * (terms + 50 * n) : 1e-7 * (terms + 2 * n * n * n + 2e3);
+}
+
+bool Multistart::take(const Point& end) {
+  const double value = conditions_.objective()(end).value;
+  if (!(value <= least_ + kSearchValueError) || conditions_.violation(end) > kSearchViolation) return false;
+  const auto is_known = [this](const Point& point) {
+    const bool known = std::ranges::any_of(minimizers_, [&point](const Point& other) {
+      return std::ranges::equal(other, point, [](double a, double b) { return abs(a - b) < kSameMinimizer; });
+    });
+    hits_ += known ? 1 : 0;
+    return known;
+  };
+  if (is_known(end)) return false;
+  std::optional<Point> refined = conditions_.near(end);
+  if (!refined || is_known(*refined)) return false;
+  const double exact = conditions_.objective()(*refined).value;
+  if (exact > least_ + kSameValue) return false;
+  if (exact < least_ - kSameValue) {
+    minimizers_.clear();
+    hits_ = 0;
+  }
+  ++hits_;
+  least_ = std::min(least_, exact);
+  minimizers_.push_back(*refined);
+  // An even problem has its minimizers in pairs.
+  for (double& t : *refined) t = -t;
+  if (take(*refined)) --hits_;
+  return true;
+}
+
+bool Multistart::from(const std::vector<Point>& starts) {
+  std::vector<std::pair<double, Point>> ends(starts.size());
+  parallel_ranges(length(starts), 1, 1e10 * search_seconds() * length(starts), [&](Index k, Index) {
+    ends[k].second = descend(starts[k]);
+    ends[k].first = conditions_.objective()(ends[k].second).value;
+  });
+  poll_limits();
+  std::erase_if(ends, [](const auto& end) { return !std::isfinite(end.first); });
+  std::ranges::sort(ends);
+  bool found = false;
+  for (const auto& end : ends) found |= take(end.second);
+  return found;
+}
+
+void Multistart::from_random_points(double seconds) {
+  const double most = std::min(seconds / search_seconds(), kMostStarts);
+  for (int done = 0; done < most && (hits_ < kEnoughHits || done < most / 4); done += kStartsInBatch) {
+    std::vector<Point> starts(kStartsInBatch, Point(variables_));
+    for (Point& start : starts) {
+      for (double& t : start) t = std::uniform_real_distribution<double>(-1, 1)(random_);
+    }
+    from(starts);
+  }
+}
+
+}  // namespace lissos

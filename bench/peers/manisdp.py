@@ -24,7 +24,16 @@ def run_manisdp(home: Path, family: str, variables: int, seed: int, cap: float) 
         for coefficient, index in problems.dense_terms(variables, 2 if family == "sphere" else 1, seed):
             print(coefficient, *(index[i] for i in range(variables)), file=file)
         file.flush()
-        path = os.pathsep.join(sorted({str(source.parent) for source in home.rglob("*.m")}))
+        # Folders of classes and packages do not belong on the path.
+        path = os.pathsep.join(
+            sorted(
+                {
+                    str(source.parent)
+                    for source in home.rglob("*.m")
+                    if not {"@", "+"} & set(str(source.relative_to(home)))
+                }
+            )
+        )
         command = ["octave", "--quiet", "--norc", "--path", path, Path(__file__).with_suffix(".m")]
         process = run(
             [*command, family, file.name, TOLERANCE], cap, environment={"OPENBLAS_NUM_THREADS": "2"}

@@ -13,7 +13,8 @@ from bench.harness import digits, machine, run, solve, table, write_section
 from bench.peers import problems
 
 BITS = "256"
-GAP = "1e-30"
+GAP = "1e-20"
+OWN_SECONDS = "60"
 BLOCKS = 2
 # The entries of a symmetric matrix of order 2, by their places in its lower triangle.
 CELLS = [[0, 1], [1, 2]]
@@ -32,21 +33,30 @@ class MatrixProgram:
         generator = random.Random(degree)
         self.degree = degree
         units = [Fraction(1, math.factorial(k)) for k in range(degree + 1)]
-        self.gain = [generator.randint(1, 9) for _ in range(degree)]
         # For each block and each entry, the polynomials of M_0, M_1, ...
         self.blocks: list[list[list[Polynomial]]] = [
             [
                 [[diagonal * unit for unit in units]]
-                + [[generator.randint(-9, 9) * unit for unit in units] for _ in self.gain]
+                + [[generator.randint(-9, 9) * unit for unit in units] for _ in range(degree)]
                 for diagonal in (1, 0, 1)
             ]
             for _ in range(BLOCKS)
+        ]
+        # Minus the integral of the traces against exp(-x), so that the optimum is finite.
+        self.gain = [
+            -sum(
+                c / unit
+                for block in self.blocks
+                for p in (block[0][n], block[2][n])
+                for c, unit in zip(p, units, strict=True)
+            )
+            for n in range(1, degree + 1)
         ]
 
     def pop(self) -> str:
         factors = ["1", *(f"y{n}" for n in range(len(self.gain)))]
         lines = ["variables x", "unknowns " + " ".join(factors[1:])]
-        lines += ["maximize " + " + ".join(f"{g}*y{n}" for n, g in enumerate(self.gain)), "subject to"]
+        lines += ["maximize " + " + ".join(f"({g})*y{n}" for n, g in enumerate(self.gain)), "subject to"]
         for block in self.blocks:
             entries = [
                 " + ".join(
@@ -98,7 +108,18 @@ def race(degree: int, folder: Path, cap: float) -> list[object]:
     program = MatrixProgram(degree)
     (folder / "problem.pop").write_text(program.pop())
     (folder / "problem.xml").write_text(program.xml())
-    own, result = solve(folder / "problem.pop", folder, "--precision", BITS, "--tol", GAP, "--threads", "2")
+    own, result = solve(
+        folder / "problem.pop",
+        folder,
+        "--precision",
+        BITS,
+        "--tol",
+        GAP,
+        "--threads",
+        "2",
+        "--time-limit",
+        OWN_SECONDS,
+    )
     # The solution is of the size 1. SDPB's default start, at 1e20, would cost it iterations.
     settings = {
         "precision": BITS,
@@ -109,19 +130,20 @@ def race(degree: int, folder: Path, cap: float) -> list[object]:
     settings |= dict.fromkeys(("dualityGapThreshold", "primalErrorThreshold", "dualErrorThreshold"), GAP)
     options = [f"--{name}={value}" for name, value in settings.items()]
     peer = run(["sdpb", "-s", "problem.xml", "--noFinalCheckpoint", *options], cap, folder)
-    line: list[object] = [degree, digits(own.seconds), result["iterations"]]
-    value = re.search(r"primalObjective\s*=\s*(\S+)", peer.output)
-    if result["status"] != "optimal" or not value or "primal-dual optimal" not in peer.output:
-        return [*line, f"({digits(peer.seconds)})", "", "", ""]
-    iterations = re.findall(r"^\s*(\d+)\s+\d\d:\d\d", peer.output, re.MULTILINE)[-1]
-    difference = abs(Decimal(value[1]) / Decimal(result["objective_digits"]) - 1)
-    return [
-        *line,
-        digits(peer.seconds),
-        iterations,
-        f"{difference:.0e}",
-        digits(peer.seconds / own.seconds, 2),
+    solved = result["status"] == "optimal"
+    line: list[object] = [
+        degree,
+        digits(own.seconds) if solved else f"({digits(own.seconds)})",
+        result["iterations"],
     ]
+    value = re.search(r"primalObjective\s*=\s*(\S+)", peer.output)
+    if not value or "primal-dual optimal" not in peer.output:
+        return [*line, f"({digits(peer.seconds)})", "", "", ""]
+    line += [digits(peer.seconds), re.findall(r"^\s*(\d+)\s+\d\d:\d\d", peer.output, re.MULTILINE)[-1]]
+    if not solved:
+        return [*line, "", ""]
+    difference = abs(Decimal(value[1]) / Decimal(result["objective_digits"]) - 1)
+    return [*line, f"{difference:.0e}", digits(peer.seconds / own.seconds, 2)]
 
 
 def precision_table(folder: Path) -> str:

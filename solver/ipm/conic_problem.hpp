@@ -41,6 +41,8 @@ struct ConicProblem {
   SparseMatrix<T> g;
   Vector<T> h;
   std::vector<ConeUse<T>> cones;
+  /// The method starts with the barriers' arguments at this multiple of the cones' interior points.
+  T start_scale = 1;
   T offset = 0;
 };
 

@@ -139,7 +139,9 @@ Point<T> Embedding<T>::start() const {
   });
   point.dual_variable = -point.dual_variable;
   point.v = projected(point.dual_variable);
-  point.tau = point.kappa = 1;
+  point.tau = 1;
+  point.kappa = problem_.start_scale;
+  point.u *= problem_.start_scale;
   // The path does not depend on x, but a slack without a residual saves a Hessian product in each step.
   if (has_large_cones() && point.x.size() > 0) point.x = x_of_slack(point.u);
   return point;

@@ -16,6 +16,7 @@
 #include "solver/sos/relaxation/hermitian_basis.hpp"
 #include "solver/sos/relaxation/reduced_space.hpp"
 #include "solver/sos/relaxation/rule_multipliers.hpp"
+#include "solver/sos/relaxation/spread_start.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
 
 namespace lissos {
@@ -80,6 +81,7 @@ class Relaxation<T>::Assembler {
     for (Index j = 0; j < length(program.cost); ++j) problem.b[j] = nearest<T>(program.cost[j]);
     problem.g = sparse_from(cone_rows_, columns_, g_);
     problem.h = Vector<T>::Zero(cone_rows_);
+    if (!spread_x_.empty()) problem.start_scale = start_scale();
   }
 
   ConicProblem<T> problem;
@@ -114,6 +116,7 @@ class Relaxation<T>::Assembler {
       columns_ += space.dimension();
     }
 
+    const PointMeasure spread = start_of(sos, space, place.column);
     Index numbers = 0;
     for (const Layout::Square* square : squares_in_cone_order(sos)) {
       if (is_plain_number(sos, *square)) {
@@ -133,11 +136,41 @@ class Relaxation<T>::Assembler {
       if (square->face) map = std::make_shared<FaceMap<T>>(map, face_matrix<T>(*square->face));
       const Polynomial g =
           square->constraint < 0 ? Polynomial(Rational(1)) : sos.domain[square->constraint].g.entries[0];
-      add_cone(std::make_shared<DualSosCone<T>>(map, m == 1 ? space.cone_start(g) : Vector<T>()));
+      Vector<T> start = m == 1 ? space.cone_start(g) : Vector<T>();
+      if (!spread.empty() && square->degree > 0) start = on_diagonal(sos, space, spread.weighted(g));
+      add_cone(std::make_shared<DualSosCone<T>>(map, std::move(start)));
     }
     if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
     place.dual_variables = dual_variables_ - place.dual_variable;
     places.push_back(place);
+  }
+
+  /// The measure's moments times the identity matrix.
+  static Vector<T> on_diagonal(const ScaledSos& sos, const Space<T>& space, const PointMeasure& measure) {
+    const Vector<T> own = space.point_masses(measure.points, measure.masses);
+    const std::vector<Position> positions = entry_positions(sos.p.size, false);
+    Vector<T> all = Vector<T>::Zero(length(positions) * own.size());
+    for (Index e = 0; e < length(positions); ++e) {
+      if (positions[e].row == positions[e].column) all.segment(e * own.size(), own.size()) = own;
+    }
+    return all;
+  }
+
+  /// The constraint's spread start, if it has one. Only wide arithmetic can hold the range of its moments.
+  PointMeasure start_of(const ScaledSos& sos, const Space<T>& space, Index column) {
+    if (!std::is_same_v<T, Wide> || space.oracle() == OracleKind::coefficient) return {};
+    PointMeasure measure = spread_start(sos);
+    if (measure.empty()) return {};
+    for (const T& value : on_diagonal(sos, space, measure)) spread_x_.emplace_back(column++, value);
+    return measure;
+  }
+
+  /// The factor that makes A x as large as b at the spread starts.
+  T start_scale() const {
+    Vector<T> x = Vector<T>::Zero(columns_);
+    for (const auto& [column, value] : spread_x_) x[column] = value;
+    const T scale = problem.b.norm() / Vector<T>(problem.a * x).norm();
+    return scale > 0 && isfinite(scale) ? scale : T(1);
   }
 
   static MapPointer<T> constant_map(int m) {
@@ -222,6 +255,7 @@ class Relaxation<T>::Assembler {
   Index cone_rows_ = 0;
   Index dual_variables_ = 0;
   Row c_;
+  Row spread_x_;
   Triplets<T> a_;
   Triplets<T> g_;
 };

@@ -315,7 +315,13 @@ class Bisection {
   }
 
   Verdict verdict_for(const LevelBracket& bracket) {
-    if (run_.stopping()) return run_.unfinished(Outcome::stopped, 0);
+    if (run_.stopping()) {
+      Verdict verdict = run_.unfinished(Outcome::stopped, 0);
+      if (bracket.feasible)
+        verdict.reason += "; bisection had found " + text(*bracket.feasible) + " feasible";
+      if (bracket.infeasible) verdict.reason += " and " + text(*bracket.infeasible) + " infeasible";
+      return verdict;
+    }
     if (!bracket.feasible) {
       return run_.verdict(bracket.all_infeasible ? Status::infeasible : Status::inaccurate,
                           fmt::format("bisection found no feasible value of {0}; if only a narrow range is "
@@ -325,7 +331,9 @@ class Bisection {
     const std::string found = "bisection found " + text(*bracket.feasible) + " feasible";
     if (!bracket.infeasible)
       return run_.verdict(Status::inaccurate,
-                          found + ", and no better value infeasible; the program may be unbounded");
+                          fmt::format("{0}, and no better value infeasible; the program may be unbounded, or "
+                                      "lack a bound such as {1} {2} 0",
+                                      found, name_, sign_ < 0 ? ">=" : "<="));
     if (bracket.infeasible == bracket.feasible)
       return run_.verdict(Status::optimal, found + ", which is its bound");
     return run_.verdict(bracket.width() <= kWidestBracket * run_.options().accepted_error()

@@ -158,7 +158,11 @@ def test_a_shaped_unknown_has_an_exact_certificate(xy):
         (lambda x, y: lissos.polynomial("v", [x, 2 * y], 2), "not a variable"),
         (lambda x, y: lissos.solve(lissos.unknowns("a") >= lissos.unknowns("a")), "two different"),
         (lambda x, y: lissos.solve([x >= 0, lissos.sos([[x, 1], [2, y]])]), "constraint 1: .*not symmetric"),
-        (lambda x, y: lissos.solve(lissos.unknowns("a") >= x), "is sos"),
+        (lambda x, y: lissos.solve(lissos.unknowns("a") >= x), r"is sos.*sos\(p\).*sos\(p, on="),
+        (lambda x, y: lissos.minimize(x, on=[x >= 0]), "a domain goes in"),
+        (lambda x, y: x ^ 2, r"x\*\*2"),
+        (lambda x, y: lissos.variables(3), "name comes first"),
+        (lambda x, y: lissos.sos(x >= 0), "without '>= 0'"),
         (lambda x, y: lissos.solve(lissos.sos(1 / x, on=lissos.box(x, -1, 1))), "changes sign"),
         (lambda x, y: lissos.solve(lissos.sos(x**2 + 1)).value(lissos.unknowns("a")), "not in the program"),
         (lambda x, y: lissos.minimize(x, [sympy.Symbol("x") >= 0]), "a constraint is"),
@@ -168,6 +172,14 @@ def test_a_shaped_unknown_has_an_exact_certificate(xy):
 def test_mistakes_are_errors_that_name_the_cause(call, cause, xy):
     with pytest.raises((lissos.LissosError, TypeError), match=cause):
         call(*xy)
+
+
+def test_a_bisection_without_an_end_suggests_a_bound(xy):
+    x, _ = xy
+    gain, weight = lissos.unknowns("gain"), lissos.unknowns("weight")
+    constraints = [weight >= 1, lissos.sos((gain**2 - 4) * weight * (1 + x**2))]
+    assert "gain >= 0" in lissos.minimize(gain, constraints).reason
+    assert lissos.minimize(gain, [*constraints, gain >= 0]).objective == pytest.approx(2, rel=1e-5)
 
 
 def test_ctrl_c_stops_an_expansion(ctrl_c):

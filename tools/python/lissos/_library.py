@@ -73,6 +73,21 @@ class LissosError(Exception):
         self.code = code
 
 
+# What the library's advice, which is for the command and its files, calls things in Python.
+PYTHON_TERMS = {
+    "write 'p is sos' for": "write 'p is sos', in Python sos(p), for",
+    "'p is sos on ...' to": "'p is sos on ...', in Python sos(p, on=[...]), to",
+    "there is no option 'on'": "a domain goes in sos(p, on=[...]); there is no option 'on'",
+    "terms (all in --json)": "terms (all in result.value)",
+}
+
+
+def in_python_terms(text: str) -> str:
+    for words, translation in PYTHON_TERMS.items():
+        text = text.replace(words, translation)
+    return text
+
+
 class Progress(ctypes.Structure):
     _fields_ = [("iteration", ctypes.c_int)] + [
         (name, ctypes.c_double)
@@ -148,7 +163,9 @@ class Handle:
         while self._alerts:
             warnings.warn(self._alerts.pop(0), stacklevel=4)
         if code != 0:
-            raise LissosError(library.lissos_last_error(self.pointer).decode(errors="replace"), code)
+            raise LissosError(
+                in_python_terms(library.lissos_last_error(self.pointer).decode(errors="replace")), code
+            )
 
     def call(self, name: str, *arguments: object) -> None:
         """Calls lissos_NAME, without the GIL."""

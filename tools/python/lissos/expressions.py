@@ -93,6 +93,7 @@ def scalar(value: Any) -> Expression:
     found = coerced(value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value)
     if found is None:
         advice = "; lissos.from_sympy converts it" if hasattr(value, "free_symbols") else ""
+        advice += "; give the expression alone, without '>= 0'" if isinstance(value, Constraint) else ""
         raise LissosError(f"expected a number or an expression, not a {type(value).__name__}{advice}")
     return found
 
@@ -225,6 +226,9 @@ class Expression:
 
     def __pow__(self, exponent: Any) -> Any:
         return self._with("^", exponent)
+
+    def __xor__(self, _exponent: Any) -> Any:
+        raise TypeError("in Python, a power is written x**2, not x^2")
 
     def __neg__(self) -> Expression:
         return scalar(0)._plus(-1, self)

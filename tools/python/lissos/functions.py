@@ -34,6 +34,8 @@ pi = made("new_constant", "pi")
 
 def named_array(names: str, shape: Shape, symmetric: bool, make: Callable[[str], Expression]) -> Any:
     """One array for each name, or one scalar. Entry (i, j) of `a` is called ai_j."""
+    if not isinstance(names, str):
+        raise LissosError(f"the name comes first, as in variables('x', 3), not {names!r}")
     listed = names.replace(",", " ").split()
     if len(listed) != 1:
         if not listed:
@@ -71,7 +73,7 @@ def polynomial(
     symmetric: bool = False,
 ) -> Any:
     """An unknown polynomial of these variables with the degrees from `lowest` to `degree`, or only the "even"
-    or "odd" ones. Its basis is that of Chebyshev, on a box that the solver chooses."""
+    or "odd" ones. With `lowest` equal to `degree` it is homogeneous. Its basis is that of Chebyshev, on a box that the solver chooses."""
     if parity not in PARITIES:
         raise LissosError(f"the parity is 'even', 'odd' or None, not {parity!r}")
     arguments = flat(variables)
@@ -190,8 +192,9 @@ def constraint_list(constraints: Any) -> list[Constraint]:
         return [] if constraints else [Constraint(">=", -1)]
     if isinstance(constraints, Iterable) and not isinstance(constraints, str):
         return [item for part in constraints for item in constraint_list(part)]
+    advice = f"; write {constraints!r} >= 0" if isinstance(constraints, Expression) else ""
     raise LissosError(
-        f"a constraint is a <= b, a >= b, a == b, lissos.psd(A) or lissos.sos(p), not {constraints!r}"
+        f"a constraint is a <= b, a >= b, a == b, lissos.psd(A) or lissos.sos(p), not {constraints!r}{advice}"
     )
 
 

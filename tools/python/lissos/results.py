@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lissos._library import Array, Handle, LissosError, Option
+from lissos._library import Array, Handle, LissosError, Option, in_python_terms
 from lissos.expressions import Expression, flat, made, wrapped
 
 
@@ -48,7 +48,7 @@ class Result:
         """One row a point, in the order of `variables`."""
 
     def __repr__(self) -> str:
-        return self._handle.text("result_summary").rstrip()
+        return in_python_terms(self._handle.text("result_summary").rstrip())
 
     def value(self, expression: Any) -> Any:
         """An expression or an array with the values of an SOS program's unknowns put in, or at the best point of

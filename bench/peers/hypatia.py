@@ -39,7 +39,13 @@ def run_hypatia(forms: Mapping[str, str], cap: float) -> Results:
         files = [Path(folder) / f"{k}.txt" for k in range(len(forms))]
         for file, text in zip(files, forms.values(), strict=True):
             file.write_text(text)
-        command = [julia, "--startup-file=no", Path(__file__).with_suffix(".jl"), TOLERANCE, *files]
+        command: list[str | Path] = [
+            julia,
+            "--startup-file=no",
+            Path(__file__).with_suffix(".jl"),
+            TOLERANCE,
+            *files,
+        ]
         process = run(command, cap, environment={"OPENBLAS_NUM_THREADS": "2"})
     lines = [json.loads(line) for line in process.output.splitlines() if re.fullmatch(r"\{.*\}", line)]
     if not lines:
@@ -50,7 +56,7 @@ def run_hypatia(forms: Mapping[str, str], cap: float) -> Results:
 
 def best_run(program: Path, problem: Path, cache: Path) -> tuple[float, dict[str, Any]]:
     """The whole process's time with a cached table of points: the best of three, unless it takes seconds."""
-    command = [program, "solve", problem, "--json", "--tol", TOLERANCE, "--threads", "2"]
+    command: list[str | Path] = [program, "solve", problem, "--json", "--tol", TOLERANCE, "--threads", "2"]
     runs = [run(command, environment={"LISSOS_CACHE": str(cache)})]
     while len(runs) < 3 and runs[-1].seconds < 2:
         runs.append(run(command, environment={"LISSOS_CACHE": str(cache)}))

@@ -34,7 +34,14 @@ def run_manisdp(home: Path, family: str, variables: int, seed: int, cap: float) 
                 }
             )
         )
-        command = ["octave", "--quiet", "--norc", "--path", path, Path(__file__).with_suffix(".m")]
+        command: list[str | Path] = [
+            "octave",
+            "--quiet",
+            "--norc",
+            "--path",
+            path,
+            Path(__file__).with_suffix(".m"),
+        ]
         process = run(
             [*command, family, file.name, TOLERANCE], cap, environment={"OPENBLAS_NUM_THREADS": "2"}
         )

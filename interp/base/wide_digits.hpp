@@ -108,7 +108,7 @@ class ExtendedDigits {
     DoubleLimb significand = limbs[0];
     // Binary128 does not store the leading bit.
     if constexpr (kLimbs == 2) significand |= DoubleLimb{limbs[1] ^ kTopBit} << kLimbBits;
-    const auto sign_and_exponent = static_cast<DoubleLimb>(exponent + kBias + (negative ? kSign : 0));
+    const auto sign_and_exponent = DoubleLimb{static_cast<Limb>(exponent + kBias + (negative ? kSign : 0))};
     const DoubleLimb fields = significand >> kSpare | sign_and_exponent << kHeadAt;
     long double x = 0;
     std::memcpy(&x, &fields, std::min(sizeof x, sizeof fields));

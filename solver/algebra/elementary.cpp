@@ -115,7 +115,9 @@ Expression square_root(Arithmetic& arithmetic, const Expression& square) {
   const std::optional<Rational> number = square.number();
   if (!number) return Expression::of(Symbol::Kind::root, {square});
   const Integer below = denominator(*number);
-  return arithmetic.scaled(1 / Rational(below), root_of_integer(arithmetic, numerator(*number) * below));
+  Integer product = numerator(*number);
+  product *= below;
+  return arithmetic.scaled(1 / Rational(below), root_of_integer(arithmetic, product));
 }
 
 Expression sine(Arithmetic& arithmetic, const Expression& angle) {

@@ -41,9 +41,9 @@ struct ConicProblem {
   SparseMatrix<T> g;
   Vector<T> h;
   std::vector<ConeUse<T>> cones;
+  T offset = 0;
   /// The method starts with the barriers' arguments at this multiple of the cones' interior points.
   T start_scale = 1;
-  T offset = 0;
 };
 
 /// Where one cone's entries start, and how many they are: among the rows of G, and among the dual variables.

@@ -9,7 +9,7 @@ namespace lissos {
 /// diagonal D. It stores only the sparse factor of A D^-1 A^T. The rows may depend on each other.
 class EqualityProjection {
  public:
-  explicit EqualityProjection(SparseMatrix<double> a) : a_(std::move(a)) {}
+  explicit EqualityProjection(const SparseMatrix<double>& a) : a_(a) {}
   EqualityProjection(const EqualityProjection&) = delete;
   EqualityProjection& operator=(const EqualityProjection&) = delete;
 

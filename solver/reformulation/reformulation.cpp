@@ -124,6 +124,7 @@ class Reformulator {
       factors[harmonic].parts.emplace(std::move(others), p);
     }
     std::vector<Condition> all;
+    all.reserve(factors.size());
     for (auto& [harmonic, factor] : factors)
       all.push_back({Relation::zero, {{std::move(factor)}}, {}, condition.label});
     return all;

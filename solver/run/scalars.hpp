@@ -25,13 +25,13 @@ struct Scalar {
            : precision == Precision::extended ? sizeof(Extended)
                                               : 8;
   }
-  /// How many times as long as in double an iteration takes. The formula is fitted to measurements: the
-  /// product of two matrices takes s (s + 1) / 2 products in double for s slices of 22 bits, and the rest
-  /// grows with s.
+  /// How many times as long as in double an iteration takes, fitted to the slowest measurements, which are
+  /// those of programs with many unknowns. Matrix products grow with the square of the digits, and the rest
+  /// linearly.
   double slowness() const {
     if (precision != Precision::wide) return precision == Precision::extended ? 12 : 1;
-    const double slices = std::max(bits, Wide::kQuadBits) / 22.0 + 1;
-    return slices * (2.5 + 0.45 * slices);
+    const double pieces = std::max(bits, Wide::kQuadBits) / 22.0 + 1;
+    return pieces * (2.5 + 0.45 * pieces);
   }
   /// Whether the oracles on points may be used. Beyond quad, a checkpoint file holds an iterate of the
   /// coefficient oracle, so a solve that keeps one stays with that oracle.

@@ -7,7 +7,7 @@ namespace {
 /// Solves with the option `newton` at `iterative`, and requires that no factorization had to take over.
 Result solve_by_steps(const std::string& text, OptionList options = {}) {
   options["newton"] = "iterative";
-  const Result result = solve_pop(text, options);
+  Result result = solve_pop(text, options);
   CHECK(result["newton"] == "iterative");
   return result;
 }

@@ -79,10 +79,15 @@ void ProjectedNewton::solve_by_steps(VectorOut<double> x, VectorOut<double> y, d
   x = projection_.least_solution(y);
   add_products(0, -x, residual);
   y = projection_.reduce(residual);
-  const double share = coarse_.dot(residual);
-  x += share * coarse_;
-  residual -= share * coarse_product_;
-  y += projection_.reduce(residual);
+  // This makes the error orthogonal to the iterate. Keeping each step conjugate to it as well would magnify
+  // the projection's rounding errors.
+  const auto correct_coarsely = [&] {
+    const double share = coarse_.dot(residual);
+    x += share * coarse_;
+    residual -= share * coarse_product_;
+    y += projection_.reduce(residual);
+  };
+  correct_coarsely();
   const double goal = goal_for(residual.norm(), allowance);
 
   Vector<double> direction = Vector<double>::Zero(x.size()), product = direction;
@@ -92,8 +97,7 @@ void ProjectedNewton::solve_by_steps(VectorOut<double> x, VectorOut<double> y, d
     if (residual.norm() < mark / 2) std::tie(mark, marked_at) = std::pair(residual.norm(), step);
     if (step - marked_at > std::max(kLongestPlateau, marked_at)) return count_breakdown();
     // The new direction is made conjugate to the last one directly, which bears a rounded preconditioner.
-    Vector<double> z = preconditioned(residual);
-    z -= z.dot(coarse_product_) * coarse_;
+    const Vector<double> z = preconditioned(residual);
     direction = z - z.dot(product) / curvature * direction;
     product.setZero();
     add_products(0, direction, product);
@@ -104,6 +108,7 @@ void ProjectedNewton::solve_by_steps(VectorOut<double> x, VectorOut<double> y, d
     residual -= length * product;
     y += projection_.reduce(residual);
   }
+  correct_coarsely();
 }
 
 }  // namespace lissos

@@ -47,15 +47,13 @@ def direct_table() -> str:
 
 def iterative_table() -> str:
     lines = []
-    rate = cholesky_seconds(5456) / 5456**3
-    for n in (30, 40):
-        count = math.comb(n + 4, 4)
-        process, result = solve_text(problems.ball(n, 2), "--tol", "1e-6", "--threads", "2")
-        cells = [result["status"], result["iterations"], digits(process.seconds), f"{process.mebibytes:.0f}"]
-        lines.append([f"ball ({n}, 2)", count, *cells, digits(20 * rate * count**3 / process.seconds, 2)])
-    return table(
-        ["problem", "U", "status", "iterations", "seconds", "MiB", "20 factorizations ÷ solve"], lines
-    )
+    cases = [(f"ball ({n}, 2)", problems.ball(n, 2)) for n in (30, 40)]
+    cases += [("binary 40", problems.binary(40)), *((f"sphere {n}", problems.sphere(n)) for n in (40, 60))]
+    cases += [(f"Lyapunov {n}", problems.lyapunov(n, 6)) for n in (10, 14)]
+    for name, text in cases:
+        process, result = solve_text(text, "--tol", "1e-6", "--threads", "2")
+        lines.append([name, result["status"], result["newton"], digits(process.seconds), f"{process.mebibytes:.0f}"])
+    return table(["problem", "status", "newton", "seconds", "MiB"], lines)
 
 
 def growth_table() -> str:

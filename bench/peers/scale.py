@@ -52,7 +52,9 @@ def iterative_table() -> str:
     cases += [(f"Lyapunov {n}", problems.lyapunov(n, 6)) for n in (10, 14)]
     for name, text in cases:
         process, result = solve_text(text, "--tol", "1e-6", "--threads", "2")
-        lines.append([name, result["status"], result["newton"], digits(process.seconds), f"{process.mebibytes:.0f}"])
+        lines.append(
+            [name, result["status"], result["newton"], digits(process.seconds), f"{process.mebibytes:.0f}"]
+        )
     return table(["problem", "status", "newton", "seconds", "MiB"], lines)
 
 

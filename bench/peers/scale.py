@@ -48,8 +48,8 @@ def direct_table() -> str:
 def iterative_table() -> str:
     lines = []
     cases = [(f"ball ({n}, 2)", problems.ball(n, 2)) for n in (30, 40)]
-    cases += [("binary 40", problems.binary(40)), *((f"sphere {n}", problems.sphere(n)) for n in (40, 60))]
-    cases += [(f"Lyapunov {n}", problems.lyapunov(n, 6)) for n in (10, 14)]
+    cases.append(("binary 40", problems.binary(40)))
+    cases += [(f"Lyapunov {n}", problems.lyapunov(n, 6)) for n in (12, 14)]
     for name, text in cases:
         process, result = solve_text(text, "--tol", "1e-6", "--threads", "2")
         lines.append(

@@ -2,7 +2,6 @@
 
 #include <cfloat>
 
-#include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lanczos.hpp"
 #include "interp/linalg/lapack.hpp"
@@ -23,22 +22,6 @@ constexpr double kSingleCondition = 1e4;
 // A direction is scaled in single precision if that errs by less than this share of the iterate. The
 // direction itself stays exact; only its step length and its second-order term see the error.
 constexpr double kSingleScalingError = 5e-4;
-// Panels of this width keep single-precision BLAS efficient, and waste little beyond the lower triangle.
-constexpr Index kSinglePanel = 128;
-
-/// f^T s f for a symmetric s.
-Matrix<double> single_congruence_of(const Matrix<float>& f, const Matrix<float>& s) {
-  const Index order = f.rows();
-  Matrix<double> result(order, order);
-  parallel_ranges(order, kSinglePanel, 3.0 * order * order * order, [&](Index first, Index last) {
-    Matrix<float> half(order, last - first), below(order - first, last - first);
-    Kernels<float>::multiply(1, s, Op::plain, f.middleCols(first, last - first), Op::plain, 0, half);
-    Kernels<float>::multiply(1, f.rightCols(order - first), Op::transposed, half, Op::plain, 0, below);
-    result.block(first, first, order - first, last - first) = below.cast<double>();
-  });
-  Blas<double>::mirror_lower(result);
-  return result;
-}
 
 Spectrum centrality_spectrum(const Matrix<double>& product, bool rough_will_do) {
   if (rough_will_do && product.rows() >= kLeastSingleSpectrum) {
@@ -138,8 +121,10 @@ double MatrixScaling<T>::inverse_step(VectorIn<T> du) {
   Matrix<T> change = to_matrix_(du / unit_);
   change_.resize(0, 0);
   if constexpr (std::is_same_v<T, double>) {
-    if (single_factor_.size() > 0 && FLT_EPSILON * magnification_ * change.norm() < kSingleScalingError)
-      change_ = single_congruence_of(single_factor_, change.template cast<float>());
+    if (single_factor_.size() > 0 && FLT_EPSILON * magnification_ * change.norm() < kSingleScalingError) {
+      change_ = lower_congruence(single_factor_, change.template cast<float>()).template cast<double>();
+      Blas<double>::mirror_lower(change_);
+    }
   }
   if (change_.size() == 0 || !change_.allFinite()) {
     Blas<T>::sandwich(factor_, Op::transposed, change);

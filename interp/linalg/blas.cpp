@@ -200,6 +200,27 @@ void Blas<T>::symmetrize(MatrixOut<T> a) {
   for_each_below_diagonal(a.rows(), [&](Index i, Index j) { a(j, i) = a(i, j) = (a(i, j) + a(j, i)) / 2; });
 }
 
+Matrix<float> lower_congruence(const Matrix<float>& f, const Matrix<float>& s) {
+  const Index order = f.rows();
+  // Panels are narrow on the left, where the triangle is tall, so that the work in them is equal.
+  const Index panels = 2 * (1 + order / kPanelWidth);
+  const auto edge = [&](Index k) {
+    const double share = static_cast<double>(k) / static_cast<double>(panels);
+    return k == panels ? order : static_cast<Index>(static_cast<double>(order) * (2 - sqrt(4 - 3 * share))) / 4 * 4;
+  };
+  Matrix<float> product(order, order);
+  parallel_ranges(panels, 1, 2.0 * order * order * order, [&](Index panel, Index) {
+    const Index first = edge(panel), width = edge(panel + 1) - first;
+    if (width == 0) return;
+    Matrix<float> half(order, width);
+    Kernels<float>::multiply(1, s, Op::plain, f.middleCols(first, width), Op::plain, 0, half);
+    Kernels<float>::multiply(1, f.rightCols(order - first), Op::transposed, half, Op::plain, 0,
+                             product.block(first, first, order - first, width));
+    product.block(0, first, first, width).setZero();
+  });
+  return product;
+}
+
 LISSOS_INSTANTIATE(Blas);
 template void Blas<float>::rank_update(float, MatrixIn<float>, Op, MatrixOut<float>);
 template void Blas<float>::triangular_solve(Side, MatrixIn<float>, Op, MatrixOut<float>);

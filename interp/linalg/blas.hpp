@@ -62,4 +62,7 @@ class Blas {
   static void symmetrize(MatrixOut<T> a);
 };
 
+/// f^T s f for a symmetric s and a square f, in single precision. Only the result's lower triangle counts.
+Matrix<float> lower_congruence(const Matrix<float>& f, const Matrix<float>& s);
+
 }  // namespace lissos

@@ -1,5 +1,6 @@
 #include "interp/linalg/lu.hpp"
 
+#include <cblas.h>
 #include <lapacke.h>
 
 #include <numeric>
@@ -70,13 +71,20 @@ void PivotedLu<T>::solve(VectorOut<T> x) const {
       if (k + 1 < n) x[k] -= strided_dot(n - k - 1, &factors_(k, k + 1), n, &x[k + 1], 1);
       x[k] /= factors_(k, k);
     }
-  } else {
-    for (Index k = 0; k < n; ++k) x.tail(n - k - 1) -= x[k] * factors_.col(k).tail(n - k - 1);
-    for (Index k = n - 1; k >= 0; --k) {
-      x[k] /= factors_(k, k);
-      x.head(k) -= x[k] * factors_.col(k).head(k);
-    }
+  } else if (n > 0) {
+    cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasUnit, n, factors_.data(), n, x.data(), 1);
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n, factors_.data(), n, x.data(), 1);
   }
+}
+
+template <class T>
+void PivotedLu<T>::solve_transposed(VectorOut<double> x) const requires std::is_same_v<T, double> {
+  const Index n = x.size();
+  if (n == 0) return;
+  Vector<double> own = x;
+  cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, factors_.data(), n, own.data(), 1);
+  cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasUnit, n, factors_.data(), n, own.data(), 1);
+  for (Index k = 0; k < n; ++k) x[rows_[k]] = own[k];
 }
 
 LISSOS_INSTANTIATE(PivotedLu);

@@ -17,6 +17,8 @@ class PivotedLu {
   bool factor();
   /// x = A^-1 x
   void solve(VectorOut<T> x) const;
+  /// x = A^-T x
+  void solve_transposed(VectorOut<double> x) const requires std::is_same_v<T, double>;
 
  private:
   Matrix<T> factors_;

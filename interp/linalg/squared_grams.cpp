@@ -1,6 +1,7 @@
 #include "interp/linalg/squared_grams.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "interp/base/threads.hpp"
 
@@ -14,16 +15,16 @@ constexpr Index kGramTile = 96;
 
 template <class F>
 void SquaredGrams<F>::add_term(const Matrix<double>& root, const Vector<double>& weights) {
-  constexpr Index kRows = kSquareRows<F>;
+  const Index height = shape_.rows;
   const Index order = root.rows();
   Term& term = terms_.emplace_back();
-  term.panels.resize(kRows * root.cols(), (order + kRows - 1) / kRows);
+  term.panels.resize(height * root.cols(), (order + height - 1) / height);
   term.weights.resize(order);
   parallel_ranges(term.panels.cols(), 8, 50.0 * root.size(), [&](Index first, Index last) {
     for (Index panel = first; panel < last; ++panel) {
-      const Index top = panel * kRows;
-      const Index count = std::min(kRows, order - top);
-      Eigen::Array<double, kRows, 1> norms = Eigen::Array<double, kRows, 1>::Zero();
+      const Index top = panel * height;
+      const Index count = std::min(height, order - top);
+      std::array<double, square_shape<F>(true).rows> norms{};
       for (Index k = 0; k < root.cols(); ++k) {
         for (Index i = 0; i < count; ++i) norms[i] += root(top + i, k) * root(top + i, k);
       }
@@ -31,9 +32,9 @@ void SquaredGrams<F>::add_term(const Matrix<double>& root, const Vector<double>&
         term.weights[top + i] = weights[top + i] * norms[i];
         norms[i] = norms[i] > 0 ? 1 / sqrt(norms[i]) : 0;
       }
-      if (count < kRows) term.panels.col(panel).setZero();
+      if (count < height) term.panels.col(panel).setZero();
       for (Index k = 0; k < root.cols(); ++k) {
-        F* const packed = &term.panels(k * kRows, panel);
+        F* const packed = &term.panels(k * height, panel);
         for (Index i = 0; i < count; ++i) packed[i] = static_cast<F>(norms[i] * root(top + i, k));
       }
     }
@@ -44,15 +45,15 @@ void SquaredGrams<F>::add_term(const Matrix<double>& root, const Vector<double>&
 template <class F>
 Index SquaredGrams<F>::depth() const {
   Index sum = 0;
-  for (const Term& term : terms_) sum += term.panels.rows() / kSquareRows<F>;
+  for (const Term& term : terms_) sum += term.panels.rows() / shape_.rows;
   return sum;
 }
 
 template <class F>
 void SquaredGrams<F>::write(const Vector<double>& scale, bool keep, MatrixOut<F> sum) const {
-  constexpr Index kRows = kSquareRows<F>;
+  const Index height = shape_.rows;
   const Index order = diagonal_.size();
-  Matrix<F> weights = Matrix<F>::Zero(order + kRows, length(terms_));
+  Matrix<F> weights = Matrix<F>::Zero(order + height, length(terms_));
   for (Index t = 0; t < weights.cols(); ++t) {
     for (Index i = 0; i < order; ++i) weights(i, t) = static_cast<F>(scale[i] * terms_[t].weights[i]);
   }
@@ -63,9 +64,9 @@ void SquaredGrams<F>::write(const Vector<double>& scale, bool keep, MatrixOut<F>
       tile.setZero();
       for (Index t = 0; t < weights.cols(); ++t) {
         const Matrix<F>& panels = terms_[t].panels;
-        for (Index i = top; i < bottom; i += kRows) {
-          for (Index j = first; j < std::min(last, i + kRows); j += kSquareColumns) {
-            add_squares(panels.rows() / kRows, &panels(0, i / kRows), &panels(j % kRows, j / kRows),
+        for (Index i = top; i < bottom; i += height) {
+          for (Index j = first; j < std::min(last, i + height); j += shape_.columns) {
+            add_squares(panels.rows() / height, &panels(0, i / height), &panels(j % height, j / height),
                         &weights(i, t), &weights(j, t), &tile(i - top, j - first), kGramTile);
           }
         }

@@ -29,6 +29,7 @@ class SquaredGrams {
     Vector<double> weights;
   };
 
+  SquareShape shape_ = square_shape<F>(has_wide_vectors());
   std::vector<Term> terms_;
   Vector<double> diagonal_;
 };

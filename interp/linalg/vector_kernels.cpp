@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 
-// The kernels are laid out for vectors of up to 256 bits with a fused multiply-add.
+// The kernels are laid out for vectors of up to 512 bits with a fused multiply-add.
 #define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
 #define HWY_DISABLE_PCLMUL_AES
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "interp/linalg/vector_kernels.cpp"
@@ -17,6 +17,10 @@ namespace lissos::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Count = std::ptrdiff_t;
+constexpr bool kWide = HWY_MAX_BYTES == 64;
+template <class F>
+constexpr Count kSquareRows = square_shape<F>(kWide).rows;
+constexpr Count kSquareColumns = square_shape<double>(kWide).columns;
 
 template <class F>
 void add_squares(Count depth, const F* rows, const F* columns, const F* row_weights, const F* column_weights,
@@ -93,11 +97,12 @@ void sum_slice_products(Count depth, int slices, int width, const double* a, con
     for (int u = 0; u <= t; ++u) {
       const double* const left = a + u * slice;
       const double* const right = b + (t - u) * slice;
-      // Either way, eight independent sums hide the latency of an addition.
-      for (Count j = 0; j < kSlicePanel && t + 1 < slices; j += 2)
-        add_slice_product<2, true>(depth, left, right + j, sums + j * kSlicePanel);
-      for (Count j = 0; j < kSlicePanel && t + 1 == slices; j += 4)
-        add_slice_product<4, false>(depth, left, right + j, sums + j * kSlicePanel);
+      // Either way, at least eight independent sums hide the latency of an addition.
+      constexpr Count kExactColumns = kWide ? 8 : 2, kLastColumns = kWide ? 8 : 4;
+      for (Count j = 0; j < kSlicePanel && t + 1 < slices; j += kExactColumns)
+        add_slice_product<kExactColumns, true>(depth, left, right + j, sums + j * kSlicePanel);
+      for (Count j = 0; j < kSlicePanel && t + 1 == slices; j += kLastColumns)
+        add_slice_product<kLastColumns, false>(depth, left, right + j, sums + j * kSlicePanel);
     }
     for (Count n = 0; n < kSliceTile; ++n) digits[n] += (sums[n] - bias) * scale;
   }
@@ -120,11 +125,21 @@ bool has_fused_vectors() {
 namespace fused = HWY_NAMESPACE;
 bool has_fused_vectors() { return HWY_ARCH_ARM_A64 && HWY_LANES(double) > 1; }
 #endif
+#if HWY_TARGETS & HWY_AVX3
+namespace widest = N_AVX3;
+bool has_wide_vectors() {
+  return has_fused_vectors() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
+}
+#else
+namespace widest = fused;
+bool has_wide_vectors() { return false; }
+#endif
 
 template <class F>
 void add_squares(std::ptrdiff_t depth, const F* rows, const F* columns, const F* row_weights,
                  const F* column_weights, F* tile, std::ptrdiff_t tile_stride) {
-  fused::add_squares(depth, rows, columns, row_weights, column_weights, tile, tile_stride);
+  (has_wide_vectors() ? widest::add_squares<F> : fused::add_squares<F>)(depth, rows, columns, row_weights, column_weights, tile, tile_stride);
 }
 
 template void add_squares(std::ptrdiff_t, const float*, const float*, const float*, const float*, float*,
@@ -134,7 +149,7 @@ template void add_squares(std::ptrdiff_t, const double*, const double*, const do
 
 void sum_slice_products(std::ptrdiff_t depth, int slices, int width, const double* a, const double* b,
                         double* digits) {
-  fused::sum_slice_products(depth, slices, width, a, b, digits);
+  (has_wide_vectors() ? widest::sum_slice_products : fused::sum_slice_products)(depth, slices, width, a, b, digits);
 }
 
 }  // namespace lissos

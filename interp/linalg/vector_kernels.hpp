@@ -9,15 +9,21 @@ namespace lissos {
 /// Whether this processor has vectors with a fused multiply-add: AVX2 on x86, or NEON on 64-bit Arm. The
 /// kernels below may be called only if it has.
 bool has_fused_vectors();
+/// Whether they are those of AVX-512.
+bool has_wide_vectors();
 
-/// Three vectors of AVX2 by four columns leave just enough registers for the operands.
+struct SquareShape {
+  std::ptrdiff_t rows, columns;
+};
+
+/// Three vectors by four columns leave AVX2 just enough registers for the operands. AVX-512 has twice as many.
 template <class F>
-inline constexpr std::ptrdiff_t kSquareRows = 96 / sizeof(F);
-inline constexpr std::ptrdiff_t kSquareColumns = 4;
+constexpr SquareShape square_shape(bool wide) {
+  return {(wide ? 192 : 96) / static_cast<std::ptrdiff_t>(sizeof(F)), wide ? 8 : 4};
+}
 
-/// tile(i, j) += row_weights[i] column_weights[j] (sum over k of rows(i, k) columns(j, k))^2, for kSquareRows
-/// by kSquareColumns entries. In both operands, the entries of one k lie together, kSquareRows before the
-/// next.
+/// tile(i, j) += row_weights[i] column_weights[j] (sum over k of rows(i, k) columns(j, k))^2, on the entries of
+/// this processor's square_shape. In both operands, the entries of one k lie together, as many as it has rows.
 template <class F>
 void add_squares(std::ptrdiff_t depth, const F* rows, const F* columns, const F* row_weights,
                  const F* column_weights, F* tile, std::ptrdiff_t tile_stride);

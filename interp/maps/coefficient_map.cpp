@@ -16,10 +16,15 @@ constexpr Index kFewCells = 120;
 
 template <class T>
 CoefficientMap<T>::CoefficientMap(std::shared_ptr<const ProductTable> table, Vector<T> interior)
-    : table_(std::move(table)),
-      interior_(std::move(interior)),
-      starts_(table_->moments() + 1, 0),
-      cells_(table_->entries()) {
+    : table_(std::move(table)), interior_(std::move(interior)) {}
+
+template <class T>
+void CoefficientMap<T>::list_cells() const {
+  if (is_listed_) return;
+  const std::lock_guard lock(mutex_);
+  if (is_listed_) return;
+  starts_.assign(table_->moments() + 1, 0);
+  cells_.resize(table_->entries());
   const auto for_each_cell = [this](auto visit) {
     for (int j = 0; j < table_->side(); ++j) {
       poll_limits();
@@ -34,6 +39,7 @@ CoefficientMap<T>::CoefficientMap(std::shared_ptr<const ProductTable> table, Vec
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   std::vector<Index> next = starts_;
   for_each_cell([&](int rank, const Cell& cell) { cells_[next[rank]++] = cell; });
+  is_listed_ = true;
 }
 
 template <class T>
@@ -67,6 +73,7 @@ void CoefficientMap<T>::adjoint(MatrixIn<T> s, VectorOut<T> out) const {
 template <class T>
 void CoefficientMap<T>::bilinear_column(MatrixIn<T> left, MatrixIn<T> right, Index moment, Index first,
                                         VectorOut<T> out) const {
+  list_cells();
   // Lambda(e_moment) has few rows that are not zero, so the product goes through those alone.
   std::vector<Index> position(side(), -1);
   Index used = 0;
@@ -131,6 +138,7 @@ void CoefficientMap<T>::add_hessian_by_cells(MatrixIn<T> s, VectorIn<T> scale, M
 template <class T>
 void CoefficientMap<T>::add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const {
   const Index order = dimension();
+  list_cells();
   if (length(cells_) <= kFewCells) return add_hessian_by_cells(s, scale, sum);
   parallel_ranges(order, 16, 40.0 * order * length(cells_), [&](Index first, Index last) {
     Vector<T> column(order);
@@ -143,6 +151,7 @@ void CoefficientMap<T>::add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<
 
 template <class T>
 Columns<T> CoefficientMap<T>::hessian_columns(const Matrix<T>& s) const {
+  list_cells();
   return [this, &s](Indices wanted, MatrixOut<T> panel) {
     parallel_ranges(length(wanted), 1, 40.0 * length(wanted) * length(cells_),
                     [&](Index j, Index) { bilinear_column(s, s, wanted[j], 0, panel.col(j)); });

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <mutex>
 #include <vector>
 
 #include "interp/maps/moment_map.hpp"
@@ -18,6 +20,7 @@ class CoefficientMap final : public MomentMap<T> {
   static T arcsine_moment(Family family, int k);
 
   const ProductTable& table() const { return *table_; }
+  const std::shared_ptr<const ProductTable>& shared_table() const { return table_; }
   Index dimension() const override { return table_->moments(); }
   Index side() const override { return table_->side(); }
   Vector<T> interior_point() const override;
@@ -41,12 +44,16 @@ class CoefficientMap final : public MomentMap<T> {
     T weight;
   };
 
+  /// Only Hessians need the cells, which in wide arithmetic take many times the table's memory.
+  void list_cells() const;
   void add_hessian_by_cells(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const;
 
   std::shared_ptr<const ProductTable> table_;
   Vector<T> interior_;
-  std::vector<Index> starts_;
-  std::vector<Cell> cells_;
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> is_listed_ = false;
+  mutable std::vector<Index> starts_;
+  mutable std::vector<Cell> cells_;
 };
 
 }  // namespace lissos

@@ -9,9 +9,12 @@ namespace lissos {
 namespace {
 
 // The step lengths that are tried. Each trial factors every cone, so they are few, and closest near 1, where
-// a small change in the length matters most to mu.
+// a small change in the length matters most to mu. Where the path bends, as it does while a measure gathers at
+// one point of thousands, they stay short for many iterations, and so are close in ratio there.
 constexpr std::array kStepLadder = {0.9999, 0.999, 0.99, 0.97, 0.95, 0.92, 0.89, 0.85, 0.8,  0.75, 0.7,
-                                    0.65,   0.6,   0.5,  0.4,  0.3,  0.2,  0.1,  0.05, 0.01, 0.0};
+                                    0.65,   0.6,   0.5,  0.4,  0.3, 0.2, 0.14, 0.1, 0.07, 0.05, 0.035, 0.02, 0.01, 0.0};
+// A search starts no lower than this rung, unless short steps are expected to go on.
+constexpr std::size_t kLastStartingRung = 10;
 // The lengths of a pure centring step, for when none of those stays in the neighbourhood.
 constexpr std::array kCentringLadder = {1.0, 0.7, 0.5, 0.3, 0.1, 0.01};
 // A direction's error in E may be this share of the residual, which the longest step leaves of it.
@@ -101,7 +104,7 @@ std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve, Barriers<T
     --rung;
   }
   while (!next && rung + 1 < kStepLadder.size()) next = attempt_rung(++rung);
-  last_rung_ = std::min(rung, kStepLadder.size() / 2);
+  last_rung_ = std::min(rung, implicit ? kStepLadder.size() - 2 : kLastStartingRung);
   if (next) return Step<T>{std::move(*next), kStepLadder[rung]};
 
   for (const double centre : kCentringLadder) {
@@ -110,15 +113,6 @@ std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve, Barriers<T
     if (auto centred = attempt(0, centre, false)) return Step<T>{std::move(*centred), 0};
   }
   return std::nullopt;
-}
-
-template <class T>
-std::optional<Step<T>> CombinedStepper<T>::search_again() {
-  std::vector<std::unique_ptr<Barrier<T>>> barriers(embedding_.spans().size());
-  embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
-    barriers[k] = embedding_.problem().cones[k].cone->evaluate(last_curve_->w.u.segment(span.row, span.rows));
-  });
-  return search(*last_curve_, barriers);
 }
 
 template <class T>
@@ -134,9 +128,11 @@ std::optional<Step<T>> CombinedStepper<T>::step(const Iterate<T>& from) {
   curve.pa = directions_.solve(adjustment_side(from, predicting, curve.p, true), allowance);
   std::optional<Step<T>> next = search(curve, from.barriers);
 
+  // Steps with implicit Gram matrices centre in full, so they are short only where the path bends.
+  if (std::ranges::any_of(from.barriers, implicit_gram_of<T>)) return next;
   if ((!next || next->length < kTrappedStep) && last_curve_ && kNarrowing * width_ >= kLeastWidth) {
     width_ *= kNarrowing;
-    if (auto again = search_again()) return again;
+    if (auto again = search(*last_curve_, {})) return again;
     width_ /= kNarrowing;
   }
   last_curve_ = std::move(curve);

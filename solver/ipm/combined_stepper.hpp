@@ -40,8 +40,6 @@ class CombinedStepper final : public Stepper<T> {
                                bool predicting) const;
   /// `barriers` are those at the curve's start. They are needed only for implicit Gram matrices.
   std::optional<Step<T>> search(const Curve& curve, Barriers<T> barriers);
-  /// The search on the curve before, whose barriers are gone.
-  std::optional<Step<T>> search_again();
 
   const Embedding<T>& embedding_;
   Directions<T> directions_;

@@ -58,7 +58,12 @@ class StallWatch {
     if (progress.error() < kGain * error_ || ray_error < kGain * ray_error_) idle_ = 0;
     error_ = std::min(error_, progress.error());
     ray_error_ = std::min(ray_error_, ray_error);
-    short_steps_ = progress.step < kShortStep ? short_steps_ + 1 : 0;
+    if (progress.step >= kShortStep || progress.error() < kShortStepsGain * error_before_short_steps_) {
+      short_steps_ = 0;
+      error_before_short_steps_ = progress.error();
+    } else {
+      ++short_steps_;
+    }
     if (residual > kLag * first_ratio_ * progress.mu || progress.mu < kLeastMu) ++idle_;
     return short_steps_ > kShortStepPatience || idle_ > kIdlePatience;
   }
@@ -66,9 +71,11 @@ class StallWatch {
  private:
   // An error has improved if it has fallen to this share of the least so far.
   static constexpr double kGain = 0.9;
-  // This many steps in a row, each of which removes less than this share of the residual, are a stall.
+  // This many steps in a row, each of which removes less than this share of the residual, are a stall,
+  // unless together they have cut the error to the third number's share.
   static constexpr double kShortStep = 0.06;
   static constexpr int kShortStepPatience = 6;
+  static constexpr double kShortStepsGain = 0.7;
   // So are this many iterations without improvement in which the residual lags this factor behind mu.
   static constexpr int kIdlePatience = 3;
   static constexpr double kLag = 10;
@@ -77,6 +84,7 @@ class StallWatch {
 
   double error_ = std::numeric_limits<double>::infinity();
   double ray_error_ = std::numeric_limits<double>::infinity();
+  double error_before_short_steps_ = std::numeric_limits<double>::infinity();
   double first_ratio_ = 1;
   int idle_ = 0;
   int short_steps_ = 0;
@@ -151,6 +159,10 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
       if (accepts(best)) return finish(best, Outcome::optimal);
       refused = true;
     }
+    // Where rounding holds the residuals just above the tolerance, further iterates only get worse.
+    if (!improves && best.progress.iteration == iteration - 1 && best.progress.error() > settings.tolerance &&
+        best.progress.error() <= settings.absorbable_error && accepts(best))
+      return finish(best, Outcome::optimal);
     std::optional<Solution<T>> ray = termination.ray(iterate);
     if (ray && ray->ray_error <= ray_tolerance && accepts(*ray)) return finish(*ray, ray->outcome);
     if (ray && (!best_ray || ray->ray_error < best_ray->ray_error)) best_ray = ray;

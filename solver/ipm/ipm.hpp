@@ -63,6 +63,8 @@ struct Settings {
   std::function<void(Solution<T>& candidate)> measure;
   /// Sees each solution and ray that meets the tolerance. False makes the method go on.
   std::function<bool(const Solution<T>& candidate)> accept;
+  /// `accept` also sees a solution with up to this error, if the next iterate is no better.
+  double absorbable_error = 0;
   /// Sees every iterate; false stops the solve.
   std::function<bool(const Progress&)> proceed;
   std::function<void(const Iterate<T>&)> visit;

@@ -2,7 +2,6 @@
 
 #include "cones/dual_sos.hpp"
 #include "cones/semidefinite.hpp"
-#include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 
 namespace lissos {
@@ -11,8 +10,6 @@ namespace {
 // This is added to the unit diagonal of S. Few moment matrices point along its least eigenvectors, so their
 // true inverses would mislead the preconditioner more than help it.
 constexpr double kRaisedEigenvalue = 0.4;
-// Panels of this width keep single-precision BLAS efficient, and waste little beyond the lower triangle.
-constexpr Index kModelPanel = 128;
 
 const DualSosCone<double>* as_sos(const Cone<double>& cone) {
   return dynamic_cast<const DualSosCone<double>*>(&cone);
@@ -80,15 +77,7 @@ Vector<double> ConeModel::inverse_product(const Vector<double>& x) const {
   matrix = scale_.asDiagonal() * matrix * scale_.asDiagonal();
   const double size = matrix.norm();
   if (size == 0) return Vector<double>::Zero(x.size());
-  const Matrix<float> unit = (matrix / size).cast<float>();
-  parallel_ranges(side, kModelPanel, 3.0 * side * side * side, [&](Index first, Index last) {
-    const Index count = last - first, rows = side - first;
-    Matrix<float> half(side, count), below(rows, count);
-    Kernels<float>::multiply(1, unit, Op::plain, inverse_.middleCols(first, count), Op::plain, 0, half);
-    Kernels<float>::multiply(1, inverse_.rightCols(rows), Op::transposed, half, Op::plain, 0, below);
-    matrix.block(first, first, rows, count) =
-        scale_.tail(rows).asDiagonal() * below.cast<double>() * scale_.segment(first, count).asDiagonal();
-  });
+  matrix = scale_.asDiagonal() * lower_congruence(inverse_, (matrix / size).cast<float>()).cast<double>() * scale_.asDiagonal();
   Blas<double>::mirror_lower(matrix);
   return size * from_matrix(matrix);
 }

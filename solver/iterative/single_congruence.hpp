@@ -21,7 +21,7 @@ class SingleCongruence {
   Matrix<float> s_;
   double unit_ = 0;
   Vector<float> moments_;
-  Matrix<float> matrix_, half_, product_;
+  Matrix<float> matrix_;
 };
 
 }  // namespace lissos

@@ -50,8 +50,7 @@ std::unique_ptr<SharedNewton> SharedNewton::of(const ConicProblem<double>& probl
   backend->order_ = order;
   backend->scales_ = columns->scales();
   backend->basis_.matrix() = columns->distinct();
-  backend->transposed_basis_.matrix() = columns->distinct().transpose();
-  if (!backend->basis_.factor() || !backend->transposed_basis_.factor()) return nullptr;
+  if (!backend->basis_.factor()) return nullptr;
   const Vector<double> known = Vector<double>::LinSpaced(order, 1, 2);
   Vector<double> found = Blas<double>::product(columns->distinct(), known);
   backend->basis_.solve(found);
@@ -147,7 +146,7 @@ void SharedNewton::solve(VectorOut<double> x, VectorOut<double> y, double /*allo
     parallel_ranges(pulls.cols(), 1, flops,
                     [&](Index b, Index) { part(b) = blocks_[b].hessian.solved(part(b) - y); });
   }
-  transposed_basis_.solve(y);
+  basis_.solve_transposed(y);
   x.array() /= scales_.array();
 }
 

@@ -49,9 +49,8 @@ class SharedNewton final : public NewtonBackend<double> {
   std::vector<Block> blocks_;
   /// The diagonals of the D_b in turn.
   Vector<double> scales_;
-  /// C, and C^T.
+  /// C
   PivotedLu<double> basis_;
-  PivotedLu<double> transposed_basis_;
   /// K_1 + K_2, or the sum of the inverses.
   Definite sum_;
 };

@@ -133,14 +133,13 @@ SidePoint Absorption<T>::part_of(const Point<T>& point, const ExactSide& equatio
     equations.derive_slack(part);
     return part;
   }
-  SidePoint part{widened_vector(side_ == ConicSide::primal ? point.x : point.y), {}};
   Index size = 0;
   for_each_member(point, [&](const ConeMember<T>&, VectorIn<T> own) { size += own.size(); });
-  part.members.resize(std::exchange(size, 0));
+  Vector<std::conditional_t<std::is_same_v<T, double>, double, Wide>> members(std::exchange(size, 0));
   for_each_member(point, [&](const ConeMember<T>&, VectorIn<T> own) {
-    for (const T& entry : own) part.members[size++] = entry;
+    for (const T& entry : own) members[size++] = entry;
   });
-  return part;
+  return {widened_vector(side_ == ConicSide::primal ? point.x : point.y), Members(std::move(members))};
 }
 
 template <class T>
@@ -188,7 +187,7 @@ std::optional<SidePoint> Absorption<T>::settled(SidePoint point, const Coordinat
         [&] { return metric.correction(in_working_coordinates(unit), T(pow(rounding, 0.6))); });
     const SidePoint step = part_of(change, equations);
     point.free += size * step.free;
-    if (!derives_slack()) point.members += size * step.members;
+    if (!derives_slack()) point.members.add(size, step.members);
     restrict(point, face, equations);
   }
   return std::nullopt;

@@ -151,11 +151,16 @@ template <class T>
 bool ConeMember<T>::is_well_inside(VectorIn<T> member, VectorIn<T> reference, T margin) const {
   const Matrix<T> cells = matrix(member);
   if (cells.size() == 0) return is_interior(Vector<T>(member - T(kLeastKeptShare) * reference));
+  return keeps_row_sizes(cells, reference) && is_definite_on_support(cells, margin);
+}
+
+template <class T>
+bool ConeMember<T>::keeps_row_sizes(const Matrix<T>& cells, VectorIn<T> reference) const {
   const Vector<T> sizes = row_sizes(reference);
   for (Index i = 0; i < cells.rows(); ++i) {
     if (cells(i, i) != 0 && cells(i, i) < T(kLeastKeptShare) * sizes[i]) return false;
   }
-  return is_definite_on_support(cells, margin);
+  return true;
 }
 
 LISSOS_INSTANTIATE(ConeMember);

@@ -13,6 +13,7 @@ class ConeMember {
   ConeMember(const Cone<T>& cone, bool is_dual_variable) : cone_(cone), is_dual_variable_(is_dual_variable) {}
 
   const Cone<T>& cone() const { return cone_; }
+  bool is_dual_variable() const { return is_dual_variable_; }
   Index size() const { return is_dual_variable_ ? cone_.dual_dimension() : cone_.dimension(); }
   /// The member in the coordinates of the problem's rows.
   Vector<T> projected(VectorIn<T> member) const;
@@ -30,10 +31,12 @@ class ConeMember {
   /// Whether it is interior by a margin: each row that is not 0 keeps a share of its size in `reference`, and
   /// a matrix scaled to a unit diagonal has no eigenvalue below `margin`.
   bool is_well_inside(VectorIn<T> member, VectorIn<T> reference, T margin) const;
-
- private:
+  /// The first of those two conditions, for a member's matrix.
+  bool keeps_row_sizes(const Matrix<T>& cells, VectorIn<T> reference) const;
   /// Empty unless the members are matrices.
   Matrix<T> matrix(VectorIn<T> member) const;
+
+ private:
   /// For each coordinate, the mean of the matrix's cells that it stands for.
   Vector<T> cell_means(const Matrix<T>& cells) const;
   /// Membership in the dual of a cone that offers only its barrier.

@@ -69,6 +69,7 @@ class Escalation {
     last_ = attempts_.solve(scalar_);
     keep();
     try {
+      solve_directly();
       while (!run_.stopping() &&
              std::ranges::any_of(remedies_for(cause()), [this](Remedy remedy) { return apply(remedy); })) {
       }
@@ -112,6 +113,15 @@ class Escalation {
   bool apply(Remedy remedy) {
     if (run_.stopping()) return false;
     return remedy == Remedy::refit ? refit() : remedy == Remedy::face ? reduce_face() : raise_precision();
+  }
+
+  void solve_directly() {
+    if (last_.is_conclusive() || last_.outcome == Outcome::iteration_limit || run_.stopping() ||
+        !attempts_.stop_iterating())
+      return;
+    run_.note("solving again with the direct back end");
+    attempt(scalar_);
+    if (last_.outcome != Outcome::stopped || last_.error < kept_.error) keep();
   }
 
   bool refit() {

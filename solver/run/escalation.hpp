@@ -58,6 +58,8 @@ class Attempts {
   virtual void keep() = 0;
   virtual Cost cost(Scalar scalar) const = 0;
 
+  /// Changes from the iterative back end to a factorization. False if that was in use, or does not fit in memory.
+  virtual bool stop_iterating() { return false; }
   virtual Fit fit() { return Fit::good; }
   /// Changes to the coordinates that `fit` has found.
   virtual void refit() {}
@@ -81,6 +83,7 @@ double predicted_seconds(const Cost& cost, Scalar scalar);
 ///     a solution could not be verified         a face, other coordinates, more precision
 ///     a ray could not be verified              more precision
 ///
+/// Before any of these, an iterative back end that has given no answer makes way for a direct one.
 /// Predicted work decides what is tried, never the clock, so a busy machine gives the same answer.
 Finding escalate(Attempts& attempts, Run& run);
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/run/cone_member.hpp"
+#include "solver/run/members.hpp"
+#include "solver/run/tabled_member.hpp"
 
 namespace lissos {
 
@@ -18,8 +20,8 @@ bool holds_dual_variable(ConicSide side, const ConeUse<T>& use) {
 /// A point of one side of a conic problem: x and the slacks, or y and the multipliers.
 struct SidePoint {
   Vector<Wide> free;
-  /// The cones' members in turn. Those of an SOS cone's dual are Gram matrices.
-  Vector<Wide> members;
+  /// Those of an SOS cone's dual are Gram matrices.
+  Members members;
 };
 
 /// The coordinates of a SidePoint that are held at 0.
@@ -64,10 +66,19 @@ class ExactSide {
     ConeMember<Wide> member;
     Index start;
     Index row;
+    std::unique_ptr<const TabledMember> tabled;
+
+    template <class T>
+    Vector<T> of(const SidePoint& point) const {
+      return point.members.segment<T>(start, member.size());
+    }
   };
 
-  /// The members, or with `sizes` their entries' sizes, in the coordinates of G's rows.
-  Vector<Wide> rows(const SidePoint& point, bool sizes) const;
+  /// The members, and their entries' sizes, in the coordinates of G's rows.
+  Vector<Wide> rows(const SidePoint& point) const;
+  Vector<double> entry_sizes(const SidePoint& point) const;
+  /// Calls visit(part) for each, on all threads.
+  void for_each_part(const std::function<void(const Part&)>& visit) const;
 
   const ConicProblem<Wide>& problem_;
   ConicSide side_;

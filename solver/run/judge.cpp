@@ -212,9 +212,10 @@ bool Judge<T>::accepts(const Solution<T>& candidate, double tolerance) {
   if (!finest && judged_mu_ > 0 && ray == judged_ray_ && spacing * candidate.progress.mu > judged_mu_)
     return false;
   judge(candidate);
-  if (finest || judgement_.evidence == Evidence::unchecked || (!ray && !claims_.strict)) return true;
-  if (ray && judgement_.backward_error <= kFinestError) return true;
-  return judgement_.evidence == Evidence::verified && judgement_.gap <= kGapFactor * tolerance;
+  if (judgement_.evidence == Evidence::verified && judgement_.gap <= kGapFactor * tolerance) return true;
+  if (!ray && candidate.progress.error() > tolerance) return false;
+  return finest || judgement_.evidence == Evidence::unchecked ||
+         (ray ? judgement_.backward_error <= kFinestError : !claims_.strict);
 }
 
 template <class T>
@@ -228,6 +229,7 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
       iterates_.record(iterate);
       if (visit) visit(iterate);
     };
+    if (claims_.strict) settings.absorbable_error = accepted_error_;
     settings.accept = [this, tolerance = settings.tolerance](const Solution<T>& candidate) {
       return accepts(candidate, tolerance);
     };

@@ -34,7 +34,7 @@ struct Judgement {
   void copy_dual_to(Solution<T>& solution) const {
     const auto narrowed = [](const Wide& value) { return static_cast<T>(value); };
     std::ranges::transform(dual->point.free, solution.y.begin(), narrowed);
-    std::ranges::transform(dual->point.members, solution.dual_variable.begin(), narrowed);
+    solution.dual_variable = dual->point.members.segment<T>(0, solution.dual_variable.size());
   }
 };
 

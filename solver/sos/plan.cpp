@@ -301,7 +301,7 @@ Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, Steps steps, co
             problem, own,
             [&](const auto& form, const auto& its) { return run.checkpoints().solve(form, *backend, its); },
             [&] {
-              run.note("the Toeplitz oracle has lost its accuracy; going on with Gram matrices");
+              run.note("the Toeplitz oracle makes no more progress; going on with Gram matrices");
               backend->restart();
             });
       };

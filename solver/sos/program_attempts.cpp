@@ -50,20 +50,19 @@ Finding ProgramAttempts::solve(Scalar scalar) {
   structure_ = StructureReport(scaling_.program);
   run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
   solution_ = solve_scaled(scaling_.program, units(), scalar, run_, start_ ? &*start_ : nullptr);
-  const bool is_cut_short = run_.stopping() || solution_.finding.outcome == Outcome::iteration_limit;
-  if (scaling_.program.iterative && !solution_.finding.is_conclusive() && !is_cut_short &&
-      prepared_.cost().bytes <= run_.memory_budget()) {
-    run_.note("solving again with the direct back end");
-    may_iterate_ = false;
-    scaling_ = scale();
-    start_.reset();
-    return solve(scalar);
-  }
   // A run that is to confirm another must not inherit its path.
   if (scalar.precision == Precision::standard && solution_.finding.evidence == Evidence::none)
     start_ = std::move(solution_.sound_iterate);
   scalar_ = scalar;
   return solution_.finding;
+}
+
+bool ProgramAttempts::stop_iterating() {
+  if (!scaling_.program.iterative || prepared_.cost().bytes > run_.memory_budget()) return false;
+  may_iterate_ = false;
+  scaling_ = scale();
+  start_.reset();
+  return true;
 }
 
 void ProgramAttempts::keep() {

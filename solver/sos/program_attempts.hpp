@@ -16,6 +16,7 @@ class ProgramAttempts final : public Attempts {
   Finding solve(Scalar scalar) override;
   void keep() override;
   Cost cost(Scalar scalar) const override;
+  bool stop_iterating() override;
   Fit fit() override;
   void refit() override;
   bool undo_refits() override;

@@ -87,7 +87,7 @@ TEST_CASE("a ray on a face of the cone is verified", "[judge]") {
   const auto [outcome, judgement] = judged(data, data);
   CHECK(outcome == Outcome::primal_infeasible);
   REQUIRE(judgement.evidence == Evidence::verified);
-  CHECK(static_cast<double>(judgement.dual->point.members[2]) == 0);
+  CHECK(judgement.dual->point.members.segment<double>(2, 1)[0] == 0);
 }
 
 TEST_CASE("a huge exponential is not called infeasible", "[judge][slow]") {

@@ -92,8 +92,8 @@ TEST_CASE("programs with known answers get them, on the safe side", "[program][s
     CAPTURE(name);
     const Result result = solve_pop(text);
     CHECK(KnownAnswer(text).agrees(result));
-    // The saddle's ray lies on an irrational face of the cone.
-    CHECK(result["verified"] == (name != "saddle.pop"));
+    if (header_field(text, "unverified")) continue;
+    CHECK(result["verified"] == true);
     const auto optimum = header_field(text, "objective");
     if (!optimum) continue;
     const double excess = (number(result["objective"]) - std::stod(*optimum)) / std::abs(std::stod(*optimum));

@@ -75,7 +75,10 @@ struct Score {
 void try_restatements(const std::string& name, const std::string& text, int count, const Options& options,
                       Score& score) {
   const KnownAnswer known(text);
-  const Statement original = read_pop(decode_source(name, text)).statement;
+  const Formulation formulation = read_pop(decode_source(name, text));
+  // Sines, logdet and products of unknowns wait beside the statement, where `restated` does not reach.
+  if (!formulation.is_plain()) return;
+  const Statement& original = formulation.statement;
   std::mt19937 random(checksum_of(name));
   for (int k = 0; k < count; ++k) {
     const Restatement own = restated(original, random);

@@ -1,0 +1,65 @@
+#include "solver/run/tabled_member.hpp"
+
+#include <catch2/catch.hpp>
+#include <random>
+
+#include "interp/linalg/blas.hpp"
+#include "solver/run/members.hpp"
+
+namespace lissos::test {
+namespace {
+
+/// A singular matrix of whole numbers, held exactly, whose rows differ in size by many powers of two.
+Matrix<double> singular_gram(Index order, std::mt19937& random) {
+  Matrix<double> root(order, order - 1);
+  for (double& entry : root.reshaped()) entry = static_cast<double>(random() % 2001) - 1000;
+  for (Index i = 0; i < order; ++i) root.row(i) *= std::ldexp(1.0, static_cast<int>(random() % 80) - 40);
+  return Blas<double>::product(root, Matrix<double>(root.transpose()));
+}
+
+Matrix<double> with_diagonal_times(double factor, Matrix<double> matrix) {
+  matrix.diagonal() *= factor;
+  return matrix;
+}
+
+}  // namespace
+
+TEST_CASE("a matrix is surely definite only if it is, and then down to n rounding errors", "[judge]") {
+  std::mt19937 random(1);
+  for (const Index order : {2, 9, 40, 130}) {
+    for (int trial = 0; trial < 8; ++trial) {
+      CAPTURE(order, trial);
+      const Matrix<double> singular = singular_gram(order, random);
+      const Matrix<double> none = Matrix<double>::Zero(order, order);
+      CHECK_FALSE(is_surely_definite(singular, none, 0));
+      const double least = 1e-14 * static_cast<double>(order);
+      const Matrix<double> definite = with_diagonal_times(1 + least, singular);
+      CHECK(is_surely_definite(definite, none, 0));
+      CHECK_FALSE(is_surely_definite(definite, none, 1.1 * least));
+      CHECK_FALSE(is_surely_definite(definite, (definite - singular).cwiseAbs(), 0));
+    }
+  }
+}
+
+TEST_CASE("a Gram matrix in pairs of doubles has the polynomial that wide arithmetic gives", "[judge]") {
+  const Wide::Precision digits(256);
+  const auto table = ProductTable::complete(GENERATE(2, 3), 4);
+  const DualSosCone<Wide> cone(std::make_shared<CoefficientMap<Wide>>(table));
+  std::mt19937 random(2);
+  std::normal_distribution<double> normal;
+  Vector<double> first(cone.dual_dimension()), second = first;
+  for (Index k = 0; k < first.size(); ++k) {
+    first[k] = std::ldexp(normal(random), -static_cast<int>(random() % 60));
+    second[k] = first[k] * normal(random);
+  }
+  Members members(first);
+  members.add(0x1p-70, Members(second));
+  const Vector<Wide> exact = members.segment<Wide>(0, first.size());
+  CHECK(exact[5] == Wide(first[5]) + Wide(0x1p-70 * second[5]));
+
+  const Vector<Wide> expected = ConeMember<Wide>(cone, true).projected(exact);
+  const Vector<Wide> found = TabledMember::of(cone, true)->projected(members.high(), members.low());
+  CHECK(static_cast<double>((found - expected).cwiseAbs().maxCoeff()) < 1e-40);
+}
+
+}  // namespace lissos::test

@@ -60,7 +60,7 @@ class ToeplitzCone::Kernel final : public Barrier<double>, public ImplicitGram<d
     Vector<double> p = Vector<double>::Zero(side_ + 1), q = p;
     q.head(side_) = factor_.last_column() / 2;
     for (Index k = 0; k + 1 < side_; ++k) p[k] = -(y[side_ + k] + y[side_ - k]) / 2;
-    factor_.solve_leading(p.head(side_));
+    factor_.solve(p.head(side_), q.head(0));
     p[side_] = 1;
     // Any multiple of q may be added to p. This one leaves the least cancellation.
     p -= p.dot(q) / q.squaredNorm() * q;
@@ -175,8 +175,7 @@ class ToeplitzCone::Kernel final : public Barrier<double>, public ImplicitGram<d
     Vector<double> p = Vector<double>::Zero(side_ + 1), q = p;
     own_.transform_->moments(-d.cwiseProduct(last.p.values), p.head(side_));
     own_.transform_->moments(-d.cwiseProduct(last.q.values), q.head(side_));
-    factor_.solve_leading(p.head(side_));
-    factor_.solve(q.head(side_));
+    factor_.solve(p.head(side_), q.head(side_));
     return {sampled(std::move(p)), sampled(std::move(q))};
   }
 

@@ -27,11 +27,12 @@ class SerialBlas {
     const std::lock_guard lock(mutex_);
     if (holders_++ > 0) return;
     saved_ = openblas_get_num_threads();
-    openblas_set_num_threads(1);
+    // Any call would start a pool of threads that the program has ended.
+    if (saved_ != 1) openblas_set_num_threads(1);
   }
   ~SerialBlas() {
     const std::lock_guard lock(mutex_);
-    if (--holders_ == 0) openblas_set_num_threads(saved_);
+    if (--holders_ == 0 && saved_ != 1) openblas_set_num_threads(saved_);
   }
   SerialBlas(const SerialBlas&) = delete;
   SerialBlas& operator=(const SerialBlas&) = delete;

@@ -206,7 +206,8 @@ Matrix<float> lower_congruence(const Matrix<float>& f, const Matrix<float>& s) {
   const Index panels = 2 * (1 + order / kPanelWidth);
   const auto edge = [&](Index k) {
     const double share = static_cast<double>(k) / static_cast<double>(panels);
-    return k == panels ? order : static_cast<Index>(static_cast<double>(order) * (2 - sqrt(4 - 3 * share))) / 4 * 4;
+    return k == panels ? order
+                       : static_cast<Index>(static_cast<double>(order) * (2 - sqrt(4 - 3 * share))) / 4 * 4;
   };
   Matrix<float> product(order, order);
   parallel_ranges(panels, 1, 2.0 * order * order * order, [&](Index panel, Index) {

@@ -2,7 +2,9 @@
 
 #include <cblas.h>
 
+#include <array>
 #include <cfloat>
+#include <span>
 
 #include "interp/base/limits.hpp"
 #include "interp/linalg/blas.hpp"
@@ -65,15 +67,20 @@ std::optional<ToeplitzFactor> ToeplitzFactor::of(VectorIn<double> moments) {
   return definite ? std::optional(std::move(factor)) : std::nullopt;
 }
 
-void ToeplitzFactor::solve(VectorOut<double> b) const {
-  for (const CBLAS_TRANSPOSE op : {CblasNoTrans, CblasTrans})
-    cblas_dtpsv(CblasColMajor, CblasLower, op, CblasNonUnit, order_, packed_.data(), b.data(), 1);
-}
-
-void ToeplitzFactor::solve_leading(VectorOut<double> b) const {
-  cblas_dtpsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, order_, packed_.data(), b.data(), 1);
-  b[order_ - 1] = 0;
-  cblas_dtpsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, order_, packed_.data(), b.data(), 1);
+void ToeplitzFactor::solve(VectorOut<double> leading, VectorOut<double> b) const {
+  const std::array sides = {leading.data(), b.data()};
+  const auto wanted = std::span(sides).first(b.size() > 0 ? 2 : 1);
+  const double* column = packed_.data();
+  for (Index k = 0; k < order_; column += order_ - k, ++k) {
+    for (double* const x : wanted)
+      cblas_daxpy(order_ - k - 1, -(x[k] /= column[0]), column + 1, 1, x + k + 1, 1);
+  }
+  leading[order_ - 1] = 0;
+  for (Index k = order_ - 1; k >= 0; --k) {
+    column -= order_ - k;
+    for (double* const x : wanted)
+      x[k] = (x[k] - cblas_ddot(order_ - k - 1, column + 1, 1, x + k + 1, 1)) / column[0];
+  }
 }
 
 void ToeplitzFactor::multiply(VectorOut<double> x) const {

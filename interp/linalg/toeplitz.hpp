@@ -17,10 +17,9 @@ class ToeplitzFactor {
   static std::optional<ToeplitzFactor> of(VectorIn<double> moments);
 
   Index order() const { return order_; }
-  /// b = Lambda^-1 b
-  void solve(VectorOut<double> b) const;
-  /// The same with Lambda's leading block of order n - 1. The last of b's n entries becomes 0.
-  void solve_leading(VectorOut<double> b) const;
+  /// Overwrites b with Lambda^-1 b, and `leading` with the same for Lambda's leading block of order n - 1, so
+  /// that the last of its n entries becomes 0. Both take one pass over the factor. b may be empty.
+  void solve(VectorOut<double> leading, VectorOut<double> b) const;
   /// x = C x, and x = C^T x.
   void multiply(VectorOut<double> x) const;
   void multiply_transposed(VectorOut<double> x) const;

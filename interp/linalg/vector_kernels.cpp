@@ -139,7 +139,8 @@ bool has_wide_vectors() { return false; }
 template <class F>
 void add_squares(std::ptrdiff_t depth, const F* rows, const F* columns, const F* row_weights,
                  const F* column_weights, F* tile, std::ptrdiff_t tile_stride) {
-  (has_wide_vectors() ? widest::add_squares<F> : fused::add_squares<F>)(depth, rows, columns, row_weights, column_weights, tile, tile_stride);
+  (has_wide_vectors() ? widest::add_squares<F> : fused::add_squares<F>)(depth, rows, columns, row_weights,
+                                                                        column_weights, tile, tile_stride);
 }
 
 template void add_squares(std::ptrdiff_t, const float*, const float*, const float*, const float*, float*,
@@ -149,7 +150,8 @@ template void add_squares(std::ptrdiff_t, const double*, const double*, const do
 
 void sum_slice_products(std::ptrdiff_t depth, int slices, int width, const double* a, const double* b,
                         double* digits) {
-  (has_wide_vectors() ? widest::sum_slice_products : fused::sum_slice_products)(depth, slices, width, a, b, digits);
+  (has_wide_vectors() ? widest::sum_slice_products : fused::sum_slice_products)(depth, slices, width, a, b,
+                                                                                digits);
 }
 
 }  // namespace lissos

@@ -16,14 +16,16 @@ struct SquareShape {
   std::ptrdiff_t rows, columns;
 };
 
-/// Three vectors by four columns leave AVX2 just enough registers for the operands. AVX-512 has twice as many.
+/// Three vectors by four columns leave AVX2 just enough registers for the operands. AVX-512 has twice as
+/// many.
 template <class F>
 constexpr SquareShape square_shape(bool wide) {
   return {(wide ? 192 : 96) / static_cast<std::ptrdiff_t>(sizeof(F)), wide ? 8 : 4};
 }
 
-/// tile(i, j) += row_weights[i] column_weights[j] (sum over k of rows(i, k) columns(j, k))^2, on the entries of
-/// this processor's square_shape. In both operands, the entries of one k lie together, as many as it has rows.
+/// tile(i, j) += row_weights[i] column_weights[j] (sum over k of rows(i, k) columns(j, k))^2, on the entries
+/// of this processor's square_shape. In both operands, the entries of one k lie together, as many as it has
+/// rows.
 template <class F>
 void add_squares(std::ptrdiff_t depth, const F* rows, const F* columns, const F* row_weights,
                  const F* column_weights, F* tile, std::ptrdiff_t tile_stride);

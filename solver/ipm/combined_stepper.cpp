@@ -9,10 +9,11 @@ namespace lissos {
 namespace {
 
 // The step lengths that are tried. Each trial factors every cone, so they are few, and closest near 1, where
-// a small change in the length matters most to mu. Where the path bends, as it does while a measure gathers at
-// one point of thousands, they stay short for many iterations, and so are close in ratio there.
-constexpr std::array kStepLadder = {0.9999, 0.999, 0.99, 0.97, 0.95, 0.92, 0.89, 0.85, 0.8,  0.75, 0.7,
-                                    0.65,   0.6,   0.5,  0.4,  0.3, 0.2, 0.14, 0.1, 0.07, 0.05, 0.035, 0.02, 0.01, 0.0};
+// a small change in the length matters most to mu. Where the path bends, as it does while a measure gathers
+// at one point of thousands, they stay short for many iterations, and so are close in ratio there.
+constexpr std::array kStepLadder = {0.9999, 0.999, 0.99, 0.97,  0.95, 0.92, 0.89, 0.85, 0.8,
+                                    0.75,   0.7,   0.65, 0.6,   0.5,  0.4,  0.3,  0.2,  0.14,
+                                    0.1,    0.07,  0.05, 0.035, 0.02, 0.01, 0.0};
 // A search starts no lower than this rung, unless short steps are expected to go on.
 constexpr std::size_t kLastStartingRung = 10;
 // The lengths of a pure centring step, for when none of those stays in the neighbourhood.
@@ -94,17 +95,24 @@ std::optional<Step<T>> CombinedStepper<T>::search(const Curve& curve, Barriers<T
     return attempt(kStepLadder[rung], 1 - kStepLadder[rung], true);
   };
 
-  // Step lengths change slowly, so the search starts at the last one and climbs or descends from there.
-  std::size_t rung = last_rung_;
-  std::optional<Iterate<T>> next = attempt_rung(rung);
-  while (next && rung > 0) {
-    std::optional<Iterate<T>> further = attempt_rung(rung - 1);
-    if (!further) break;
-    next = std::move(further);
-    --rung;
+  // Step lengths change slowly, so the search starts at the last one. It climbs or descends from there in
+  // strides that grow, and then halves the last stride. The rungs up to `refused` are too long.
+  auto rung = static_cast<std::ptrdiff_t>(kStepLadder.size());
+  std::ptrdiff_t refused = -1;
+  std::optional<Iterate<T>> next;
+  for (std::ptrdiff_t trial = last_rung_, tried = 0; rung > refused + 1; ++tried) {
+    if (std::optional<Iterate<T>> found = attempt_rung(trial)) {
+      next = std::move(found);
+      rung = trial;
+    } else {
+      refused = trial;
+    }
+    const std::ptrdiff_t stride = std::max<std::ptrdiff_t>(1, tried);
+    trial = !next         ? std::min(refused + stride, rung - 1)
+            : refused < 0 ? std::max<std::ptrdiff_t>(rung - stride, 0)
+                          : (refused + rung) / 2;
   }
-  while (!next && rung + 1 < kStepLadder.size()) next = attempt_rung(++rung);
-  last_rung_ = std::min(rung, implicit ? kStepLadder.size() - 2 : kLastStartingRung);
+  last_rung_ = std::min<std::size_t>(rung, implicit ? kStepLadder.size() - 2 : kLastStartingRung);
   if (next) return Step<T>{std::move(*next), kStepLadder[rung]};
 
   for (const double centre : kCentringLadder) {

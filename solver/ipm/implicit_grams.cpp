@@ -159,7 +159,8 @@ class ImplicitRun {
 
   bool accepts(const Solution<double>& candidate) try {
     std::optional<Solution<double>> whole = lifted(candidate);
-    if (!whole || (!is_ray(whole->outcome) && !(whole->progress.error() <= std::max(settings_.tolerance, settings_.absorbable_error)))) {
+    if (!whole || (!is_ray(whole->outcome) &&
+                   !(whole->progress.error() <= std::max(settings_.tolerance, settings_.absorbable_error)))) {
       ++unfit_;
       return false;
     }

@@ -77,7 +77,8 @@ Vector<double> ConeModel::inverse_product(const Vector<double>& x) const {
   matrix = scale_.asDiagonal() * matrix * scale_.asDiagonal();
   const double size = matrix.norm();
   if (size == 0) return Vector<double>::Zero(x.size());
-  matrix = scale_.asDiagonal() * lower_congruence(inverse_, (matrix / size).cast<float>()).cast<double>() * scale_.asDiagonal();
+  matrix = scale_.asDiagonal() * lower_congruence(inverse_, (matrix / size).cast<float>()).cast<double>() *
+           scale_.asDiagonal();
   Blas<double>::mirror_lower(matrix);
   return size * from_matrix(matrix);
 }

@@ -25,7 +25,11 @@ class MatrixFreeNewton : public NewtonBackend<double> {
   void solve(VectorOut<double> x, VectorOut<double> y, double allowance) final;
   double factor_flops() const final { return direct_ ? direct_->factor_flops() : 0; }
   void restart() final;
-  void set_checking(bool checking) final { checking_ = checking; }
+  void set_checking(bool checking) final {
+    checking_ = checking;
+    // Later iterates would only help to verify an answer that is at hand, which is worth no factorization.
+    plan_.may_factor = false;
+  }
 
  protected:
   /// The problem and the observer must outlive it.

@@ -5,8 +5,7 @@
 namespace lissos {
 
 SingleCongruence::SingleCongruence(const ProductTable& table)
-    : ranks_(table.side(), table.side()),
-      matrix_(table.side(), table.side()) {
+    : ranks_(table.side(), table.side()), matrix_(table.side(), table.side()) {
   for (Index j = 0; j < table.side(); ++j) {
     for (Index i = j; i < table.side(); ++i) ranks_(i, j) = ranks_(j, i) = table.product(i, j)[0];
   }

@@ -9,6 +9,7 @@ namespace {
 
 // About a tenth of a millisecond: no structure is worth using below this.
 constexpr double kTinyFlops = 2e6;
+constexpr double kTinyWideFlops = 2e5;
 // One large dense factorization runs about this many times as fast, flop for flop, as the sparse storage.
 constexpr double kDenseSpeedup = 2;
 // A back end keeps G by cones, by rows and by columns, each entry with an index.
@@ -16,6 +17,8 @@ constexpr double kMatrixCopies = 4;
 
 bool prefers_dense(Storage storage, double dense_flops, const Partition& partition) {
   if (storage != Storage::automatic) return storage == Storage::dense;
+  // Wide arithmetic, which has no sparse factorization, takes its time for the flops alone.
+  if (!partition.sparse) return dense_flops <= std::max(kTinyWideFlops, partition.flops());
   return dense_flops <= std::max(kTinyFlops, kDenseSpeedup * partition.flops());
 }
 

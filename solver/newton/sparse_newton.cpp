@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cfloat>
 
 #include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
@@ -133,7 +134,9 @@ void SparseNewton<T>::plan_core() {
     const Partition::Group& group = block.group;
     if (group.inverted || group.rows.empty()) return false;
     const T pivot = block.factor.diagonal().minCoeff();
-    if (block.cholesky.shift() == 0 && pivot * pivot > kSingularPivot) return false;
+    // Wide arithmetic can spare half of its further digits.
+    const T spare = std::is_same_v<T, Wide> ? sqrt(std::numeric_limits<T>::epsilon() / DBL_EPSILON) : T(1);
+    if (block.cholesky.shift() == 0 && pivot * pivot > spare * kSingularPivot) return false;
     rest.variables.insert(rest.variables.end(), group.variables.begin(), group.variables.end());
     rest.terms.insert(rest.terms.end(), group.terms.begin(), group.terms.end());
     return true;

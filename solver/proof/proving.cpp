@@ -9,6 +9,7 @@
 #include "solver/sos/scaling/compact.hpp"
 #include "solver/sos/scaling/prepared_program.hpp"
 #include "solver/sos/structure/faces.hpp"
+#include "solver/sos/structure/program_cost.hpp"
 
 namespace lissos {
 namespace {

@@ -168,11 +168,15 @@ std::optional<SidePoint> Absorption<T>::settled(SidePoint point, const Coordinat
   const double target = kSettledShare * rounding;
   restrict(point, face, equations);
   const SidePoint reference = point;
-  const Vector<double> sizes = equations.term_sizes(point);
+  Vector<double> sizes = equations.term_sizes(point);
   Wide before = HUGE_VAL;
   for (int round = 0; round < kMostSettlingRounds; ++round) {
     poll_limits();
     const Vector<Wide> residual = equations.residual(point);
+    // Terms that the corrections have removed must not excuse a residual, so a point that passes is measured
+    // anew.
+    if (round > 0 && ExactSide::backward_error(residual, sizes) <= target)
+      sizes = equations.term_sizes(point);
     if (ExactSide::backward_error(residual, sizes) <= target) {
       if (!equations.is_well_inside(point, reference, kMarginFactor * target)) break;
       return point;

@@ -58,7 +58,8 @@ class Attempts {
   virtual void keep() = 0;
   virtual Cost cost(Scalar scalar) const = 0;
 
-  /// Changes from the iterative back end to a factorization. False if that was in use, or does not fit in memory.
+  /// Changes from the iterative back end to a factorization. False if that was in use, or does not fit in
+  /// memory.
   virtual bool stop_iterating() { return false; }
   virtual Fit fit() { return Fit::good; }
   /// Changes to the coordinates that `fit` has found.

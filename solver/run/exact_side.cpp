@@ -81,9 +81,8 @@ Vector<double> ExactSide::entry_sizes(const SidePoint& point) const {
   Vector<double> all(problem_.h.size());
   for_each_part([&](const Part& part) {
     all.segment(part.row, part.member.cone().dimension()) =
-        part.tabled
-            ? part.tabled->rounded().entry_sizes(part.of<double>(point))
-            : sizes_in_double(part.member.entry_sizes(part.of<Wide>(point)));
+        part.tabled ? part.tabled->rounded().entry_sizes(part.of<double>(point))
+                    : sizes_in_double(part.member.entry_sizes(part.of<Wide>(point)));
   });
   return all;
 }

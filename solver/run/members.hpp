@@ -4,9 +4,9 @@
 
 namespace lissos {
 
-/// The members of a problem's cones in turn, with far more digits than the solve had. After a solve in double,
-/// each number is the exact sum of two doubles. Gram matrices then take a seventh of the memory that they
-/// would in wide arithmetic, and a fraction of the time.
+/// The members of a problem's cones in turn, with far more digits than the solve had. After a solve in
+/// double, each number is the exact sum of two doubles. Gram matrices then take a seventh of the memory that
+/// they would in wide arithmetic, and a fraction of the time.
 class Members {
  public:
   Members() = default;

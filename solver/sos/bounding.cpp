@@ -24,7 +24,12 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
     result.finding = {Status::infeasible, Evidence::verified, Outcome::primal_infeasible, 0};
     return result;
   }
-  const Relaxation<T> relaxation(program, run.observer());
+  // A polynomial's minimizers lie in the box, whose own points serve them better for as long as double will
+  // do.
+  const Relaxation<T> relaxation(program, run.observer(),
+                                 std::is_same_v<T, Wide> && start == nullptr
+                                     ? SpaceChoice::of_solve(program, run.options())
+                                     : SpaceChoice());
   const long double size = approximate(problem.size);
   const long double offset = approximate(problem.offset);
   const auto slack_of = [&](const Solution<T>& solution) {

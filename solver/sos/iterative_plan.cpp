@@ -7,6 +7,8 @@
 #include "solver/newton/backends.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/escalation.hpp"
+#include "solver/sos/structure/program_cost.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 namespace {

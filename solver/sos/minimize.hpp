@@ -5,6 +5,7 @@
 #include "solver/sos/bounding.hpp"
 #include "solver/sos/minimizers/point_check.hpp"
 #include "solver/sos/relaxation/certificate.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 

@@ -10,6 +10,7 @@
 #include "solver/run/direct.hpp"
 #include "solver/sos/iterative_plan.hpp"
 #include "solver/sos/relaxation/inner_cones.hpp"
+#include "solver/sos/structure/program_cost.hpp"
 
 namespace lissos {
 namespace {

@@ -9,6 +9,7 @@
 #include "solver/sos/plan.hpp"
 #include "solver/sos/scaling/compact.hpp"
 #include "solver/sos/scaling/prepared_program.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 namespace {

@@ -6,6 +6,7 @@
 #include "solver/run/scalars.hpp"
 #include "solver/sos/relaxation/certificate.hpp"
 #include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 

@@ -14,6 +14,9 @@
 namespace lissos {
 namespace {
 
+// A shorter solve in a stated wide precision is made in that precision alone.
+constexpr double kSecondsWorthAnApproach = 0.3;
+
 PreparedProgram prepared_within_memory(const Statement& statement, bool real, Coordinates coordinates,
                                        const Run& run) {
   PreparedProgram prepared(statement, run.options(), real, coordinates);
@@ -46,10 +49,24 @@ bool ProgramAttempts::is_checkpointed() const {
   });
 }
 
+std::optional<Point<double>> ProgramAttempts::first_part_of_way(Scalar scalar) {
+  const Options& options = run_.options();
+  if (std::exchange(has_solved_, true) || scalar.precision != Precision::wide ||
+      !options.checkpoint.empty() || options.max_iterations < Options().max_iterations ||
+      predicted_seconds(cost(scalar), scalar) < kSecondsWorthAnApproach)
+    return std::nullopt;
+  run_.note("going the first part of the way in double precision");
+  return approach_in_double(scaling_.program, units(), run_);
+}
+
 Finding ProgramAttempts::solve(Scalar scalar) {
   structure_ = StructureReport(scaling_.program);
   run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
-  solution_ = solve_scaled(scaling_.program, units(), scalar, run_, start_ ? &*start_ : nullptr);
+  const std::optional<Point<double>> near = start_ ? std::nullopt : first_part_of_way(scalar);
+  if (near) solution_ = solve_scaled(scaling_.program, units(), scalar, run_, &*near);
+  // Double may have followed the path of its own rounding errors, which only a verified answer rules out.
+  if (!near || (solution_.finding.evidence != Evidence::verified && !run_.stopping()))
+    solution_ = solve_scaled(scaling_.program, units(), scalar, run_, start_ ? &*start_ : nullptr);
   // A run that is to confirm another must not inherit its path.
   if (scalar.precision == Precision::standard && solution_.finding.evidence == Evidence::none)
     start_ = std::move(solution_.sound_iterate);

@@ -3,6 +3,7 @@
 #include "solver/sos/program.hpp"
 #include "solver/sos/program_solve.hpp"
 #include "solver/sos/scaling/prepared_program.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 
@@ -39,6 +40,8 @@ class ProgramAttempts final : public Attempts {
   std::vector<Dual> duals;
 
  private:
+  /// Where the first solve starts if it is a long one in wide arithmetic.
+  std::optional<Point<double>> first_part_of_way(Scalar scalar);
   ProgramScaling scale() const;
   ObjectiveUnits units() const;
 
@@ -46,6 +49,7 @@ class ProgramAttempts final : public Attempts {
   PreparedProgram prepared_;
   /// False once conjugate gradients have failed on a program that can be factored.
   bool may_iterate_ = true;
+  bool has_solved_ = false;
   ProgramScaling scaling_;
   /// The last attempt.
   ProgramSolution solution_;

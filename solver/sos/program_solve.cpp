@@ -6,6 +6,7 @@
 #include "solver/sos/scaling/scaling.hpp"
 #include "solver/sos/structure/faces.hpp"
 #include "solver/sos/structure/structure.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 namespace {
@@ -20,6 +21,9 @@ constexpr double kDistinctFromZero = 10;
 // arithmetic.
 constexpr double kZeroUnit = 1e-2;
 constexpr double kWideZeroUnit = 1e-12;
+// Down to this error, the iterates of double are as good as any, and a sound run takes far fewer steps.
+constexpr double kApproachedError = 1e-6;
+constexpr int kMostApproachingSteps = 60;
 // Each round removes one level of degeneracy, and programs from practice have few.
 constexpr int kMostFaceRounds = 8;
 
@@ -49,14 +53,19 @@ class TermSizes {
 template <class T>
 class ProgramRun {
  public:
-  ProgramRun(const ScaledProgram& program, ObjectiveUnits units, Run& run)
-      : program_(program), units_(units), run_(run), relaxation_(program, run.observer()) {
+  ProgramRun(const ScaledProgram& program, ObjectiveUnits units, Run& run,
+             const Point<double>* start = nullptr)
+      : program_(program),
+        units_(units),
+        run_(run),
+        start_(start),
+        relaxation_(program, run.observer(), SpaceChoice::of_solve(program, run.options())) {
     for (const ScaledSos& sos : program.constraints) sizes_.emplace_back(sos.p.entries);
     for (const Affine& zero : program.zeros) sizes_.emplace_back(std::span(&zero, 1));
   }
 
   /// With `interior`, only a point with no singular Gram matrix is verified.
-  void solve(bool interior, const Point<double>* start) {
+  void solve(bool interior) {
     Claims claims;
     // On a face the moments say nothing of the whole program.
     claims.primal = has_objective() && !has_faces(program_);
@@ -68,12 +77,24 @@ class ProgramRun {
     Judge<T> judge(relaxation_.conic(), relaxation_.exact(), claims, run_.options().accepted_error());
     Settings<T> settings = run_.settings<T>();
     settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
-    settings.start = start;
+    settings.start = start_;
     solution_ =
         PlannedSolve<T>::run(relaxation_.conic(), program_.iterative ? Steps::of_program : Steps::none,
                              settings, &judge, run_, newton_);
     judgement_ = judge.judgement();
     if constexpr (std::is_same_v<T, double>) sound_iterate_ = judge.sound_iterate(solution_);
+  }
+
+  /// The iterate at which an unjudged run comes near an optimum. Nothing if it does not get there.
+  std::optional<Point<T>> approach() {
+    Settings<T> settings = run_.settings<T>();
+    settings.tolerance = kApproachedError;
+    settings.max_iterations = kMostApproachingSteps;
+    settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
+    Point<T> last;
+    settings.visit = [&](const Iterate<T>& iterate) { last = iterate.point; };
+    solution_ = PlannedSolve<T>::run(relaxation_.conic(), Steps::none, settings, nullptr, run_, newton_);
+    return solution_.outcome == Outcome::optimal ? std::optional(std::move(last)) : std::nullopt;
   }
 
   ProgramSolution result() {
@@ -186,6 +207,7 @@ class ProgramRun {
   const ScaledProgram& program_;
   ObjectiveUnits units_;
   Run& run_;
+  const Point<double>* start_;
   Relaxation<T> relaxation_;
   std::vector<TermSizes> sizes_;
   Solution<T> solution_;
@@ -204,8 +226,8 @@ ScaledProgram without_objective(ScaledProgram program) {
 ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
                              const Point<double>* start) {
   ProgramSolution solution = scalar.run([&]<class T>(T) {
-    ProgramRun<T> own(program, units, run);
-    own.solve(false, start);
+    ProgramRun<T> own(program, units, run, start);
+    own.solve(false);
     return own.result();
   });
   if (solution.finding.claim != Status::unbounded) return solution;
@@ -214,6 +236,15 @@ ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units,
   solution.finding = solution.finding.given(feasibility.finding);
   solution.functionals = std::move(feasibility.functionals);
   return solution;
+}
+
+std::optional<Point<double>> approach_in_double(const ScaledProgram& program, ObjectiveUnits units,
+                                                Run& run) try {
+  return ProgramRun<double>(program, units, run).approach();
+} catch (const Error& error) {
+  // Data that double cannot hold are what the precision was stated for.
+  if (error.fault() != Fault::input && error.fault() != Fault::argument) throw;
+  return std::nullopt;
 }
 
 std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar, Run& run) {
@@ -225,7 +256,7 @@ std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar,
     bool interior = false;
     const auto grams = scalar.run([&]<class T>(T) {
       ProgramRun<T> own(program, {}, run);
-      own.solve(true, nullptr);
+      own.solve(true);
       interior = own.is_feasible();
       return interior ? decltype(own.grams())() : own.grams();
     });

@@ -44,4 +44,7 @@ ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units,
 /// without its objective until an interior is verified. Nothing if that fails in this arithmetic.
 std::optional<ScaledProgram> on_least_face(ScaledProgram program, Scalar scalar, Run& run);
 
+/// An iterate near the optimum for a wide solve to start from. Nothing if double does not get there.
+std::optional<Point<double>> approach_in_double(const ScaledProgram& program, ObjectiveUnits units, Run& run);
+
 }  // namespace lissos

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "solver/sos/refit.hpp"
+#include "solver/sos/structure/program_cost.hpp"
 
 namespace lissos {
 namespace {
@@ -11,6 +12,8 @@ namespace {
 constexpr double kNearTolerance = 10;
 // A new box may make the relaxation this many times as dear. Losing one sign symmetry costs up to 8.
 constexpr double kDearerBox = 2;
+// Past this many variables, searches from afar take longer than a sparse relaxation.
+constexpr std::size_t kMostSearchedVariables = 30;
 
 }  // namespace
 
@@ -36,7 +39,11 @@ void RelaxationAttempts::find_points(const Bounding& bounding) {
   if (!ray && !bounding.functional.empty() &&
       !(plan_.reduction.mixed && bracket_.points.from_centre(*scaled_, bounding.functional, target)))
     bracket_.points.from_moments(*scaled_, bounding.functional, target, run_);
-  if (ray || !is_proven(scaled_->box)) bracket_.points.from_afar(*scaled_, run_);
+  // Searches from afar test an unverified bound. In few variables they also find further minimizers cheaply.
+  const FeasiblePoint* best = bracket_.points.best();
+  const bool is_settled = bounding.finding.evidence == Evidence::verified && best != nullptr &&
+                          best->value <= target && scaled_->box.size() > kMostSearchedVariables;
+  if (ray || !(is_proven(scaled_->box) || is_settled)) bracket_.points.from_afar(*scaled_, run_);
 }
 
 Finding RelaxationAttempts::solve(Scalar scalar) {

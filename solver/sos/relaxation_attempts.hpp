@@ -3,6 +3,7 @@
 #include "solver/sos/bounding.hpp"
 #include "solver/sos/bracket.hpp"
 #include "solver/sos/scaling/compact.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 

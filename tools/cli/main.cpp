@@ -1,3 +1,4 @@
+#include <dlfcn.h>
 #include <malloc.h>
 
 #include <CLI/CLI.hpp>
@@ -22,6 +23,17 @@ void tune_allocator() {
 #endif
 }
 
+/// OpenBLAS starts threads of its own when it is loaded, and they spin for a tenth of a second on the cores
+/// that the solve needs. This ends them as OpenBLAS itself does before a fork. It starts them again on
+/// demand.
+void end_blas_threads() {
+  const auto set_count = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  const auto shut_down = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "blas_thread_shutdown_"));
+  if (set_count == nullptr || shut_down == nullptr) return;
+  set_count(1);
+  shut_down();
+}
+
 int run_command(Session& session, int argc, char** argv) {
   CLI::App app("Lissos: an interior-point solver for sum-of-squares programs", "lissos");
   app.set_version_flag("--version", lissos_version());
@@ -43,6 +55,7 @@ int run_command(Session& session, int argc, char** argv) {
 
 int main(int argc, char** argv) {
   lissos::cli::tune_allocator();
+  lissos::cli::end_blas_threads();
   // The session outlives the message: mpirun ends the job as soon as one rank exits with a fault.
   std::optional<lissos::cli::Session> session;
   try {

@@ -6,6 +6,7 @@
 #include "interp/linalg/blas.hpp"
 #include "solver/api/calls/handle.hpp"
 #include "solver/sos/relaxation/relaxation.hpp"
+#include "solver/sos/structure/program_cost.hpp"
 
 struct lissos_oracle {
   lissos::ConePointer<double> cone;

@@ -2,6 +2,7 @@
 
 #include "solver/sos/relaxation/representation.hpp"
 #include "solver/sos/scaling/compact.hpp"
+#include "solver/sos/structure/structure_report.hpp"
 
 namespace lissos {
 

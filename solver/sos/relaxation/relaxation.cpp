@@ -1,268 +1,20 @@
 #include "solver/sos/relaxation/relaxation.hpp"
 
 #include <algorithm>
-#include <numbers>
 
-#include "cones/dual_sos.hpp"
-#include "cones/orthant.hpp"
-#include "cones/semidefinite.hpp"
-#include "interp/base/limits.hpp"
-#include "interp/maps/coefficient_map.hpp"
 #include "interp/maps/face_map.hpp"
-#include "interp/maps/matrix_map.hpp"
-#include "interp/points/lattice_search.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/relaxation/gram_split.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
 #include "solver/sos/relaxation/reduced_space.hpp"
 #include "solver/sos/relaxation/rule_multipliers.hpp"
-#include "solver/sos/relaxation/spread_start.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
+#include "solver/sos/relaxation/weighted_space.hpp"
 
 namespace lissos {
-namespace {
-
-/// The factors that make the dot product of two lists of entries the trace of their matrices' product.
-template <class T, class Entry>
-std::vector<T> entry_weights(const Symmetric<Entry>& matrix) {
-  std::vector<T> weights;
-  for (const Position position : entry_positions(matrix.size, matrix.hermitian)) {
-    weights.push_back(position.row == position.column ? 1 : sqrt(T(2)));
-  }
-  return weights;
-}
-
-/// A nonnegative number times a scalar weight needs no SOS cone.
-bool is_plain_number(const ScaledSos& sos, const Layout::Square& square) {
-  return square.degree == 0 && matrix_size_of(sos, square) == 1 && !square.split;
-}
-
-/// The squares in the order of their cones: the plain numbers last, as one orthant.
-std::vector<const Layout::Square*> squares_in_cone_order(const ScaledSos& sos) {
-  std::vector<const Layout::Square*> squares;
-  for (const Layout::Square& square : sos.layout.squares) squares.push_back(&square);
-  std::stable_partition(squares.begin(), squares.end(),
-                        [&](const Layout::Square* square) { return !is_plain_number(sos, *square); });
-  return squares;
-}
-
-}  // namespace
-
-int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
-  return sos.p.size * (square.constraint < 0 ? 1 : sos.domain[square.constraint].g.size);
-}
-
-Index gram_order_of(const ScaledSos& sos, const Layout::Square& square) {
-  return square.face ? length(square.face->columns) : matrix_size_of(sos, square) * length(square.basis);
-}
-
-std::vector<Index> block_orders_of(const ScaledSos& sos, const Layout::Square& square) {
-  if (!square.split) return {gram_order_of(sos, square)};
-  std::vector<Index> orders;
-  for (const GramSplit::Block& block : square.split->blocks()) orders.push_back(length(block));
-  return orders;
-}
-
-/// Writes c + A^T y + G^T z = 0 as: p's known part, plus the unknowns' parts, minus the certificate, is 0.
 template <class T>
-class Relaxation<T>::Assembler {
- public:
-  Assembler(const ScaledProgram& program, const std::vector<std::shared_ptr<Space<T>>>& spaces)
-      : rows_(length(program.cost)) {
-    for (std::size_t k = 0; k < spaces.size(); ++k) add_constraint(program.constraints[k], *spaces[k]);
-    for (const Affine& zero : program.zeros) {
-      add_affine(zero, 1, [](const Polynomial& p) { return Row{{0, nearest<T>(p.coefficient({}))}}; });
-      ++columns_;
-    }
-    problem.c = Vector<T>::Zero(columns_);
-    for (const auto& [column, value] : c_) problem.c[column] += value;
-    problem.a = sparse_from(rows_, columns_, a_);
-    problem.b = Vector<T>::Zero(rows_);
-    for (Index j = 0; j < length(program.cost); ++j) problem.b[j] = nearest<T>(program.cost[j]);
-    problem.g = sparse_from(cone_rows_, columns_, g_);
-    problem.h = Vector<T>::Zero(cone_rows_);
-    if (!spread_x_.empty()) problem.start_scale = start_scale();
-  }
-
-  ConicProblem<T> problem;
-  std::vector<Place> places;
-
- private:
-  using Row = typename Space<T>::Row;
-
-  template <class Coordinates>
-  void add_affine(const Affine& entry, T weight, Coordinates coordinates) {
-    for (const auto& [unknown, p] : entry) {
-      for (const auto& [i, value] : coordinates(p)) {
-        if (unknown == kNoUnknown) {
-          c_.emplace_back(columns_ + i, weight * value);
-        } else {
-          a_.emplace_back(unknown, columns_ + i, weight * value);
-        }
-      }
-    }
-  }
-
-  void add_constraint(const ScaledSos& sos, Space<T>& space) {
-    Place place{columns_, rows_, dual_variables_, 0};
-    const std::vector<T> weights = entry_weights<T>(sos.p);
-    for (std::size_t e = 0; e < weights.size(); ++e) {
-      add_affine(sos.p.entries[e], weights[e], [&](const Polynomial& p) { return space.coordinates(p); });
-      for (const Layout::Multiple& multiple : sos.layout.multiples) {
-        for (const auto& [i, value] : space.coordinates(multiple.product))
-          a_.emplace_back(rows_, columns_ + i, -weights[e] * value);
-        ++rows_;
-      }
-      columns_ += space.dimension();
-    }
-
-    const PointMeasure spread = start_of(sos, space, place.column);
-    Index numbers = 0;
-    for (const Layout::Square* square : squares_in_cone_order(sos)) {
-      if (is_plain_number(sos, *square)) {
-        add_square_rows(sos, *square, space, place.column, 1);
-        ++numbers;
-        continue;
-      }
-      if (square->split) {
-        add_blocks(*square->split, cell_rows(sos, *square, space), place.column);
-        continue;
-      }
-      const int m = matrix_size_of(sos, *square);
-      MapPointer<T> map =
-          square->degree == 0 && !has_complex(sos.layout.parts) ? constant_map(m) : space.map(*square, m);
-      const Index entries = length(entry_positions(m, has_complex(sos.layout.parts)));
-      add_square_rows(sos, *square, space, place.column, map->dimension() / entries);
-      if (square->face) map = std::make_shared<FaceMap<T>>(map, face_matrix<T>(*square->face));
-      const Polynomial g =
-          square->constraint < 0 ? Polynomial(Rational(1)) : sos.domain[square->constraint].g.entries[0];
-      Vector<T> start = m == 1 ? space.cone_start(g) : Vector<T>();
-      if (!spread.empty() && square->degree > 0) start = on_diagonal(sos, space, spread.weighted(g));
-      add_cone(std::make_shared<DualSosCone<T>>(map, std::move(start)));
-    }
-    if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
-    place.dual_variables = dual_variables_ - place.dual_variable;
-    places.push_back(place);
-  }
-
-  /// The measure's moments times the identity matrix.
-  static Vector<T> on_diagonal(const ScaledSos& sos, const Space<T>& space, const PointMeasure& measure) {
-    const Vector<T> own = space.point_masses(measure.points, measure.masses);
-    const std::vector<Position> positions = entry_positions(sos.p.size, false);
-    Vector<T> all = Vector<T>::Zero(length(positions) * own.size());
-    for (Index e = 0; e < length(positions); ++e) {
-      if (positions[e].row == positions[e].column) all.segment(e * own.size(), own.size()) = own;
-    }
-    return all;
-  }
-
-  /// The constraint's spread start, if it has one. Only wide arithmetic can hold the range of its moments.
-  PointMeasure start_of(const ScaledSos& sos, const Space<T>& space, Index column) {
-    if (!std::is_same_v<T, Wide> || space.oracle() == OracleKind::coefficient) return {};
-    PointMeasure measure = spread_start(sos);
-    if (measure.empty()) return {};
-    for (const T& value : on_diagonal(sos, space, measure)) spread_x_.emplace_back(column++, value);
-    return measure;
-  }
-
-  /// The factor that makes A x as large as b at the spread starts.
-  T start_scale() const {
-    Vector<T> x = Vector<T>::Zero(columns_);
-    for (const auto& [column, value] : spread_x_) x[column] = value;
-    const T scale = problem.b.norm() / Vector<T>(problem.a * x).norm();
-    return scale > 0 && isfinite(scale) ? scale : T(1);
-  }
-
-  static MapPointer<T> constant_map(int m) {
-    return std::make_shared<MatrixMap<T>>(std::make_shared<CoefficientMap<T>>(ProductTable::complete(0, 0)),
-                                          m);
-  }
-
-  /// The rows of G for one square: `rows` for each pair of an entry of p and an entry of the weight.
-  void add_square_rows(const ScaledSos& sos, const Layout::Square& square, const Space<T>& space,
-                       Index column, Index rows) {
-    const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
-    const Symmetric<Polynomial>& g = square.constraint < 0 ? one : sos.domain[square.constraint].g;
-    const std::vector<T> weights = entry_weights<T>(g);
-    for (std::size_t w = 0; w < weights.size(); ++w) {
-      Triplets<T> localizer;
-      if (square.degree > 0 || rows > 1) {
-        localizer = space.localizer(g.entries[w], square, rows);
-      } else {
-        for (const auto& [i, value] : space.coordinates(g.entries[w])) localizer.emplace_back(0, i, value);
-      }
-      for (Index e = 0; e < length(sos.p.entries); ++e, cone_rows_ += rows) {
-        for (const auto& entry : localizer) {
-          g_.emplace_back(cone_rows_ + entry.row(), column + e * space.dimension() + entry.col(),
-                          -weights[w] * entry.value());
-        }
-      }
-    }
-  }
-
-  /// The entries of a split square's localizing matrix, for each of its cells.
-  static std::vector<Row> cell_rows(const ScaledSos& sos, const Layout::Square& square,
-                                    const Space<T>& space) {
-    const Layout& layout = sos.layout;
-    const std::vector<Monomial> basis = picked(layout.members(), square.basis);
-    const auto count = static_cast<int>(basis.size());
-    Symmetric<Polynomial> g{{Polynomial(layout.family, {})}};
-    if (square.constraint >= 0)
-      g = sos.domain[square.constraint].g.mapped([&](const Polynomial& p) { return layout.normal_form(p); });
-    std::vector<Row> rows;
-    for (const auto& [i, j] : square.split->cells()) {
-      rows.push_back(space.coordinates(Polynomial(layout.family, basis[i % count]) *
-                                       Polynomial(layout.family, basis[j % count]) *
-                                       g.entries[triangle_index(g.size, i / count, j / count)]));
-    }
-    return rows;
-  }
-
-  /// A semidefinite cone for each V_k^T M V_k.
-  void add_blocks(const GramSplit& split, const std::vector<Row>& cells, Index column) {
-    std::vector<T> sums(cells.size(), T(0));
-    std::vector<Index> seen_in(cells.size(), -1);
-    for (const GramSplit::Block& block : split.blocks()) {
-      for (std::size_t b = 0; b < block.size(); ++b) {
-        for (std::size_t a = b; a < block.size(); ++a, ++cone_rows_) {
-          poll_limits();
-          std::vector<int> touched;
-          for (const auto& [j, right] : block[b]) {
-            for (const auto& [i, left] : block[a]) {
-              const int cell = split.cell_at(i, j);
-              if (std::exchange(seen_in[cell], cone_rows_) != cone_rows_) touched.push_back(cell);
-              sums[cell] += T(left) * T(right);
-            }
-          }
-          for (const int cell : touched) {
-            const T weight = std::exchange(sums[cell], T(0)) * (a == b ? T(1) : sqrt(T(2)));
-            for (const auto& [i, value] : cells[cell])
-              g_.emplace_back(cone_rows_, column + i, -weight * value);
-          }
-        }
-      }
-      add_cone(std::make_shared<SemidefiniteCone<T>>(length(block)));
-    }
-  }
-
-  void add_cone(ConePointer<T> cone) {
-    dual_variables_ += cone->dual_dimension();
-    problem.cones.push_back({std::move(cone), false});
-  }
-
-  Index rows_;
-  Index columns_ = 0;
-  Index cone_rows_ = 0;
-  Index dual_variables_ = 0;
-  Row c_;
-  Row spread_x_;
-  Triplets<T> a_;
-  Triplets<T> g_;
-};
-
-template <class T>
-Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer, bool in_coefficients)
-    : program_(program) {
+Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice)
+    : program_(program), choice_(choice) {
   // Constraints of one shape share their points, tables and plans.
   std::map<std::tuple<std::vector<Part>, int, OracleKind, Family, bool>,
            std::pair<std::shared_ptr<Space<T>>, std::shared_ptr<Space<T>>>>
@@ -270,7 +22,11 @@ Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer
   std::vector<std::shared_ptr<Space<T>>> checking;
   for (const ScaledSos& sos : program.constraints) {
     observer.throw_if_stopped();
-    const OracleKind oracle = in_coefficients ? OracleKind::coefficient : sos.oracle;
+    if (const auto weighted = choice.weighted ? WeightedSpace<T>::of(sos) : nullptr) {
+      spaces_.push_back(checking.emplace_back(weighted));
+      continue;
+    }
+    const OracleKind oracle = choice.in_coefficients ? OracleKind::coefficient : sos.oracle;
     auto& [space, checker] = known[{sos.layout.parts, sos.layout.is_reduced ? -1 : sos.layout.order, oracle,
                                     sos.layout.family, sos.layout.has_phase_symmetry}];
     if (!space || sos.layout.is_reduced) {
@@ -280,8 +36,8 @@ Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer
     spaces_.push_back(space);
     checking.push_back(checker);
   }
-  if (checking != spaces_) check_ = std::move(Assembler(program, checking).problem);
-  Assembler assembled(program, spaces_);
+  if (checking != spaces_) check_ = AssembledProgram<T>::of(program, checking).problem;
+  auto assembled = AssembledProgram<T>::of(program, spaces_);
   conic_ = std::move(assembled.problem);
   places_ = std::move(assembled.places);
 }
@@ -304,7 +60,8 @@ ExactProblem<T> Relaxation<T>::exact() const {
   if (std::ranges::any_of(program_.constraints,
                           [](const ScaledSos& sos) { return has_complex(sos.layout.parts); }))
     return {};
-  ExactProblem<T> exact{[this] { return Relaxation<Wide>(program_, Observer(), true).conic(); }};
+  const SpaceChoice choice{true, choice_.weighted};
+  ExactProblem<T> exact{[this, choice] { return Relaxation<Wide>(program_, Observer(), choice).conic(); }};
   if (!check_) return exact;
   exact.to_moments = [this](const Vector<T>& x) { return mapped_by_spaces(x, &Space<T>::term_moments); };
   exact.to_values = [this](const Vector<T>& p) { return mapped_by_spaces(p, &Space<T>::from_coefficients); };
@@ -372,7 +129,8 @@ std::vector<Matrix<T>> Relaxation<T>::grams(const Solution<T>& solution, std::si
     }
     const bool hermitian = has_complex(sos.layout.parts) && !is_plain_number(sos, *square);
     const Index side = (hermitian ? 2 : 1) * gram_order_of(sos, *square);
-    all[square - sos.layout.squares.data()] = Eigen::Map<const Matrix<T>>(entries, side, side);
+    all[square - sos.layout.squares.data()] =
+        spaces_[k]->in_layout_basis(Eigen::Map<const Matrix<T>>(entries, side, side), length(square->basis));
     entries += side * side;
   }
   return all;
@@ -489,42 +247,6 @@ std::vector<Functional> Relaxation<T>::functionals(const Vector<T>& x) const {
     }
   }
   return all;
-}
-
-Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
-                     std::size_t scalar_bytes) {
-  // The stepper holds about this many vectors of dual variables at once, and a sparse entry is stored about
-  // this often.
-  constexpr double kDualVariableCopies = 20;
-  constexpr double kSparseCopies = 5;
-  const auto scalar = static_cast<double>(scalar_bytes);
-  Cost cost;
-  double search = 0;
-  double rows = unknowns;
-  for (const LayoutSize& size : sizes) {
-    const OracleKind oracle = resolve_oracle(wanted, size);
-    const double order = size.entries * size.terms;
-    const double own_rows = size.multiples + std::min(unknowns, order);
-    const double squares = size.full_squares + size.lower_squares;
-    const double table =
-        size.basis * size.basis * std::min(std::exp2(std::min(size.variables, size.order)), 8.0) / 2;
-    rows += size.multiples;
-    cost.bytes += scalar * (order * order + size.largest_cone * size.largest_cone +
-                            kDualVariableCopies * size.gram_entries +
-                            (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
-                  48 * table;
-    if (oracle != OracleKind::coefficient) {
-      cost.bytes += scalar * size.terms * size.basis * (oracle == OracleKind::dct ? 1 : 4) * size.entries;
-      search = std::max(search, size.hermitian ? 48 * size.terms * size.terms
-                                               : lattice_search_bytes(size.variables, size.order));
-    }
-    cost.flops += order * order * (order / 3 + 2 * own_rows + 200 * squares) + 60 * size.cubed_sides;
-  }
-  cost.bytes = std::max(cost.bytes + scalar * rows * rows, search);
-  cost.flops += rows * rows * rows / 3;
-  // Counts past the range of double give infinity times 0.
-  if (std::isnan(cost.bytes)) cost.bytes = std::numeric_limits<double>::infinity();
-  return cost;
 }
 
 LISSOS_INSTANTIATE(Relaxation);

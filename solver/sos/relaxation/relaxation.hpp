@@ -5,54 +5,27 @@
 
 #include "solver/ipm/ipm.hpp"
 #include "solver/run/absorption.hpp"
-#include "solver/run/cost.hpp"
+#include "solver/sos/relaxation/assembler.hpp"
 #include "solver/sos/relaxation/representation.hpp"
 
 namespace lissos {
 
-/// "p is SOS on the domain", in scaled coordinates, with all polynomials of moderate size and of one family.
-struct ScaledSos {
-  Symmetric<Affine> p;
-  std::vector<Constraint> domain;
-  Layout layout;
-  OracleKind oracle = OracleKind::dct;
-  /// The constraint that this is a piece of, and the places of its coordinates and its domain in that one's.
-  int owner = 0;
-  std::vector<int> coordinates;
-  std::vector<int> domain_places;
-};
-
-/// The order of the matrix whose entries the square's polynomials are.
-int matrix_size_of(const ScaledSos& sos, const Layout::Square& square);
-
-/// The order of its Gram matrix, on its face if it has one.
-Index gram_order_of(const ScaledSos& sos, const Layout::Square& square);
-/// The orders of its cones: that one, or those of its blocks if it is split.
-std::vector<Index> block_orders_of(const ScaledSos& sos, const Layout::Square& square);
-/// The face's V.
-template <class T>
-Matrix<T> face_matrix(const Face& face) {
-  Matrix<T> span(length(face.columns[0]), length(face.columns));
-  for (Index j = 0; j < span.cols(); ++j) {
-    for (Index i = 0; i < span.rows(); ++i) span(i, j) = nearest<T>(face.columns[j][i]);
-  }
-  return span;
-}
-
-/// Minimize cost^T u over the unknowns u.
-struct ScaledProgram {
-  std::vector<Rational> cost;
-  std::vector<ScaledSos> constraints;
-  /// Expressions without variables that must be 0.
-  std::vector<Affine> zeros;
-  /// The names of the reductions that were applied.
-  std::set<std::string> structure;
-  /// Whether an SOS program is meant for the iterative back end.
-  bool iterative = false;
-};
-
 /// For each row of blocks of an unweighted Gram matrix, its members b with log2(L(b^2) / X_bb).
 using DiagonalRatios = std::vector<std::vector<std::pair<Monomial, double>>>;
+
+struct SpaceChoice {
+  /// Overrides the program's oracles.
+  bool in_coefficients = false;
+  /// Each constraint that has a WeightedSpace takes it.
+  bool weighted = false;
+
+  /// A checkpoint may hold an iterate in the other spaces, and the iterative back end is made for
+  /// coefficients.
+  static SpaceChoice of_solve(const ScaledProgram& program, const Options& options) {
+    return {false,
+            !program.iterative && options.checkpoint.empty() && options.oracle == OracleKind::automatic};
+  }
+};
 
 /// The conic form of a scaled program. Its dual is the program: y begins with the unknowns, each cone's
 /// dual variable is a Gram matrix, and the dual objective is -cost^T u. Its x holds one functional for each
@@ -60,8 +33,8 @@ using DiagonalRatios = std::vector<std::vector<std::pair<Monomial, double>>>;
 template <class T>
 class Relaxation {
  public:
-  /// The program must outlive the relaxation. `in_coefficients` overrides its oracles.
-  Relaxation(const ScaledProgram& program, const Observer& observer, bool in_coefficients = false);
+  /// The program must outlive the relaxation.
+  Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice = {});
 
   const ConicProblem<T>& conic() const& { return conic_; }
   ConicProblem<T> conic() && { return std::move(conic_); }
@@ -95,28 +68,19 @@ class Relaxation {
   std::vector<Functional> functionals(const Vector<T>& x) const;
 
  private:
-  /// Where one constraint lies in the conic problem.
-  struct Place {
-    Index column = 0;
-    Index row = 0;
-    Index dual_variable = 0;
-    Index dual_variables = 0;
-  };
-  class Assembler;
+  using Place = typename AssembledProgram<T>::Place;
+
   /// Applies a map of each space to its part of a vector like x.
   Vector<T> mapped_by_spaces(Vector<T> whole, Vector<T> (Space<T>::*map)(VectorIn<T>) const) const;
   ChebyshevMoments moments(const Vector<T>& x, std::size_t k, Index entry) const;
 
   const ScaledProgram& program_;
+  SpaceChoice choice_;
   std::vector<std::shared_ptr<Space<T>>> spaces_;
   std::vector<Place> places_;
   ConicProblem<T> conic_;
   /// The same in the checking spaces, if they differ.
   std::optional<ConicProblem<T>> check_;
 };
-
-/// What solving with constraints of these sizes and this many unknowns takes.
-Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
-                     std::size_t scalar_bytes);
 
 }  // namespace lissos

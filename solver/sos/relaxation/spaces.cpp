@@ -2,7 +2,6 @@
 
 #include <mutex>
 
-#include "interp/base/limits.hpp"
 #include "interp/maps/coefficient_map.hpp"
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/dense_map.hpp"
@@ -195,24 +194,6 @@ class LatticeSpace final : public RealSpace<T> {
       if (arcsine_->size() > 0) return values.cwiseProduct(*arcsine_);
     }
     return {};
-  }
-
-  /// Each mass times the Lagrange polynomials at its point, in barycentric form.
-  Vector<T> point_masses(std::span<const long double> points,
-                         std::span<const long double> masses) const override {
-    const Matrix<T> nodes = LatticeValues<T>::points(lattice_);
-    Vector<T> sums = Vector<T>::Zero(nodes.cols());
-    for (std::size_t k = 0; k < points.size(); ++k) {
-      poll_limits();
-      T product = T(masses[k]);
-      for (Index j = 0; j < sums.size(); ++j) product *= T(points[k]) - nodes(0, j);
-      for (Index j = 0; j < sums.size() && product != 0; ++j)
-        sums[j] += product / (T(points[k]) - nodes(0, j));
-    }
-    for (Index j = 0; j < sums.size(); ++j) {
-      for (Index i = 0; i < sums.size(); ++i) sums[j] /= i == j ? T(1) : T(nodes(0, j) - nodes(0, i));
-    }
-    return sums;
   }
 
  private:

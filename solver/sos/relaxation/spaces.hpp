@@ -48,11 +48,9 @@ class Space {
   /// Where the cone of a scalar square with the weight g should start. Empty for its map's own point.
   virtual Vector<T> cone_start(const Polynomial& /*g*/) { return {}; }
 
-  /// The coordinates of these point masses in one variable. Empty if this space does not offer them.
-  virtual Vector<T> point_masses(std::span<const long double> /*points*/,
-                                 std::span<const long double> /*masses*/) const {
-    return {};
-  }
+  /// A Gram matrix of `map`, with this many members of the basis in each row of blocks, in the layout's
+  /// basis.
+  virtual Matrix<T> in_layout_basis(Matrix<T> gram, Index /*members*/) const { return gram; }
 
   virtual ChebyshevMoments moments(VectorIn<T> x) const = 0;
   /// The functional's value at 1. By default the coordinates are values at points.

@@ -5,6 +5,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/run/scalars.hpp"
 #include "solver/sos/scaling/unknown_bases.hpp"
+#include "solver/sos/structure/program_cost.hpp"
 
 namespace lissos {
 namespace {

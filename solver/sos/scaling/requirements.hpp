@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/run/cost.hpp"
 #include "solver/sos/scaling/scaling.hpp"
 #include "solver/sos/structure/products.hpp"
 #include "solver/sos/structure/structure.hpp"

@@ -22,8 +22,6 @@ namespace {
 constexpr int kHighestMonomialFilter = 10;
 // It takes L^2 steps a round.
 constexpr double kLargestFilteredBasis = 1500;
-// So many sizes fit on a line of the summary.
-constexpr std::size_t kListedBlockSizes = 6;
 // Past this order monomials cost more digits than a quotient or mixed degrees gain in time.
 constexpr int kHighestMonomialLayout = 4;
 
@@ -217,19 +215,6 @@ bool split_by_phase(ScaledSos& sos) {
   return layout.has_phase_symmetry = true;
 }
 
-double count_moments(const ScaledSos& sos) {
-  const Layout& layout = sos.layout;
-  if (layout.is_reduced) return layout.count_places();
-  if (!layout.has_phase_symmetry) return count_hermitian_terms(layout.parts, layout.order);
-  return std::ranges::count_if(hermitian_terms(layout.parts, layout.order), [&](const HermitianTerm& term) {
-    return complex_degree(term.left, layout.parts) == complex_degree(term.right, layout.parts);
-  });
-}
-
-LayoutSize size_of_piece(const ScaledSos& sos) {
-  return layout_size(sos.domain, sos.layout.parts, sos.layout.order, sos.p.size, sos.p.hermitian);
-}
-
 /// The pieces after the filter; none if it does not apply, or finds nothing.
 std::vector<ScaledSos> filtered_pieces(const SosRequest& request, const CliqueCover& cover,
                                        const LayoutChoice& choice) {
@@ -406,91 +391,6 @@ void add_request(ScaledProgram& program, SosRequest request, const Reduction& re
     if (piece.layout.is_reduced) number_moments(piece);
     program.constraints.push_back(std::move(piece));
   }
-}
-
-StructureReport::StructureReport(const ScaledProgram& program)
-    : used(program.structure.begin(), program.structure.end()) {
-  for (const ScaledSos& sos : program.constraints) {
-    for (const Layout::Square& square : sos.layout.squares) {
-      for (const Index order : block_orders_of(sos, square)) ++blocks[static_cast<int>(order)];
-    }
-    moments += length(sos.p.entries) * count_moments(sos);
-  }
-}
-
-void StructureReport::add(const StructureReport& other) {
-  std::set<std::string> all(used.begin(), used.end());
-  all.insert(other.used.begin(), other.used.end());
-  used.assign(all.begin(), all.end());
-  for (const auto& [order, count] : other.blocks) blocks[order] += count;
-  moments += other.moments;
-}
-
-std::string StructureReport::text() const {
-  std::vector<std::string> sizes;
-  for (const auto& [order, count] : blocks) {
-    if (sizes.size() == kListedBlockSizes) {
-      sizes.emplace_back("smaller ones");
-      break;
-    }
-    sizes.push_back(count == 1 ? std::to_string(order) : fmt::format("{} of {}", count, order));
-  }
-  return fmt::format("{}{}{:.0f} moments; blocks: {}", fmt::join(used, ", "), used.empty() ? "" : "; ",
-                     moments, sizes.empty() ? "none" : fmt::format("{}", fmt::join(sizes, ", ")));
-}
-
-Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
-  // A sparse factorization is taken to cost this many times its blocks' own.
-  constexpr double kFill = 10;
-  // The calls for one cone in one iteration, in flops.
-  constexpr double kConeCalls = 2e6;
-  // Mixed degrees take about twice the iterations, and their Newton matrix a sparse LU factorization.
-  constexpr double kMixedSlowness = 4;
-  Cost cost;
-  for (const ScaledSos& sos : program.constraints) {
-    std::set<int> unknowns;
-    for (const Affine& entry : sos.p.entries) {
-      for (const auto& part : entry) unknowns.insert(part.first);
-    }
-    std::vector<double> sides;
-    for (const Layout::Square& square : sos.layout.squares) {
-      if (!square.split) sides.push_back(1.0 * matrix_size_of(sos, square) * length(square.basis));
-      if (square.split) std::ranges::copy(block_orders_of(sos, square), std::back_inserter(sides));
-    }
-    cost.flops += kConeCalls * length(sides);
-    cost.call_flops += kConeCalls * length(sides);
-    if (!sos.layout.is_reduced) {
-      const LayoutSize size = size_of_piece(sos);
-      const Cost own = relaxation_cost({&size, 1}, length(unknowns), sos.oracle, scalar_bytes);
-      cost.bytes += own.bytes;
-      cost.flops += own.flops;
-      continue;
-    }
-    const double moments = length(sos.p.entries) * count_moments(sos);
-    const double order = moments + length(unknowns) + length(sos.layout.multiples);
-    double squares = 0, cubes = 0, grams = 0;
-    for (const double side : sides) {
-      const double own = std::min(moments, side * (side + 1) / 2);
-      grams += side * side;
-      squares += own * own;
-      cubes += own * own * own;
-      cost.flops += side * side * (60 * side + 50 * own);
-    }
-    // Wide arithmetic has no sparse factorization.
-    const double fill = scalar_bytes <= sizeof(Extended) ? kFill : HUGE_VAL;
-    cost.flops += std::min(pow(order, 3), fill * (cubes + 1)) / 3;
-    cost.bytes +=
-        static_cast<double>(scalar_bytes) * (2 * std::min(order * order, fill * (squares + 1)) + 40 * grams);
-  }
-  if (program.structure.contains("mixed degrees")) {
-    cost.flops *= kMixedSlowness;
-    cost.call_flops *= kMixedSlowness;
-  }
-  if (scalar_bytes > sizeof(Extended)) {
-    cost.flops += pow(length(program.cost), 3) / 3;
-    cost.bytes += static_cast<double>(scalar_bytes) * pow(length(program.cost), 2);
-  }
-  return cost;
 }
 
 }  // namespace lissos

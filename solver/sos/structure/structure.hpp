@@ -64,22 +64,4 @@ void add_request(ScaledProgram& program, SosRequest request, const Reduction& re
 /// The sizes of the pieces or groups that the constraint would have, before their bases are reduced.
 std::vector<LayoutSize> piece_sizes(const SosRequest& request, const Reduction& reduction);
 
-/// The structure that a program uses, and the sizes of its blocks.
-struct StructureReport {
-  explicit StructureReport(const ScaledProgram& program);
-  StructureReport() = default;
-
-  std::vector<std::string> used;
-  /// How many Gram matrices have each order.
-  std::map<int, int, std::greater<>> blocks;
-  double moments = 0;
-
-  /// Counts another program's structure in.
-  void add(const StructureReport& other);
-  std::string text() const;
-};
-
-/// From the layouts themselves.
-Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes);
-
 }  // namespace lissos

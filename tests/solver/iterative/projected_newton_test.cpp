@@ -1,3 +1,4 @@
+#include "tests/support/formulations.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/reductions.hpp"
 
@@ -45,7 +46,7 @@ TEST_CASE("the iterative back end claims nothing false of the programs with know
   const auto programs = own_programs();
   for (const auto& [name, text] : programs) {
     CAPTURE(name);
-    const Result result = solve_pop(text, {{"newton", "iterative"}});
+    const Result result = solve_any_program(text, {{"newton", "iterative"}});
     const bool agrees = KnownAnswer(text).agrees(result);
     CHECK((agrees || !KnownAnswer::is_claim(result["status"])));
     right += agrees ? 1 : 0;

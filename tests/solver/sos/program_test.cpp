@@ -4,6 +4,7 @@
 #include <cmath>
 #include <regex>
 
+#include "tests/support/formulations.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/tolerance.hpp"
 
@@ -90,7 +91,7 @@ TEST_CASE("statuses speak of the program as written", "[program]") {
 TEST_CASE("programs with known answers get them, on the safe side", "[program][slow]") {
   for (const auto& [name, text] : own_programs()) {
     CAPTURE(name);
-    const Result result = solve_pop(text);
+    const Result result = solve_any_program(text);
     CHECK(KnownAnswer(text).agrees(result));
     if (header_field(text, "unverified")) continue;
     CHECK(result["verified"] == true);

@@ -26,14 +26,32 @@ TEST_CASE("data that grow like an exponential on a half-line take few iterations
   };
   const double least = boost::math::tools::brent_find_minima(ratio, 0.1, 100.0, 26).second;
 
-  const Result result = solve_unchecked(
-      fmt::format("variables x\nunknowns y\nmaximize y\nsubject to\n{} - y*{} is sos on x >= 0", series,
-                  chosen),
-      {{"precision", "256"}, {"tol", "1e-15"}});
+  const std::string text = fmt::format(
+      "variables x\nunknowns y\nmaximize y\nsubject to\n{} - y*{} is sos on x >= 0", series, chosen);
+  const Result in_double = solve_pop(text);
+  CHECK(in_double["verified"] == true);
+  CHECK(in_double["precision"] == "double");
+  CHECK(in_double["objective"] == near(least, 1e-7, 0));
+
+  const Result result = solve_unchecked(text, {{"precision", "256"}, {"tol", "1e-15"}});
   CHECK(result["status"] == "optimal");
   CHECK(result["verified"] == true);
   CHECK(result["objective"] == near(least, 1e-12, 0));
   CHECK(number(result["iterations"]) < 40);
+}
+
+TEST_CASE("data of the full degree keep their answers with zeros on an unbounded domain", "[program]") {
+  const auto [constraint, least] = GENERATE(table<std::string, double>({
+      {"x^20 - 20*x + y is sos", 19},
+      {"x^20 + (y - 3)*(1 + x^2) is sos on x >= 0", 3},
+      {"cheb(12, x) + y is sos on x >= -1/2", 1},
+      {"[x^10 + y, 2*x^3; 2*x^3, 1] is sos", 2 * std::pow(2.4, 2.5) / 3},
+      {"x^9 - 9*x + y is sos on x >= 0", 8},
+  }));
+  CAPTURE(constraint);
+  const Result result = solve_pop("variables x\nunknowns y\nminimize y\nsubject to\ny >= 1/2\n" + constraint);
+  CHECK(result["status"] == "optimal");
+  CHECK(result["objective"] == near(least, 1e-6, 0));
 }
 
 }  // namespace lissos::test

@@ -69,6 +69,11 @@ TEST_CASE("CBF matrix entries off the diagonal count twice", "[formats]") {
   CHECK(result["objective"] == near(3, 1e-7, 0));
 }
 
+TEST_CASE("a CBF objective keeps its constant when it is maximized", "[formats]") {
+  const Result result = solve_conic_text("VER\n3\nOBJSENSE\nMAX\nVAR\n1 1\nL- 1\nOBJACOORD\n1\n0 1\nOBJBCOORD\n10\n", ".cbf");
+  CHECK(result["objective"] == near(10, 1e-7, 0));
+}
+
 TEST_CASE("a malformed conic file gets its line, column and cause", "[formats]") {
   const auto [extension, text, message] = GENERATE(table<std::string, std::string, std::string>({
       {".dat-s", "1\n1\n2\n1\n1 1 3 1 1\n", "5:5: the row"},

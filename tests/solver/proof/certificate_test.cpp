@@ -161,6 +161,13 @@ TEST_CASE("two inequalities make an equality only if they are opposite", "[proof
   CHECK_THAT(verified(text + "2*x >= 0", proof_text(proof)).out, Catch::Contains("multiplies an inequality"));
 }
 
+TEST_CASE("a zero on a Gram matrix's diagonal needs a row of zeros", "[proof]") {
+  // x^2 + 2 x is the form of [0, 1; 1, 1] in the basis 1, x, and is negative at -1.
+  const ExactSquare square{{}, Family::monomial, {{}, {{0, 1}}}, 1, {0, 1, 1, 1}};
+  const Proof proof{0, {}, {{{0}, Box(1), 0, {square}, {}}}};
+  CHECK_THAT(verified("variables x\nminimize x^2 + 2*x", proof_text(proof)).out, Catch::Contains("not positive semidefinite"));
+}
+
 TEST_CASE("a certificate of format version 1 holds, and a damaged one is refused", "[proof]") {
   const std::string problem = "variables x\nminimize x^2 - 2*x + 3\n";
   const CommandRun run = verified(problem, kVersionOne);

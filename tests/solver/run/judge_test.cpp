@@ -25,7 +25,7 @@ ConicData one_cone(ConeSpec cone, const std::vector<double>& c, const std::vecto
 }
 
 /// Solves `rounded` in double, and judges the result by `exact`, whose h[0] is then moved by `shift`.
-std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& exact, double shift = 0) {
+std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& exact, double shift = 0, double extra_gap = 0) {
   const ConicProblem<double> problem = Assembly<double>::problem(rounded);
   const auto assemble = [&] {
     ConicProblem<Wide> wide = Assembly<Wide>::problem(exact);
@@ -34,7 +34,7 @@ std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& 
   };
   Claims claims{true, !problem.c.isZero(0)};
   if (claims.dual)
-    claims.gap = [](const Wide& primal, const Wide& dual) { return static_cast<double>(primal - dual); };
+    claims.gap = [=](const Wide& primal, const Wide& dual) { return static_cast<double>(primal - dual) + extra_gap; };
   Judge<double> judge(problem, {assemble}, claims, 1e-6);
   const auto backend = Backends<double>::direct(problem);
   const Solution<double> solution = judge.solve(backend.get(), {}, [&](const Settings<double>& settings) {
@@ -79,6 +79,20 @@ TEST_CASE("a ray is verified only if no solution lies beyond the reach of double
   CHECK(outcome == Outcome::primal_infeasible);
   CHECK(judgement.evidence == Evidence::verified);
   CHECK(judged(with_slope(2), with_slope(2 + 1e-15)).second.evidence != Evidence::verified);
+}
+
+TEST_CASE("feasible points of both sides verify a solution only if their objectives are close", "[judge]") {
+  const ConicData data = one_cone({ConeKind::second_order, 3}, {1}, {{-1}, {0}, {0}}, {0, 3, 4});
+  const Judgement judgement = judged(data, data, 0, 1e-3).second;
+  REQUIRE((judgement.primal && judgement.dual));
+  CHECK(judgement.evidence == Evidence::plausible);
+}
+
+TEST_CASE("a ray that satisfies the exact equations is not verified unless it gains", "[judge]") {
+  // x >= 1 - shift and x <= 0.
+  const ConicData data = one_cone({ConeKind::nonnegative, 2}, {0}, {{-1}, {1}}, {-1, 0});
+  CHECK(judged(data, data).second.evidence == Evidence::verified);
+  CHECK(judged(data, data, 2).second.evidence != Evidence::verified);
 }
 
 TEST_CASE("a ray on a face of the cone is verified", "[judge]") {

@@ -62,4 +62,18 @@ TEST_CASE("a Gram matrix in pairs of doubles has the polynomial that wide arithm
   CHECK(static_cast<double>((found - expected).cwiseAbs().maxCoeff()) < 1e-40);
 }
 
+TEST_CASE("Gram and moment matrices in double are well inside only if they are definite", "[judge]") {
+  const auto table = ProductTable::complete(1, 9);
+  const TabledMember gram(table, true), moments(table, false);
+  for (const double excess : {-1e-10, 1e-10}) {
+    CAPTURE(excess);
+    Matrix<double> cells = Matrix<double>::Identity(10, 10);
+    cells(3, 7) = cells(7, 3) = 1 + excess;
+    CHECK(gram.is_surely_well_inside(cells.reshaped(), cells.reshaped(), 1e-20) == (excess < 0));
+    // A mass at 1, less a multiple of the arcsine measure.
+    const Vector<double> y = Vector<double>::Ones(19) - excess * Vector<double>::Unit(19, 0);
+    CHECK(moments.is_surely_well_inside(y, y, 1e-20) == (excess < 0));
+  }
+}
+
 }  // namespace lissos::test

@@ -10,7 +10,7 @@
 
 namespace lissos {
 
-/// The values up to `exponential` are the C API's.
+/// The values before `power` are the C API's, and the cones before `exponential` are self-dual.
 enum class ConeKind {
   nonnegative,
   second_order,

@@ -206,7 +206,7 @@ bool suits_implicit_grams(const ConicProblem<double>& problem) {
 
 Solution<double> solve_with_implicit_grams(const ConicProblem<double>& problem,
                                            const Settings<double>& settings, const ConicMethod& method,
-                                           const std::function<void()>& falling_back) {
+                                           const std::function<bool(double error)>& falls_back) {
   ImplicitRun run(problem, settings);
   std::optional<Solution<double>> first = run.solve(method);
   if (first && first->outcome != Outcome::stalled) return std::move(*first);
@@ -215,7 +215,8 @@ Solution<double> solve_with_implicit_grams(const ConicProblem<double>& problem,
   rest.max_iterations = std::max(0, settings.max_iterations - run.iterations());
   Solution<double> second;
   try {
-    if (!run.is_stopped()) falling_back();
+    if (!run.is_stopped() && !falls_back(first ? first->progress.error() : HUGE_VAL) && first)
+      return std::move(*first);
     const std::optional<Point<double>> start = run.sound_point();
     rest.start = start ? &*start : nullptr;
     second = method(problem, rest);

@@ -15,10 +15,10 @@ bool suits_implicit_grams(const ConicProblem<double>& problem);
 /// the problem's own cones go on from an earlier iterate.
 ///
 /// The result, and all that `accept` and `visit` see, are of the problem itself. Only `measure` also sees
-/// candidates without dual variables, and should then estimate from z. `falling_back` is called before the
-/// second run.
+/// candidates without dual variables, and should then estimate from z. `falls_back` is asked before the
+/// second run, with the error that the first has reached, and may decline it.
 Solution<double> solve_with_implicit_grams(const ConicProblem<double>& problem,
                                            const Settings<double>& settings, const ConicMethod& method,
-                                           const std::function<void()>& falling_back);
+                                           const std::function<bool(double error)>& falls_back);
 
 }  // namespace lissos

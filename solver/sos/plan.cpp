@@ -32,6 +32,10 @@ constexpr double kLongSeconds = 10;
 constexpr double kLargestExaminedGrams = 2e7;
 constexpr double kLargestOptionalGrams = 5e5;
 constexpr double kLargestExaminedEqualities = 5e7;
+// From this many moments on, a few iterations with Gram matrices take longer than all of the Toeplitz
+// oracle's, and several times the memory. A bound that rounding has stopped within the accepted error is then
+// kept.
+constexpr Index kLeastMomentsToSettle = 3000;
 
 class Planner {
  public:
@@ -301,9 +305,12 @@ Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, Steps steps, co
         return solve_with_implicit_grams(
             problem, own,
             [&](const auto& form, const auto& its) { return run.checkpoints().solve(form, *backend, its); },
-            [&] {
+            [&](double error) {
+              const bool is_large = problem.c.size() >= kLeastMomentsToSettle;
+              if (is_large && !own.accept && error <= run.options().accepted_error()) return false;
               run.note("the Toeplitz oracle makes no more progress; going on with Gram matrices");
               backend->restart();
+              return true;
             });
       };
     }

@@ -13,6 +13,8 @@ namespace {
 
 // From about a tenth of a millisecond, a Hessian product costs more than looking for a way around it.
 constexpr double kLargeProductFlops = 4e6;
+// Testing a point with implicit Gram matrices takes as long as this many Hessian products.
+constexpr double kProductsInTest = 10;
 // The slack collects a rounding error in each step.
 constexpr double kSlackRoundings = 64;
 
@@ -162,7 +164,8 @@ std::optional<Iterate<T>> Embedding<T>::admit(Point<T> point, double width, bool
       central = false;
   };
   if (side_by_side) {
-    for_each_cone(test);
+    parallel_ranges(length(spans_), 1, kProductsInTest * product_flops_,
+                    [&](Index k, Index) { test(k, spans_[k]); });
   } else {
     for (const std::size_t k : test_order_) test(k, spans_[k]);
   }

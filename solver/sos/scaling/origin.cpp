@@ -13,6 +13,9 @@ namespace {
 // The search looks at this many polynomials, and at those only if a shift gives them this many terms at most.
 constexpr std::size_t kMostSamples = 48;
 constexpr double kMostShiftedTerms = 3e5;
+// Once a few have given this many terms, the factors of further scalar unknowns tell nothing new.
+constexpr std::size_t kFewSamples = 8;
+constexpr double kFewShiftedTerms = 1e3;
 constexpr int kHighestSampleDegree = 24;
 // Each of the first few polynomials has the first say in one candidate.
 constexpr std::size_t kMostJointCandidates = 6;
@@ -36,6 +39,7 @@ class DataSamples {
     }
     for (const Requirement& requirement : statement.requirements) {
       for (const Unknown& unknown : statement.unknowns) {
+        if (polynomials.size() >= kFewSamples && shifted_terms_ > kFewShiftedTerms) return;
         if (!unknown.polynomial) add(image_of(requirement.p.entries[0], unknown, {}));
       }
     }

@@ -109,9 +109,11 @@ Attempts::Fit RelaxationAttempts::fit() {
   better_box_ = better_box(scaled_->box, scaled_->parts, bounding.last_functional,
                            best != nullptr ? &best->x : nullptr);
   // The moments have the problem's symmetries, and a point need not.
-  if (better_box_ && loses_structure(*better_box_))
+  if (better_box_ && loses_structure(*better_box_)) {
     better_box_ = better_box(scaled_->box, scaled_->parts, bounding.last_functional, nullptr);
-  if (!better_box_ || loses_structure(*better_box_)) return Fit::good;
+    if (better_box_ && loses_structure(*better_box_)) return Fit::good;
+  }
+  if (!better_box_) return Fit::good;
   if (!is_inside(*better_box_, scaled_->box)) return Fit::outside;
   // A smaller box may cut off feasible points, so long double comes first where it is at hand.
   const Scalar extended{Precision::extended};
@@ -121,19 +123,23 @@ Attempts::Fit RelaxationAttempts::fit() {
   return proven && can_extend ? Fit::good : Fit::loose;
 }
 
-bool RelaxationAttempts::loses_structure(const Box& box) const {
+bool RelaxationAttempts::loses_structure(const Box& box) {
   if (!program_.structure.contains("sign symmetry") && !program_.structure.contains("permutation symmetry"))
     return false;
-  const Cost cost = program_cost(*problem_.scaled(scaled_->parts, box).outline(plan_), sizeof(double));
+  moved_ = std::make_shared<const ScaledProblem>(problem_.scaled(scaled_->parts, box));
+  moved_outline_ = moved_->outline(plan_);
+  const Cost cost = program_cost(*moved_outline_, sizeof(double));
   return predicted_seconds(cost, {}) > std::max(kNoticedSeconds, kDearerBox * plan_.seconds({}));
 }
 
 void RelaxationAttempts::refit() {
-  const auto moved = std::make_shared<const ScaledProblem>(problem_.scaled(scaled_->parts, *better_box_));
-  scaled_ = moved;
-  program_ = moved->program(plan_);
+  scaled_ = moved_ ? std::exchange(moved_, nullptr)
+                   : std::make_shared<const ScaledProblem>(problem_.scaled(scaled_->parts, *better_box_));
+  RelaxationPlan plan = plan_;
+  plan.outline = std::exchange(moved_outline_, nullptr);
+  program_ = scaled_->program(plan);
   // The new box may lack the symmetries that made the relaxation fit.
-  if (!moved->symmetries.empty())
+  if (!scaled_->symmetries.empty())
     run_.require_memory(program_cost(program_, sizeof(double)).bytes, "the relaxation");
 }
 

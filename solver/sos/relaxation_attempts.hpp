@@ -40,8 +40,8 @@ class RelaxationAttempts final : public Attempts {
 
  private:
   void find_points(const Bounding& bounding);
-  /// Whether the relaxation would cost much more in this box, for want of its symmetries.
-  bool loses_structure(const Box& box) const;
+  /// Whether the relaxation would cost much more in this box, for want of its symmetries. Fills in `moved_`.
+  bool loses_structure(const Box& box);
 
   const Compact& problem_;
   std::shared_ptr<const ScaledProblem> scaled_;
@@ -53,6 +53,9 @@ class RelaxationAttempts final : public Attempts {
   Run& run_;
   std::shared_ptr<const Attempt> last_;
   std::optional<Box> better_box_;
+  /// The problem in that box, if the question of its cost has already made it, and its outline.
+  std::shared_ptr<const ScaledProblem> moved_;
+  std::shared_ptr<const ScaledProgram> moved_outline_;
 };
 
 }  // namespace lissos

@@ -43,6 +43,19 @@ class SerialBlas {
   static inline int saved_ = 1;
 };
 
+/// Marks this thread as working in a parallel loop, for its lifetime.
+class InLoop {
+ public:
+  InLoop() { ++depth_; }
+  ~InLoop() { --depth_; }
+  InLoop(const InLoop&) = delete;
+  InLoop& operator=(const InLoop&) = delete;
+  static bool is_nested() { return depth_ > 0; }
+
+ private:
+  static inline thread_local int depth_ = 0;
+};
+
 }  // namespace
 
 void run_with_threads(int threads, const std::function<void()>& work) {
@@ -74,11 +87,15 @@ void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
   if ((wide ? kLeastWideSlowness : 1) * flops < kParallelFlops || thread_budget() == 1) return drain();
   const ParallelLimits limits;
   const auto help = [&, bits = Wide::bits()](int /*worker*/) {
+    const InLoop in_loop;
     if (!wide) return limits.run(drain);
     const Wide::Precision precision(bits);
     limits.run(drain);
   };
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, thread_budget(), help); });
+  const auto loop = [&] { tbb::parallel_for(0, thread_budget(), help); };
+  // A thread that waits for an inner loop must not take up other work on top of its own. One that waits for
+  // the outermost should, since all work there is the inner loops of the ranges that others still hold.
+  InLoop::is_nested() ? tbb::this_task_arena::isolate(loop) : loop();
 }
 
 }  // namespace lissos

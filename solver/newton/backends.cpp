@@ -18,7 +18,8 @@ constexpr double kMatrixCopies = 4;
 bool prefers_dense(Storage storage, double dense_flops, const Partition& partition) {
   if (storage != Storage::automatic) return storage == Storage::dense;
   // Wide arithmetic, which has no sparse factorization, takes its time for the flops alone.
-  if (!partition.sparse) return dense_flops <= std::max(kTinyWideFlops, partition.flops());
+  if (!partition.sparse && partition.blocks.size() > 1)
+    return dense_flops <= std::max(kTinyWideFlops, partition.flops());
   return dense_flops <= std::max(kTinyFlops, kDenseSpeedup * partition.flops());
 }
 

@@ -120,7 +120,7 @@ TEST_CASE("a chain of small cones has a sparse Schur complement", "[newton]") {
   const std::vector<ConePointer<double>> cones = sample_cones();
   std::vector<Index> previous = pattern.own_cone(cones[0]);
   for (int k = 0; k < links; ++k) {
-    const std::vector<Index> next = pattern.own_cone(cones[k % cones.size()], k % 2 == 1);
+    const std::vector<Index> next = pattern.own_cone(cones[k % 13], k % 2 == 1);
     pattern.equality(joined(joined(previous, next), pattern.variables(free_variables && k % 3 == 0 ? 2 : 0)),
                      copies);
     previous = next;

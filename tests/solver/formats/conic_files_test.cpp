@@ -70,7 +70,8 @@ TEST_CASE("CBF matrix entries off the diagonal count twice", "[formats]") {
 }
 
 TEST_CASE("a CBF objective keeps its constant when it is maximized", "[formats]") {
-  const Result result = solve_conic_text("VER\n3\nOBJSENSE\nMAX\nVAR\n1 1\nL- 1\nOBJACOORD\n1\n0 1\nOBJBCOORD\n10\n", ".cbf");
+  const Result result =
+      solve_conic_text("VER\n3\nOBJSENSE\nMAX\nVAR\n1 1\nL- 1\nOBJACOORD\n1\n0 1\nOBJBCOORD\n10\n", ".cbf");
   CHECK(result["objective"] == near(10, 1e-7, 0));
 }
 

@@ -165,7 +165,8 @@ TEST_CASE("a zero on a Gram matrix's diagonal needs a row of zeros", "[proof]") 
   // x^2 + 2 x is the form of [0, 1; 1, 1] in the basis 1, x, and is negative at -1.
   const ExactSquare square{{}, Family::monomial, {{}, {{0, 1}}}, 1, {0, 1, 1, 1}};
   const Proof proof{0, {}, {{{0}, Box(1), 0, {square}, {}}}};
-  CHECK_THAT(verified("variables x\nminimize x^2 + 2*x", proof_text(proof)).out, Catch::Contains("not positive semidefinite"));
+  CHECK_THAT(verified("variables x\nminimize x^2 + 2*x", proof_text(proof)).out,
+             Catch::Contains("not positive semidefinite"));
 }
 
 TEST_CASE("a certificate of format version 1 holds, and a damaged one is refused", "[proof]") {

@@ -25,7 +25,8 @@ ConicData one_cone(ConeSpec cone, const std::vector<double>& c, const std::vecto
 }
 
 /// Solves `rounded` in double, and judges the result by `exact`, whose h[0] is then moved by `shift`.
-std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& exact, double shift = 0, double extra_gap = 0) {
+std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& exact, double shift = 0,
+                                     double extra_gap = 0) {
   const ConicProblem<double> problem = Assembly<double>::problem(rounded);
   const auto assemble = [&] {
     ConicProblem<Wide> wide = Assembly<Wide>::problem(exact);
@@ -34,7 +35,9 @@ std::pair<Outcome, Judgement> judged(const ConicData& rounded, const ConicData& 
   };
   Claims claims{true, !problem.c.isZero(0)};
   if (claims.dual)
-    claims.gap = [=](const Wide& primal, const Wide& dual) { return static_cast<double>(primal - dual) + extra_gap; };
+    claims.gap = [=](const Wide& primal, const Wide& dual) {
+      return static_cast<double>(primal - dual) + extra_gap;
+    };
   Judge<double> judge(problem, {assemble}, claims, 1e-6);
   const auto backend = Backends<double>::direct(problem);
   const Solution<double> solution = judge.solve(backend.get(), {}, [&](const Settings<double>& settings) {

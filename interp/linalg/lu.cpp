@@ -78,12 +78,16 @@ void PivotedLu<T>::solve(VectorOut<T> x) const {
 }
 
 template <class T>
-void PivotedLu<T>::solve_transposed(VectorOut<double> x) const requires std::is_same_v<T, double> {
+void PivotedLu<T>::solve_transposed(VectorOut<T> x) const {
   const Index n = x.size();
-  if (n == 0) return;
-  Vector<double> own = x;
-  cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, factors_.data(), n, own.data(), 1);
-  cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasUnit, n, factors_.data(), n, own.data(), 1);
+  Vector<T> own = x;
+  const auto dot = [&](Index k, Index first, Index count) -> T {
+    if (count == 0) return 0;
+    if constexpr (kHasBlas<T>) return cblas_ddot(count, &factors_(first, k), 1, &own[first], 1);
+    return strided_dot(count, &factors_(first, k), 1, &own[first], 1);
+  };
+  for (Index k = 0; k < n; ++k) own[k] = (own[k] - dot(k, 0, k)) / factors_(k, k);
+  for (Index k = n - 1; k >= 0; --k) own[k] -= dot(k, k + 1, n - k - 1);
   for (Index k = 0; k < n; ++k) x[rows_[k]] = own[k];
 }
 

@@ -18,7 +18,7 @@ class PivotedLu {
   /// x = A^-1 x
   void solve(VectorOut<T> x) const;
   /// x = A^-T x
-  void solve_transposed(VectorOut<double> x) const requires std::is_same_v<T, double>;
+  void solve_transposed(VectorOut<T> x) const;
 
  private:
   Matrix<T> factors_;

@@ -11,7 +11,8 @@ template <class T>
 class Congruence {
  public:
   virtual ~Congruence() = default;
-  /// lower(sum) += weight G^T H G, or with `inverse` weight G^T H^-1 G.
+  virtual bool is_faster(const SparseMatrix<T>& /*g*/, bool /*inverse*/) const { return true; }
+  /// lower(sum) += weight G^T H G, or with `inverse` weight G^T H^-1 G. Needs `is_faster`.
   virtual void add_congruence(const SparseMatrix<T>& g, T weight, bool inverse, MatrixOut<T> sum) const = 0;
 };
 

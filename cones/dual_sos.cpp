@@ -1,5 +1,6 @@
 #include "cones/dual_sos.hpp"
 
+#include "cones/congruence.hpp"
 #include "cones/matrix_scaling.hpp"
 #include "interp/linalg/blas.hpp"
 
@@ -7,7 +8,7 @@ namespace lissos {
 namespace {
 
 template <class T>
-class LogDetBarrier final : public Barrier<T> {
+class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
  public:
   /// Takes Lambda's Cholesky factor or, at a scaling point, its inverse; for a closed form also Lambda.
   LogDetBarrier(const DualSosCone<T>& cone, Matrix<T> point, Matrix<T> factor,
@@ -56,6 +57,37 @@ class LogDetBarrier final : public Barrier<T> {
       columns.col(j).array() /= cells.array();
     }
     return true;
+  }
+
+  bool is_faster(const SparseMatrix<T>& g, bool inverse) const override {
+    return inverse && map_.is_rearrangement() && g.nonZeros() * g.nonZeros() <= g.cols() * side_ * side_;
+  }
+
+  /// If coordinate p is w_p times cell (a, b) of Lambda, and q is w_q times cell (c, d), then H^-1 has the
+  /// entry (Lambda_ac Lambda_bd + Lambda_ad Lambda_bc) / (2 w_p w_q).
+  void add_congruence(const SparseMatrix<T>& g, T weight, bool /*inverse*/, MatrixOut<T> sum) const override {
+    Matrix<T> weights(side_, side_), numbers(side_, side_);
+    map_.apply(Vector<T>::Ones(g.rows()), weights);
+    Vector<T> counting(g.rows());
+    for (Index p = 0; p < g.rows(); ++p) counting[p] = static_cast<T>(p) + T(0.5);
+    map_.apply(counting, numbers);
+    std::vector<std::pair<Index, Index>> cells(g.rows());
+    for (Index b = 0; b < side_; ++b) {
+      for (Index a = b; a < side_; ++a)
+        cells[static_cast<Index>(static_cast<double>(numbers(a, b) / weights(a, b)))] = {a, b};
+    }
+    std::vector<std::tuple<Index, Index, Index, T>> entries;
+    for_each_entry(g, [&](Index p, Index column, T value) {
+      const auto [a, b] = cells[p];
+      entries.emplace_back(column, a, b, value / weights(a, b));
+    });
+    for (const auto& [j, c, d, right] : entries) {
+      for (const auto& [i, a, b, left] : entries) {
+        if (i >= j)
+          sum(i, j) +=
+              weight / 2 * left * right * (point_(a, c) * point_(b, d) + point_(a, d) * point_(b, c));
+      }
+    }
   }
 
   bool is_central(VectorIn<T> dual_variable, T mu, double width) const override {

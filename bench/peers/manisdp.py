@@ -6,6 +6,7 @@ import math
 import os
 import shutil
 import tempfile
+import time
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -19,10 +20,10 @@ AGREEMENT = 1e-4
 
 
 def run_manisdp(home: Path, family: str, variables: int, seed: int, cap: float) -> dict[str, Any] | None:
-    """None if it does not finish."""
+    """A solve that the cap stops has only its seconds so far. None if it fails."""
     with tempfile.NamedTemporaryFile("w") as file:
         for coefficient, index in problems.dense_terms(variables, 2 if family == "sphere" else 1, seed):
-            print(coefficient, *(index[i] for i in range(variables)), file=file)
+            print(coefficient, *[*(i + 1 for i in index.elements()), 0, 0, 0, 0][:4], file=file)
         file.flush()
         # Folders of classes and packages do not belong on the path.
         path = os.pathsep.join(
@@ -45,15 +46,15 @@ def run_manisdp(home: Path, family: str, variables: int, seed: int, cap: float) 
         process = run(
             [*command, family, file.name, TOLERANCE], cap, environment={"OPENBLAS_NUM_THREADS": "2"}
         )
-    if not process.output.endswith("}\n"):
-        return None
-    result: dict[str, Any] = json.loads(process.output.splitlines()[-1])
-    return result
+    reports = [json.loads(line) for line in process.output.splitlines() if line.startswith('{"')]
+    if len(reports) == 1 and process.timed_out:
+        return {"seconds": time.time() - reports[0]["started"]}
+    return reports[1] if len(reports) == 2 else None
 
 
 def race(home: Path | None, family: str, variables: int, seeds: int, cap: float) -> list[object]:
     """One line of the table. Times are geometric means."""
-    own, peers, ratios, optimal = [], [], [], 0
+    own, peers, ratios, optimal, stopped = [], [], [], 0, 0
     for seed in range(seeds):
         with tempfile.TemporaryDirectory() as folder:
             problem = Path(folder) / "problem.pop"
@@ -65,17 +66,21 @@ def race(home: Path | None, family: str, variables: int, seeds: int, cap: float)
         optimal += result["status"] == "optimal"
         peer = run_manisdp(home, family, variables, seed, cap) if home else None
         print(family, variables, seed, process.seconds, result["status"], result["bound"], peer, flush=True)
-        if peer and math.isclose(peer["value"], result["bound"] or math.nan, rel_tol=AGREEMENT):
+        if peer and (
+            "value" not in peer or math.isclose(peer["value"], result["bound"] or math.nan, rel_tol=AGREEMENT)
+        ):
+            stopped += "value" not in peer
             peers.append(peer["seconds"])
             ratios.append(peer["seconds"] / process.seconds)
     line: list[object] = [f"{family} {variables}", digits(geometric_mean(own)), f"{optimal} of {seeds}"]
     if not peers:
         return [*line, "", "", ""]
+    sign = "> " if stopped else ""
     return [
         *line,
-        digits(geometric_mean(peers)),
-        f"{len(peers)} of {seeds}",
-        digits(geometric_mean(ratios), 2),
+        sign + digits(geometric_mean(peers)),
+        f"{len(peers) - stopped} of {seeds}" + (f"; {stopped} stopped" if stopped else ""),
+        sign + digits(geometric_mean(ratios), 2),
     ]
 
 

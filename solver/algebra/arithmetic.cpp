@@ -8,6 +8,7 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/algebra/limits.hpp"
 
 namespace lissos {
@@ -140,6 +141,12 @@ void Arithmetic::add_multiple(Expression& sum, const Product& symbols, Expressio
 }
 
 Expression Arithmetic::multiply(const Expression& a, const Expression& b) {
+  if (is_worth_holding(b, a)) return multiply(b, a);
+  return is_worth_holding(a, b) ? with_known_terms_released(*this, multiply_out(a, held(copy(b))))
+                                : multiply_out(a, b);
+}
+
+Expression Arithmetic::multiply_out(const Expression& a, const Expression& b) {
   Expression result;
   for (const auto& [left, p] : a.parts) {
     for (const auto& [right, q] : b.parts) add_product(result, left, right, product(p, q));

@@ -15,7 +15,10 @@ class Arithmetic {
   void add(Expression& sum, int sign, const Product& symbols, const Polynomial& p);
   /// sum += symbols * term
   void add_multiple(Expression& sum, const Product& symbols, Expression term);
+  /// A long product with unknowns is held; see held.hpp.
   Expression multiply(const Expression& a, const Expression& b);
+  /// The same without holding anything new.
+  Expression multiply_out(const Expression& a, const Expression& b);
   Expression scaled(const Rational& factor, const Expression& a) {
     return multiply(Expression::of(factor), a);
   }

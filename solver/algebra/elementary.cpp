@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "solver/algebra/constants.hpp"
+#include "solver/algebra/held.hpp"
 
 namespace lissos {
 namespace {
@@ -155,6 +156,7 @@ Expression log_determinant(Arithmetic& arithmetic, std::vector<Expression> entri
 
 Expression reapplied(Arithmetic& arithmetic, const Symbol& symbol, std::vector<Expression> arguments) {
   if (symbol.kind == Symbol::Kind::logdet) return log_determinant(arithmetic, std::move(arguments));
+  if (symbol.kind == Symbol::Kind::held) return held(std::move(arguments[0]));
   const auto function = symbol.kind == Symbol::Kind::root         ? square_root
                         : symbol.kind == Symbol::Kind::reciprocal ? reciprocal
                         : symbol.kind == Symbol::Kind::sine       ? sine

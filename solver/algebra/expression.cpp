@@ -173,7 +173,17 @@ bool Expression::is_affine() const {
 
 int Expression::degree() const {
   int highest = 0;
-  for (const auto& part : parts) highest = std::max(highest, part.second.degree());
+  std::map<const void*, int> held_degrees;
+  for (const auto& [product, p] : parts) {
+    int own = p.degree();
+    for (const auto& [symbol, exponent] : product) {
+      if (symbol.kind != Symbol::Kind::held) continue;
+      const auto [known, is_new] = held_degrees.try_emplace(symbol.arguments.get());
+      if (is_new) known->second = symbol.argument().degree();
+      own += exponent * known->second;
+    }
+    highest = std::max(highest, own);
+  }
   return highest;
 }
 

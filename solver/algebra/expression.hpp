@@ -14,8 +14,8 @@ struct Expression;
 struct Declaration;
 
 struct Symbol {
-  /// Unknowns come last, so that they end a product.
-  enum class Kind { imaginary_unit, pi, root, reciprocal, cosine, sine, logdet, unknown };
+  /// Unknowns come last, so that they end a product. For `held`, see held.hpp.
+  enum class Kind { imaginary_unit, pi, root, reciprocal, cosine, sine, logdet, held, unknown };
 
   Kind kind = Kind::unknown;
   /// The number of a scalar unknown. For a symbol with arguments, how deeply symbols are nested in it.
@@ -73,7 +73,7 @@ struct Expression {
   bool is_real() const;
   /// Whether it is real, linear in the unknowns, and without other symbols.
   bool is_affine() const;
-  /// Of its polynomials.
+  /// Of its polynomials, with their held factors.
   int degree() const;
   int degree_in_unknowns() const;
 

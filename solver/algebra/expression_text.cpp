@@ -4,6 +4,7 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/poly/printing.hpp"
 
 namespace lissos {
@@ -18,15 +19,26 @@ std::string factor_text(const SymbolPower& factor, const ExpressionNames& names,
   return factor.exponent == 1 ? text : fmt::format("{}^{}", text, factor.exponent);
 }
 
+/// Writes each held factor once.
+std::string held_text(const Expression& e, const ExpressionNames& names, int digits) {
+  std::string text;
+  for (const auto& [symbols, inner] : by_held_factors(e)) {
+    text += (text.empty() ? "(" : " + (") + expression_text(inner, names, digits) + ")";
+    for (const SymbolPower& factor : symbols) text += "*" + factor_text(factor, names, digits);
+  }
+  return text;
+}
+
 }  // namespace
 
 const char* symbol_name(Symbol::Kind kind) {
   // In the order of the kinds.
-  constexpr const char* kNames[] = {"im", "pi", "sqrt", "", "cos", "sin", "logdet", ""};
+  constexpr const char* kNames[] = {"im", "pi", "sqrt", "", "cos", "sin", "logdet", "", ""};
   return kNames[static_cast<int>(kind)];
 }
 
 std::string expression_text(const Expression& e, const ExpressionNames& names, int digits) {
+  if (e.has(Symbol::Kind::held)) return held_text(e, names, digits);
   std::string text;
   for (const auto& [symbols, p] : e.parts) {
     poll_limits();

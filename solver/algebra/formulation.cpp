@@ -7,6 +7,7 @@
 
 #include "solver/algebra/constants.hpp"
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 
 namespace lissos {
 namespace {
@@ -135,8 +136,33 @@ Requirement plain_requirement(Condition condition) {
   return requirement;
 }
 
+std::optional<Requirement> held_requirement(Arithmetic& arithmetic, const Condition& condition) {
+  if (!condition.p.entries[0].has(Symbol::Kind::held)) return std::nullopt;
+  Condition rest{condition.relation, {{Expression()}}, condition.domain, condition.label};
+  std::vector<HeldProduct> products;
+  for (auto& [symbols, inner] : by_held_factors(condition.p.entries[0])) {
+    if (!inner.is_affine()) return std::nullopt;
+    if (symbols.empty()) {
+      rest.p.entries[0] = std::move(inner);
+    } else {
+      products.push_back({*held_value(arithmetic, symbols).polynomial(), affine_form(std::move(inner))});
+    }
+  }
+  if (!rest.is_plain()) return std::nullopt;
+  Requirement requirement = plain_requirement(std::move(rest));
+  requirement.held = std::move(products);
+  return requirement;
+}
+
 std::vector<Condition> conditions_on(Arithmetic& arithmetic, Relation relation,
                                      std::span<const Expression> entries, const std::string& label) {
+  const auto has_held = [](const Expression& entry) { return entry.has(Symbol::Kind::held); };
+  if (std::ranges::any_of(entries, has_held) &&
+      (relation != Relation::sos || entries.size() > 1 || !entries[0].is_real())) {
+    std::vector<Expression> whole;
+    for (const Expression& entry : entries) whole.push_back(released(arithmetic, entry));
+    return conditions_on(arithmetic, relation, whole, label);
+  }
   std::vector<Condition> conditions;
   if (relation != Relation::zero) {
     conditions.push_back({relation, hermitian_matrix(arithmetic, entries), {}, label});

@@ -22,9 +22,11 @@ struct Condition {
 
 /// Of a condition that is_plain.
 Requirement plain_requirement(Condition condition);
+/// Of one that would be plain but for its held products. Nothing for any other.
+std::optional<Requirement> held_requirement(Arithmetic& arithmetic, const Condition& condition);
 
 /// What a relation says of a square matrix or a scalar, whose entries are given by rows. An equation gives
-/// one condition for each real and imaginary part.
+/// one condition for each real and imaginary part. Products stay held only in a scalar `is sos`.
 std::vector<Condition> conditions_on(Arithmetic& arithmetic, Relation relation,
                                      std::span<const Expression> entries, const std::string& label);
 

@@ -7,6 +7,7 @@
 
 #include "solver/algebra/calculus.hpp"
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/algebra/limits.hpp"
 #include "solver/algebra/orthogonal.hpp"
 #include "solver/algebra/substitution.hpp"
@@ -120,6 +121,11 @@ constexpr auto kFunctions = std::to_array<Function>({
 });
 
 }  // namespace
+
+Expression Function::operator()(Arithmetic& arithmetic, std::vector<Expression> arguments) const {
+  for (Expression& argument : arguments) argument = released(arithmetic, std::move(argument));
+  return apply(arithmetic, arguments);
+}
 
 bool Function::takes(std::size_t count) const {
   return count == signature.size() ||

@@ -14,9 +14,11 @@ struct Function {
   std::string_view signature;
   /// Arguments that may follow any number of times.
   std::string_view repeated;
-  /// Needs a count of arguments that `takes` accepts.
+  /// Of arguments with nothing held.
   Expression (*apply)(Arithmetic& arithmetic, std::span<const Expression> arguments);
 
+  /// Needs a count of arguments that `takes` accepts.
+  Expression operator()(Arithmetic& arithmetic, std::vector<Expression> arguments) const;
   bool takes(std::size_t count) const;
   /// The letter of argument k; 0 past the last.
   char role(std::size_t k) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 
 namespace lissos {
 namespace {
@@ -119,7 +120,7 @@ Expression by_horner(Arithmetic& arithmetic, const Polynomial& p, int coordinate
 
 Expression replaced(Arithmetic& arithmetic, const Expression& e, const SymbolMap& symbols,
                     const PolynomialMap& polynomials) {
-  return Replacer(arithmetic, symbols, polynomials)(e);
+  return with_known_terms_released(arithmetic, Replacer(arithmetic, symbols, polynomials)(e));
 }
 
 Expression compose(Arithmetic& arithmetic, const Expression& e, const std::map<int, Expression>& values) {

@@ -320,7 +320,7 @@ Expression PopExpressionParser::call(const Function& function, const Token& name
   }
   close_call(opening);
   try {
-    return function.apply(arithmetic_, arguments);
+    return function(arithmetic_, std::move(arguments));
   } catch (const ArithmeticFault& fault) {
     const bool placed = fault.argument >= 0 && fault.argument < std::ssize(offsets);
     lexer_.fail(placed ? offsets[fault.argument] : name.offset, fault.what());

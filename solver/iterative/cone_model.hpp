@@ -21,9 +21,6 @@ class ConeModel {
   Vector<double> inverse_product(const Vector<double>& x) const;
 
  private:
-  void to_matrix(VectorIn<double> x, Matrix<double>& matrix) const;
-  Vector<double> from_matrix(const Matrix<double>& matrix) const;
-
   const Cone<double>& cone_;
   /// The roots of the diagonal of S, and the inverse of S scaled to a unit diagonal. Empty if separable.
   Vector<double> scale_;

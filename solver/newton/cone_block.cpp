@@ -96,7 +96,8 @@ bool ConeBlock<T>::add_to(const Barrier<T>& barrier, T mu, MatrixOut<T> sum) con
     std::iota(positions.begin(), positions.end(), 0);
     const Vector<T> weights = diagonal_weights(barrier, mu);
     is_dense() ? add_dense_rows(weights, sum) : add_rows(weights, positions, sum);
-  } else if (const auto* own = dynamic_cast<const Congruence<T>*>(&barrier)) {
+  } else if (const auto* own = dynamic_cast<const Congruence<T>*>(&barrier);
+             own && own->is_faster(g_, dual_)) {
     own->add_congruence(g_, dual_ ? 1 / mu : mu, dual_, sum);
   } else if (!dual_ && diagonal_.size() > 0) {
     barrier.add_hessian(sqrt(mu) * diagonal_, sum);

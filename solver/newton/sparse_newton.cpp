@@ -17,6 +17,8 @@ constexpr double kSingularPivot = 1e-12;
 constexpr double kPieceBatch = 1 << 18;
 // The bookkeeping for one block or piece takes about as long as this many flops.
 constexpr double kPieceOverhead = 5e3;
+// With fewer rows on a block, reordering it costs more than it saves in their triangular solves.
+constexpr Index kLeastOrderedRows = 200;
 
 /// Enough ranges to balance any thread count, and no more.
 Index balanced_grain(Index count) { return std::max<Index>(1, count / 64); }
@@ -47,10 +49,18 @@ SparseNewton<T>::SparseNewton(const ConicProblem<T>& problem, Partition partitio
   for (std::size_t k = 0; k < blocks_.size(); ++k) {
     const Partition::Group& group = blocks_[k].group = std::move(partition_.blocks[k]);
     for (Index i = 0; i < length(group.variables); ++i) positions_[group.variables[i]] = i;
-    if (group.inverted) invert(blocks_[k]);
+    group.inverted ? invert(blocks_[k]) : choose_order(blocks_[k]);
     poll_limits();
   }
   partition_.blocks = {};
+}
+
+template <class T>
+void SparseNewton<T>::choose_order(Block& block) const {
+  block.order = block.group.variables;
+  const auto is_untouched = [this](Index variable) { return rows_.col(variable).nonZeros() == 0; };
+  if (length(block.group.rows) < kLeastOrderedRows) return;
+  block.untouched = std::ranges::stable_partition(block.order, is_untouched).begin() - block.order.begin();
 }
 
 template <class T>
@@ -111,19 +121,32 @@ bool SparseNewton<T>::factor_block(Block& block) const {
   for (const Index term : group.terms) {
     if (!add_term(term, block.factor)) return false;
   }
+  if (block.untouched > 0) {
+    Blas<T>::mirror_lower(block.factor);
+    std::vector<Index> places;
+    for (const Index variable : block.order) places.push_back(positions_[variable]);
+    Matrix<T> ordered(size, size);
+    for (Index j = 0; j < size; ++j) {
+      ordered.col(j).head(j).setZero();
+      for (Index i = j; i < size; ++i) ordered(i, j) = block.factor(places[i], places[j]);
+    }
+    block.factor.swap(ordered);
+  }
   block.scale.resize(size);
   for (Index j = 0; j < size; ++j) block.scale[j] = block.factor(j, j) > 0 ? 1 / sqrt(block.factor(j, j)) : 1;
-  block.reduced_rows.setZero(size, length(group.rows));
+  const Index touched = size - block.untouched;
+  block.reduced_rows.setZero(touched, length(group.rows));
   for (Index j = 0; j < size; ++j) {
     for (Index i = j; i < size; ++i) block.factor(i, j) *= block.scale[i] * block.scale[j];
     auto row = group.rows.begin();
-    for (typename SparseMatrix<T>::InnerIterator entry(rows_, group.variables[j]); entry; ++entry, ++row) {
+    for (typename SparseMatrix<T>::InnerIterator entry(rows_, block.order[j]); entry; ++entry, ++row) {
       if (*row != entry.row()) row = std::lower_bound(row, group.rows.end(), entry.row());
-      block.reduced_rows(j, row - group.rows.begin()) = block.scale[j] * entry.value();
+      block.reduced_rows(j - block.untouched, row - group.rows.begin()) = block.scale[j] * entry.value();
     }
   }
   if (!block.cholesky.factor(block.factor)) return false;
-  Blas<T>::triangular_solve(Side::left, block.factor, Op::plain, block.reduced_rows);
+  Blas<T>::triangular_solve(Side::left, block.factor.bottomRightCorner(touched, touched), Op::plain,
+                            block.reduced_rows);
   return true;
 }
 
@@ -285,9 +308,10 @@ void SparseNewton<T>::eliminate(VectorOut<T> x, VectorOut<T> y) {
                      [&](Index i, Index j, T value) { pulls[k][j] += value * solved[i]; });
       return;
     }
-    for (Index i = 0; i < half.size(); ++i) half[i] = block.scale[i] * x[own[i]];
+    for (Index i = 0; i < half.size(); ++i) half[i] = block.scale[i] * x[block.order[i]];
     Kernels<T>::triangular_solve(Side::left, block.factor, Op::plain, half);
-    Kernels<T>::multiply(1, block.reduced_rows, Op::transposed, half, Op::plain, 0, pulls[k]);
+    Kernels<T>::multiply(1, block.reduced_rows, Op::transposed, half.tail(block.reduced_rows.rows()),
+                         Op::plain, 0, pulls[k]);
   });
 
   Vector<T> core = Vector<T>::Zero(count + partition_.rows);
@@ -313,9 +337,10 @@ void SparseNewton<T>::eliminate(VectorOut<T> x, VectorOut<T> y) {
       for_each_entry(own_g(block), [&](Index i, Index j, T factor) { x[own[j]] = half[i] / factor; });
       return;
     }
-    Kernels<T>::multiply(-1, block.reduced_rows, Op::plain, pulls[k], Op::plain, 1, half);
+    Kernels<T>::multiply(-1, block.reduced_rows, Op::plain, pulls[k], Op::plain, 1,
+                         half.tail(block.reduced_rows.rows()));
     Kernels<T>::triangular_solve(Side::left, block.factor, Op::transposed, half);
-    for (Index i = 0; i < half.size(); ++i) x[own[i]] = block.scale[i] * half[i];
+    for (Index i = 0; i < half.size(); ++i) x[block.order[i]] = block.scale[i] * half[i];
   });
 }
 

@@ -31,7 +31,11 @@ class SparseNewton final : public NewtonBackend<T> {
  private:
   struct Block {
     Partition::Group group;
-    /// With D scaling M_b to a unit diagonal: D, the factor L of D M_b D, and L^-1 D A_b^T.
+    /// The variables in the order of the factor, which begins with so many that no row touches.
+    std::vector<Index> order;
+    Index untouched = 0;
+    /// With D scaling M_b to a unit diagonal: D, the factor L of D M_b D, and L^-1 D A_b^T, less the zeros
+    /// that it begins with.
     Vector<T> scale;
     Matrix<T> factor;
     Matrix<T> reduced_rows;
@@ -41,6 +45,7 @@ class SparseNewton final : public NewtonBackend<T> {
   };
 
   void invert(Block& block) const;
+  void choose_order(Block& block) const;
   /// r = M_b^-1 r for an inverted block, up to G_k: r comes and goes in the cone's coordinates.
   void apply_inverse(const Block& block, Vector<T>& r) const;
   bool factor_block(Block& block) const;

@@ -110,12 +110,20 @@ struct Unknown {
 
 enum class Relation { nonnegative, zero, sos };
 
+/// factor * inner, not multiplied out.
+struct HeldProduct {
+  Polynomial factor;
+  Affine inner;
+};
+
 /// A constraint as the user stated it.
 struct Requirement {
   Relation relation = Relation::nonnegative;
   Symmetric<Affine> p;
   std::vector<Constraint> domain;
   std::string label;
+  /// Further terms of a scalar p. Only solve_program and preview take a statement that has any.
+  std::vector<HeldProduct> held{};
 };
 
 /// All that a file or a sequence of C calls states: an SOS program if it has unknowns or an `is sos`

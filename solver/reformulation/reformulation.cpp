@@ -4,6 +4,7 @@
 
 #include "solver/algebra/constants.hpp"
 #include "solver/algebra/elementary.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/reformulation/convex.hpp"
 #include "solver/reformulation/enclosure.hpp"
 #include "solver/reformulation/quotients.hpp"
@@ -37,7 +38,7 @@ class Reformulator {
 
   Condition numeric_condition(std::size_t k) {
     Condition condition = stated_.whole_condition(k);
-    condition.transform([this](const Expression& e) { return numeric(e); });
+    condition.transform([this](const Expression& e) { return numeric(released(work_.arithmetic, e)); });
     for (Condition& part : condition.domain) part.label = condition.label;
     return condition;
   }
@@ -90,6 +91,10 @@ class Reformulator {
     for (std::size_t k = 0; k < statement.requirements.size(); ++k) {
       if (!stated_.conditions.contains(k)) {
         work_.statement.requirements.push_back(statement.requirements[k]);
+        continue;
+      }
+      if (auto requirement = held_requirement(work_.arithmetic, stated_.conditions.at(k))) {
+        work_.statement.requirements.push_back(*std::move(requirement));
         continue;
       }
       Condition condition = numeric_condition(k);

@@ -14,7 +14,7 @@ struct Approximations {
   double slack = 0;
 };
 
-/// A plain statement that stands for a formulation.
+/// A plain statement that stands for a formulation. It may have held products.
 struct Reformulation {
   Statement statement;
   /// See Workspace.

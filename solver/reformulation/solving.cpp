@@ -12,6 +12,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/reformulation/bisection.hpp"
 #include "solver/reformulation/enclosure.hpp"
+#include "solver/sos/held_products.hpp"
 
 namespace lissos {
 namespace {
@@ -370,6 +371,10 @@ void restore_point(const Formulation& formulation, const Reformulation& plain, F
   point.value = values_at(objective, coordinates, picked(point.x, coordinates), 1)[0];
 }
 
+Reformulation finest_reformulation(const Formulation& formulation, Run& run) {
+  return reformulate(formulation, {kEnclosureShare * run.options().tolerance()}, run);
+}
+
 }  // namespace
 
 Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value) {
@@ -382,7 +387,7 @@ SolvedProgram solve_formulated_program(const Formulation& formulation, Run& run)
 }
 
 PolynomialResult solve_formulated_problem(const Formulation& formulation, Run& run) {
-  Reformulation plain = final_reformulation(formulation, false, run);
+  Reformulation plain = final_reformulation(formulation, run);
   PolynomialResult result = minimize(plain.statement.polynomial_problem(), run);
   if (plain.rounded && result.verdict.status == Status::infeasible) {
     run.note("solving again with a slack for the rounding of irrational numbers");
@@ -413,11 +418,18 @@ PolynomialResult solve_formulated_problem(const Formulation& formulation, Run& r
   return result;
 }
 
-Reformulation final_reformulation(const Formulation& formulation, bool any_level, Run& run) {
-  const Approximations finest{kEnclosureShare * run.options().tolerance()};
+Statement previewed_statement(const Formulation& formulation, Run& run) {
   const int scalar = bisected_unknown(formulation, run.options());
-  if (scalar < 0) return reformulate(formulation, finest, run);
-  if (any_level) return reformulate(at_level(formulation, scalar, 1), finest, run);
+  return finest_reformulation(scalar < 0 ? formulation : at_level(formulation, scalar, 1), run).statement;
+}
+
+Reformulation final_reformulation(const Formulation& formulation, Run& run) {
+  const int scalar = bisected_unknown(formulation, run.options());
+  if (scalar < 0) {
+    Reformulation plain = finest_reformulation(formulation, run);
+    plain.statement = multiplied_out(std::move(plain.statement), run);
+    return plain;
+  }
   throw Error(Fault::input, fmt::format("the program is solved by bisection on '{0}', so it is not one "
                                         "convex program; give '{0}' a value with 'let'",
                                         owner_of(formulation.statement, scalar).name));

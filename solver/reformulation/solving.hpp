@@ -18,9 +18,11 @@ SolvedProgram solve_formulated_program(const Formulation& formulation, Run& run)
 /// The result has no certificate in floating point if that would be in other variables than the user's.
 PolynomialResult solve_formulated_problem(const Formulation& formulation, Run& run);
 
-/// The statement that a solve would end with, for a preview, an export or an exact certificate. Throws
-/// Fault::input if there is no single one, as with bisection, unless `any_level` takes that of the level 1.
-Reformulation final_reformulation(const Formulation& formulation, bool any_level, Run& run);
+/// The statement that a solve would end with, multiplied out, for an export or an exact certificate. Throws
+/// Fault::input if there is no single one, as with bisection.
+Reformulation final_reformulation(const Formulation& formulation, Run& run);
+/// The same with its products held, and for a bisection at the level 1.
+Statement previewed_statement(const Formulation& formulation, Run& run);
 
 /// An unknown's value as a polynomial in the statement's coordinates, in Chebyshev polynomials of [-1, 1].
 Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value);

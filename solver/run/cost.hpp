@@ -4,6 +4,9 @@
 
 namespace lissos {
 
+/// A solve in double takes about this many iterations.
+inline constexpr double kIterationsInDouble = 20;
+
 /// What a solve takes, in bytes and in the flops of one iteration.
 struct Cost {
   double bytes = 0;

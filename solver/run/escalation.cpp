@@ -8,9 +8,8 @@
 namespace lissos {
 namespace {
 
-// A solve in double takes about twenty iterations, at about this many flops a second.
+// A solve in double runs at about this many flops a second.
 constexpr double kFlopsPerSecond = 4e10;
-constexpr double kIterationsInDouble = 20;
 // Predicted seconds. All further attempts together may take this multiple of the default budget, or of a
 // larger one. One that would only confirm a plausible answer must take less than the second number.
 constexpr double kBudgetsForAnAnswer = 2;

@@ -16,7 +16,7 @@ constexpr double kErrorPastSound = 1e-4;
 }  // namespace
 
 template <class T>
-Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& program, bool iterative,
+Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& program, Steps steps,
                            long double floor, Run& run, const Point<double>* start) {
   Bounding result;
   if (std::ranges::any_of(program.constraints,
@@ -74,8 +74,8 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
   const bool proven = is_proven(problem.box);
   Judge<T> judge(relaxation.conic(), proven ? ExactProblem<T>() : relaxation.exact(), claims,
                  run.options().accepted_error());
-  Solution<T> solution = PlannedSolve<T>::run(relaxation.conic(), iterative ? Steps::of_bound : Steps::none,
-                                              settings, &judge, run, result.newton);
+  Solution<T> solution =
+      PlannedSolve<T>::run(relaxation.conic(), steps, settings, &judge, run, result.newton);
   const Judgement& judgement = judge.judgement();
 
   Finding& finding = result.finding = Finding::of(solution, judgement, false);
@@ -101,7 +101,11 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
                                                              : exactly(solution.y[0]) + exactly(slack));
     finding.value = nearest<double>(*result.bound);
     finding.unit = std::max(static_cast<double>(floor), abs(finding.value));
-    result.representation = std::move(relaxation.representations(solution)[0]);
+    try {
+      result.representation = std::move(relaxation.representations(solution)[0]);
+    } catch (const Error& error) {
+      if (error.fault() != Fault::interrupted) throw;
+    }
   }
   return result;
 }

@@ -12,7 +12,8 @@ struct Bounding {
   /// certificate. Otherwise it is the constant less all that the residual could amount to on the box, and
   /// holds for the feasible points there.
   std::optional<Rational> bound;
-  Representation representation;
+  /// Of the bound, unless a limit left no time to write it down.
+  std::optional<Representation> representation;
   /// The functionals of the solution and of the last iterate.
   Functional functional;
   Functional last_functional;
@@ -26,7 +27,7 @@ class Bounder {
  public:
   /// Errors are relative to the larger of the bound's size and `floor`. `start` is the sound iterate of an
   /// earlier run on the same program.
-  static Bounding solve(const ScaledProblem& problem, const ScaledProgram& program, bool iterative,
+  static Bounding solve(const ScaledProblem& problem, const ScaledProgram& program, Steps steps,
                         long double floor, Run& run, const Point<double>* start);
 };
 

@@ -4,6 +4,7 @@
 
 #include "solver/iterative/iterative_newton.hpp"
 #include "solver/iterative/projected_newton.hpp"
+#include "solver/iterative/splitting.hpp"
 #include "solver/newton/backends.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/escalation.hpp"
@@ -91,6 +92,20 @@ Cost projected_cost(const ScaledProgram& program, bool of_bound) {
           (of_bound ? kTypicalSteps * kHarder : kProgramSteps) * step + 60 * cubes};
 }
 
+Cost splitting_cost(const ScaledProgram& program) {
+  const StructureReport structure(program);
+  double equations = static_cast<double>(program.cost.size()), grams = 0, step = 0;
+  for (const ScaledSos& sos : program.constraints)
+    equations += static_cast<double>(sos.layout.multiples.size());
+  for (const auto& [side, count] : structure.blocks) {
+    grams += count * pow(side, 2);
+    step += count * (side * side * (5.0 * side + 2000) + 1e5);
+  }
+  step += structure.moments * (2000 + 30 * equations);
+  return {sizeof(double) * (30 * grams + structure.moments * (300 + equations) + equations * equations),
+          step * kSplittingSteps * kMostSplittingReports / kIterationsInDouble};
+}
+
 double least_program_bytes(const PreparedProgram& prepared, const Options& options) {
   const double direct = prepared.cost().bytes;
   if (!program_allows_iterative(prepared, options)) return direct;
@@ -102,6 +117,21 @@ double least_program_bytes(const PreparedProgram& prepared, const Options& optio
     equations += size.entries * size.multiples;
   }
   return std::min(direct, projected_bytes(grams, moments, equations));
+}
+
+double least_program_seconds(const std::vector<LocalRequirement>& requirements, const Statement& statement,
+                             const Run& run) {
+  const Options& options = run.options();
+  const Cost direct = unreduced_cost(requirements, statement, options);
+  double flops = 0;
+  for (const LocalRequirement& requirement : requirements) {
+    const LayoutSize size = requirement.size();
+    flops +=
+        allows_iterative(options, std::max(size.order, 2))
+            ? kProgramSteps * projected_step_flops(requirement.p.size * size.basis) + 60 * size.cubed_sides
+            : HUGE_VAL;
+  }
+  return predicted_seconds({0, std::min(flops, direct.flops)}, Scalar::of(options));
 }
 
 ProgramScaling planned_scaling(const PreparedProgram& prepared, OracleKind oracle, bool may_iterate,

@@ -18,9 +18,14 @@ bool prefers_iterative(const Cost& iterative, const Cost& direct, const Run& run
 Cost iterative_cost(const LayoutSize& size);
 /// Of a program in monomials, with ProjectedNewton. `of_bound` is as below.
 Cost projected_cost(const ScaledProgram& program, bool of_bound);
+/// Of the same by splitting, as if its steps were spread over the iterations of a usual solve.
+Cost splitting_cost(const ScaledProgram& program);
 
 /// The memory that the leanest back end would take, as far as is known before the bases are reduced.
 double least_program_bytes(const PreparedProgram& prepared, const Options& options);
+/// The same for the time of the fastest.
+double least_program_seconds(const std::vector<LocalRequirement>& requirements, const Statement& statement,
+                             const Run& run);
 /// The program in the coordinates of the back end that suits it, which `ScaledProgram::iterative` names.
 ProgramScaling planned_scaling(const PreparedProgram& prepared, OracleKind oracle, bool may_iterate,
                                const Run& run);

@@ -130,10 +130,10 @@ class Minimization {
   void certify_directly(const ScaledProblem& form, const RelaxationPlan& plan) {
     if (plan.reduction.mixed || plan.order <= certified_order_ || (!result_.rungs.empty() && is_over()))
       return;
-    const LocalCertificateCost cost = local_certificate_cost(form, plan.order, options_);
+    const FactoredCost cost = local_certificate_cost(form, plan.order, options_);
     double seconds = plan.seconds(Scalar::of(options_));
     if (!cost.pays_before(seconds, run_.memory_budget())) return;
-    seconds *= kLocalShare;
+    seconds *= kFactoredShare;
     if (!result_.rungs.empty()) seconds = std::min(seconds, budget_for(plan) - run_.spent());
     if (seconds < cost.seconds) return;
     certified_order_ = plan.order;
@@ -266,7 +266,9 @@ class Minimization {
       bound = bounding.bound;
       error_ = bounding.finding.error;
       verified_ = is_proven(scaled.box) || bounding.finding.evidence == Evidence::verified;
-      result_.certificate = scaled.certificate(bounding.representation, attempt.plan);
+      result_.certificate.reset();
+      if (bounding.representation)
+        result_.certificate = scaled.certificate(*bounding.representation, attempt.plan);
     }
     // A constant objective is its own bound.
     if (problem_.objective.is_constant()) {
@@ -340,6 +342,10 @@ class Minimization {
       result_.verdict = run_.verdict(Status::optimal);
     } else if (bracket_.bound && bracket_.converged && !run_.stopping()) {
       result_.verdict = run_.verdict(Status::bound, "no point was found that meets the bound; " + advice());
+    } else if (bracket_.bound && result_.plan.splitting && outcome_ == Outcome::stalled && !run_.stopping()) {
+      result_.verdict = run_.verdict(
+          Status::bound, fmt::format("first-order steps ended about {:.1e} from the relaxation's value; {}",
+                                     error_, advice()));
     } else if (has_useful_bound() && options_.accepted_error() >= Bracket::kPointAccuracy &&
                outcome_ == Outcome::stalled && !run_.stopping()) {
       result_.verdict = run_.verdict(

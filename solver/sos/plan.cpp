@@ -6,6 +6,7 @@
 
 #include "interp/points/lattice_search.hpp"
 #include "solver/ipm/implicit_grams.hpp"
+#include "solver/iterative/splitting.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/direct.hpp"
 #include "solver/sos/iterative_plan.hpp"
@@ -28,6 +29,10 @@ constexpr double kHopelessBudgets = 100;
 constexpr double kMostProductWork = 1e5;
 // Term sparsity can lose much more than cliques do, so it waits for a longer time to save.
 constexpr double kLongSeconds = 10;
+// First-order steps give only a few digits, so they come first only before a relaxation of this many seconds.
+constexpr double kSecondsWorthSplitting = 600;
+// Up to this order, Hessians in coefficients take far less time than their factorizations.
+constexpr int kHighestCoupledOrder = 3;
 // Looking for smaller bases takes some hundred bytes and a microsecond for each entry of the Gram matrices.
 constexpr double kLargestExaminedGrams = 2e7;
 constexpr double kLargestOptionalGrams = 5e5;
@@ -83,6 +88,7 @@ class Planner {
       if (cheaper.cost.bytes <= memory_ && kGreatSaving * cheaper.cost.flops < plans[0].cost.flops)
         plans.insert(plans.begin(), cheaper);
     };
+    if (is_long(kSecondsWorthSplitting) && allows_splitting(plans[0])) consider(by_splitting(plans[0]));
     if (is_long(kNoticedSeconds) && piece_sizes(request_, in_cliques).size() > 1)
       consider(reduced(in_cliques));
     if (start && is_long(kNoticedSeconds)) consider(*start);
@@ -144,6 +150,11 @@ class Planner {
     if (reduction.mixed && !has_complex(problem_.parts) && !problem_.parts.empty())
       plan.order = groups_of(request_, reduction)[0].order;
     const std::vector<LayoutSize> sizes = piece_sizes(request_, reduction);
+    // In coefficients the equations that couple cliques touch only the moments that they share. A checkpoint
+    // may hold an iterate on points.
+    if (sizes.size() > 1 && plan.order <= kHighestCoupledOrder && plan.oracle == OracleKind::automatic &&
+        options_.checkpoint.empty() && !has_complex(problem_.parts))
+      plan.oracle = OracleKind::coefficient;
     plan.cost = cost_of(sizes);
     double grams = 0, equalities = 0;
     for (const LayoutSize& size : sizes) {
@@ -193,12 +204,35 @@ class Planner {
     if (!allows_iterative(options_, direct.order) ||
         (options_.newton != NewtonKind::iterative && (direct.cost.bytes <= memory_ || !direct.outline)))
       return direct;
-    RelaxationPlan plan = direct;
-    plan.family = Family::monomial;
+    if (allows_splitting(direct)) {
+      const RelaxationPlan rough = by_splitting(direct);
+      if (rough.cost.bytes <= memory_) return rough;
+    }
+    RelaxationPlan plan = in_monomials(direct);
     plan.iterative = true;
+    plan.cost = projected_cost(*plan.outline, true);
+    return plan;
+  }
+
+  /// Only a proven box makes a bound of a rough solution.
+  bool allows_splitting(const RelaxationPlan& direct) const {
+    return options_.newton == NewtonKind::automatic && allows_iterative(options_, direct.order) &&
+           is_proven(problem_.box) && direct.outline && !direct.iterative && !direct.splitting &&
+           options_.checkpoint.empty();
+  }
+
+  RelaxationPlan by_splitting(const RelaxationPlan& direct) const {
+    RelaxationPlan plan = in_monomials(direct);
+    plan.splitting = true;
+    plan.cost = splitting_cost(*plan.outline);
+    return plan;
+  }
+
+  RelaxationPlan in_monomials(RelaxationPlan plan) const {
+    plan.family = Family::monomial;
+    plan.oracle = OracleKind::coefficient;
     if (!plan.outline || plan.outline->constraints[0].layout.family != Family::monomial)
       plan.outline = problem_.outline(plan);
-    plan.cost = projected_cost(*plan.outline, true);
     return plan;
   }
 
@@ -313,6 +347,10 @@ Solution<T> PlannedSolve<T>::run(const ConicProblem<T>& problem, Steps steps, co
               return true;
             });
       };
+    }
+    if (steps == Steps::splitting) {
+      newton = kSplittingName;
+      return solve_by_splitting(problem, settings, run.observer());
     }
     if (!restricted && steps != Steps::none)
       backend = iterative_backend(problem, steps == Steps::of_bound, run);

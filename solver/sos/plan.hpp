@@ -27,8 +27,10 @@ std::string rung_name(const RelaxationPlan& plan);
 /// The oracle that the options ask for, as far as the arithmetic has it.
 OracleKind usable_oracle(const Options& options, Scalar scalar);
 
-/// Whether the Newton systems are solved by steps of conjugate gradients, and for which kind of problem.
-enum class Steps { none, of_bound, of_program };
+/// Whether the Newton systems are solved by steps of conjugate gradients, and for which kind of problem; or
+/// whether first-order steps take the place of the whole method.
+enum class Steps { none, of_bound, of_program, splitting };
+inline constexpr const char* kSplittingName = "splitting";
 
 /// Runs the method on a relaxation, with the back end and the cones that are asked for.
 template <class T>

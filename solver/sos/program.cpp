@@ -7,6 +7,8 @@
 #include "interp/base/limits.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/counterexample.hpp"
+#include "solver/sos/held_products.hpp"
+#include "solver/sos/interior_search.hpp"
 #include "solver/sos/program_attempts.hpp"
 #include "solver/sos/scaling/independent_parts.hpp"
 
@@ -223,15 +225,32 @@ class ProgramSolver {
   std::string reason_;
 };
 
-}  // namespace
-
-ProgramResult solve_program(const Statement& statement, Run& run) {
+ProgramResult solve_relaxation(const Statement& statement, Run& run) {
   const std::vector<IndependentPart> parts = independent_parts(statement);
   ProgramSolver apart(statement, run);
   ProgramResult result = apart.solve(parts);
   if (!apart.objectives_cancel()) return result;
   run.note("the parts' objectives cancel; solving those parts together");
   return ProgramSolver(statement, run).solve(with_costs_joined(statement, parts));
+}
+
+}  // namespace
+
+ProgramResult solve_program(const Statement& statement, Run& run) {
+  std::optional<Statement> whole;
+  try {
+    if (const double seconds = InteriorSearchPlan::of(statement, run).allowed_seconds; seconds > 0) {
+      if (auto found = find_interior_point(statement, seconds, run)) return *std::move(found);
+    }
+    if (has_held_products(statement)) whole = multiplied_out(statement, run);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted) throw;
+    ProgramResult nothing;
+    nothing.scalar = Scalar::of(run.options());
+    nothing.verdict = run.unfinished(Outcome::stopped, HUGE_VAL);
+    return nothing;
+  }
+  return solve_relaxation(whole ? *whole : statement, run);
 }
 
 }  // namespace lissos

@@ -54,8 +54,9 @@ Finding RelaxationAttempts::solve(Scalar scalar) {
   if (last_ && last_->bounding.newton == "direct") plan_.iterative = false;
   const bool continues = last_ && last_->problem == scaled_ && last_->bounding.sound_iterate &&
                          scalar.precision == Precision::extended;
+  const Steps steps = plan_.splitting ? Steps::splitting : plan_.iterative ? Steps::of_bound : Steps::none;
   Bounding bounding = scalar.run([&]<class T>(T) {
-    return Bounder<T>::solve(*scaled_, program_, plan_.iterative, bracket_.floor, run_,
+    return Bounder<T>::solve(*scaled_, program_, steps, bracket_.floor, run_,
                              continues ? &*last_->bounding.sound_iterate : nullptr);
   });
   const auto attempt =
@@ -78,7 +79,8 @@ Finding RelaxationAttempts::solve(Scalar scalar) {
   watch_(*attempt);
 
   Finding told = finding;
-  if (bracket_.is_closed()) {
+  // Where only first-order steps fit, no remedy does.
+  if (bracket_.is_closed() || plan_.splitting) {
     told = {Status::optimal, Evidence::unchecked, finding.outcome,
             finding.error,   finding.value,       finding.unit};
   } else if (far) {

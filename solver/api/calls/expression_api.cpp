@@ -203,7 +203,7 @@ lissos_expression* lissos_apply(lissos_solver* solver, const char* name, size_t 
     if (is_operator ? count != 2 : !function->takes(count))
       throw ArithmeticFault(fmt::format("{} does not take {} arguments", word, count));
     return is_operator ? operator_value(arithmetic, word[0], given[0]->value, given[1]->value)
-                       : function->apply(arithmetic, values_of(given));
+                       : (*function)(arithmetic, values_of(given));
   });
 }
 

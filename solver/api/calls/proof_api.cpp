@@ -27,7 +27,7 @@ Statement provable_statement(const Scope& scope, Run& run, std::string& obstacle
     obstacle = "the program is solved by bisection; give the objective's unknown a value with 'let'";
     return {};
   }
-  Reformulation plain = final_reformulation(scope, false, run);
+  Reformulation plain = final_reformulation(scope, run);
   obstacle = plain.inexact;
   return std::move(plain.statement);
 }

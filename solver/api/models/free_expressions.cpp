@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "solver/algebra/held.hpp"
 #include "solver/algebra/substitution.hpp"
 
 namespace lissos {
@@ -195,7 +196,7 @@ Json expression_json(Arithmetic& arithmetic, const Expression& e, bool with_term
   const std::vector<int> coordinates = e.coordinates();
   for (const Variable& variable : variables_at({coordinates.begin(), coordinates.end()}))
     object["variables"].push_back({{"name", variable.name}, {"complex", variable.complex}});
-  if (with_terms) object["parts"] = parts_json(arithmetic, e);
+  if (with_terms) object["parts"] = parts_json(arithmetic, released(arithmetic, e));
   return object;
 }
 

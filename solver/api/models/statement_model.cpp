@@ -33,13 +33,13 @@ std::string StatementModel::preview(Run& run) const {
   validate();
   if (scope.is_plain()) return lissos::preview(scope.statement, run);
   return (bisected_unknown(scope, run.options()) >= 0 ? "each step of the bisection: " : "") +
-         lissos::preview(final_reformulation(scope, true, run).statement, run);
+         lissos::preview(previewed_statement(scope, run), run);
 }
 
 Exported StatementModel::exported(Run& run) const {
   validate();
   std::optional<Reformulation> plain;
-  if (!scope.is_plain()) plain = final_reformulation(scope, false, run);
+  if (!scope.is_plain()) plain = final_reformulation(scope, run);
   if (plain && !plain->determinant_roots.empty())
     throw Error(Fault::input, "a logdet cannot be exported, since no semidefinite program has its value");
   const Statement& statement = plain ? plain->statement : scope.statement;

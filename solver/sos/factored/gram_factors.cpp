@@ -23,6 +23,7 @@ constexpr int kPreconditionerSteps = 20;
 constexpr double kPreconditionerFall = 4;
 // A point's basis within this of the span of the others' adds nothing to the face.
 constexpr double kSameNormal = 1e-7;
+constexpr double kSingleFlopsPerSecond = 1.2e11;
 // Rounds of subspace iteration. The modes are only starts for a local search.
 constexpr int kModeRounds = 12;
 
@@ -72,8 +73,18 @@ double quartic_minimum(const std::array<double, 5>& c, double guess) {
 
 Index GramFactors::width(Index side) { return std::min(side, std::max(kLargestSquareFactor, side / 2)); }
 
-GramFactors::GramFactors(const PutinarIdentity& identity) : identity_(identity) {
-  for (const PutinarIdentity::Square& square : identity.squares()) {
+double GramFactors::step_seconds(double side) {
+  // The passes over the matrices run at the speed of memory.
+  return side * side * (5.5 * static_cast<double>(width(static_cast<Index>(side))) + 300) /
+         kSingleFlopsPerSecond;
+}
+
+GramFactors::GramFactors(const GramEquations& equations)
+    : equations_(equations),
+      unknowns_(Vector<double>::Zero(equations.unknowns())),
+      unknown_direction_(unknowns_),
+      unknown_descent_(unknowns_) {
+  for (const SquareMap& square : equations.squares()) {
     const Index side = square.side(), columns = width(side);
     Factor& factor = factors_.emplace_back();
     factor.exact = random_signs(side, columns) / sqrt(columns);
@@ -86,21 +97,18 @@ GramFactors::GramFactors(const PutinarIdentity& identity) : identity_(identity) 
   }
 }
 
-void GramFactors::aim_at(Vector<double> target, const std::vector<std::vector<std::vector<double>>>& zeros) {
+void GramFactors::aim_at(Vector<double> target, const std::vector<Matrix<double>>& normals) {
   double size = 1;
   if (target_.size() == 0) {
     // The first Gram matrices are about multiples of the identity, with the norm of the polynomial.
     residual_ = target;
-    identity_.remove_multiples(residual_);
+    equations_.remove_multiples(residual_);
     measure();
-    size = sqrt(norm_ / sqrt(identity_.squares()[0].side()));
+    size = sqrt(norm_ / sqrt(std::ranges::max_element(equations_.squares(), {}, &SquareMap::side)->side()));
   }
   target_ = std::move(target);
   for (std::size_t k = 0; k < factors_.size(); ++k) {
-    const PutinarIdentity::Square& square = identity_.squares()[k];
-    Matrix<double> bases(square.side(), length(zeros[k]));
-    for (Index j = 0; j < bases.cols(); ++j) bases.col(j) = identity_.basis_at(square, zeros[k][j]);
-    factors_[k].normals = orthonormal_columns(bases);
+    factors_[k].normals = normals.empty() ? Matrix<double>() : orthonormal_columns(normals[k]);
     factors_[k].exact *= size;
   }
   last_slope_ = 0;
@@ -108,10 +116,16 @@ void GramFactors::aim_at(Vector<double> target, const std::vector<std::vector<st
   refresh();
 }
 
-void GramFactors::measure() { norm_ = sqrt(identity_.functional(residual_).dot(residual_)); }
+void GramFactors::rescale(const std::vector<Vector<double>>& rows, const Vector<double>& columns) {
+  for (std::size_t k = 0; k < factors_.size(); ++k) factors_[k].exact.array().colwise() /= rows[k].array();
+  unknowns_.array() /= columns.array();
+}
+
+void GramFactors::measure() { norm_ = sqrt(equations_.functional(residual_).dot(residual_)); }
 
 void GramFactors::refresh() {
   residual_ = target_;
+  equations_.add_unknowns(-unknowns_, residual_);
   grams_.clear();
   for (std::size_t k = 0; k < factors_.size(); ++k) {
     Factor& factor = factors_[k];
@@ -120,23 +134,23 @@ void GramFactors::refresh() {
     factor.operands.leftCols(columns) = factor.operands.rightCols(columns) = factor.exact.cast<float>();
     Blas<double>::rank_update(1, factor.exact, Op::plain,
                               grams_.emplace_back(Matrix<double>::Zero(side, side)));
-    identity_.add_square(identity_.squares()[k], grams_.back(), -1, residual_);
+    equations_.squares()[k].add(grams_.back(), -1, residual_);
   }
   // The second pass takes what the shift of the normal equations has left.
-  multipliers_ = identity_.remove_multiples(residual_);
-  multipliers_ += identity_.remove_multiples(residual_);
+  multipliers_ = equations_.remove_multiples(residual_);
+  multipliers_ += equations_.remove_multiples(residual_);
   measure();
 }
 
 void GramFactors::apply_localizing(std::size_t k, const Vector<float>& moments, MatrixIn<float> columns,
                                    Matrix<float>& image) const {
-  const PutinarIdentity::Square& square = identity_.squares()[k];
+  const SquareMap& square = equations_.squares()[k];
   const Index side = square.side();
   // Each panel of the matrix is gathered just before it is used, and never stored.
   parallel_ranges(side, 2 * panel_width(side), 2.0 * side * columns.size(), [&](Index first, Index last) {
     poll_limits();
     Matrix<float> panel(side, last - first);
-    identity_.localizing_columns(square, moments, first, panel);
+    square.localizing_columns(moments, first, panel);
     Kernels<float>::multiply(1, panel, Op::transposed, columns, Op::plain, 0,
                              image.middleRows(first, last - first));
   });
@@ -160,13 +174,15 @@ void GramFactors::update_preconditioners() {
 void GramFactors::update_directions() {
   if (++preconditioner_age_ > kPreconditionerSteps || kPreconditionerFall * norm_ < preconditioned_at_)
     update_preconditioners();
-  const Vector<double> y = identity_.functional(residual_) / norm_;
-  double slope = 0, overlap = 0;
+  const Vector<double> y = equations_.functional(residual_) / norm_;
+  // Like the factors' descents, this is half of minus the gradient.
+  Vector<double> descent = equations_.unknowns_adjoint(y) / 2;
+  double slope = descent.squaredNorm(), overlap = descent.dot(unknown_descent_);
   for (std::size_t k = 0; k < factors_.size(); ++k) {
     Factor& factor = factors_[k];
     factor.descent.swap(factor.last_descent);
-    apply_localizing(k, identity_.localized(identity_.squares()[k], y),
-                     factor.operands.leftCols(factor.exact.cols()), factor.descent);
+    apply_localizing(k, equations_.squares()[k].localized(y), factor.operands.leftCols(factor.exact.cols()),
+                     factor.descent);
     const Index side = factor.descent.rows();
     parallel_ranges(side, 2 * panel_width(side), 2.0 * side * factor.preconditioner.size(),
                     [&](Index first, Index last) {
@@ -186,6 +202,8 @@ void GramFactors::update_directions() {
     auto direction = factor.operands.middleCols(factor.exact.cols(), factor.exact.cols());
     direction = factor.preconditioned + static_cast<float>(share) * direction;
   }
+  unknown_direction_ = descent + share * unknown_direction_;
+  unknown_descent_ = std::move(descent);
   last_slope_ = slope;
   last_norm_ = norm_;
 }
@@ -211,15 +229,15 @@ bool GramFactors::step() {
   for (Factor& factor : factors_) multiply_directions(factor);
   // At R + t D the residual is r - t changes[0] - t^2 changes[1].
   std::array<Vector<double>, 2> changes;
-  parallel_ranges(2, 1, 100.0 * factors_[0].linear.size(), [&](Index power, Index) {
+  parallel_ranges(2, 1, 600.0 * residual_.size(), [&](Index power, Index) {
     changes[power].setZero(residual_.size());
+    if (power == 0) equations_.add_unknowns(unknown_direction_, changes[0]);
     for (std::size_t k = 0; k < factors_.size(); ++k)
-      identity_.add_square(identity_.squares()[k], power == 0 ? factors_[k].linear : factors_[k].quadratic, 1,
-                           changes[power]);
+      equations_.squares()[k].add(power == 0 ? factors_[k].linear : factors_[k].quadratic, 1, changes[power]);
   });
-  for (Vector<double>& change : changes) identity_.remove_multiples(change);
-  const Vector<double> linear = identity_.functional(changes[0]),
-                       quadratic = identity_.functional(changes[1]);
+  for (Vector<double>& change : changes) equations_.remove_multiples(change);
+  const Vector<double> linear = equations_.functional(changes[0]),
+                       quadratic = equations_.functional(changes[1]);
   const double descent = linear.dot(residual_), curvature = linear.dot(changes[0]);
   if (!(descent > 0 && curvature > 0)) return std::exchange(last_slope_, 0) > 0 && descent < 0;
   const double length = quartic_minimum({0, -2 * descent, curvature - 2 * quadratic.dot(residual_),
@@ -228,6 +246,7 @@ bool GramFactors::step() {
 
   residual_ -= length * changes[0] + length * length * changes[1];
   measure();
+  unknowns_ += length * unknown_direction_;
   for (Factor& factor : factors_) {
     const Index size = factor.exact.size();
     double* const exact = factor.exact.data();
@@ -241,8 +260,8 @@ bool GramFactors::step() {
 }
 
 Matrix<double> GramFactors::leading_modes(Index count) const {
-  const PutinarIdentity::Square& square = identity_.squares()[0];
-  const Vector<float> moments = identity_.localized(square, identity_.functional(residual_) / -norm_);
+  const SquareMap& square = equations_.squares()[0];
+  const Vector<float> moments = square.localized(equations_.functional(residual_) / -norm_);
   Matrix<double> modes = random_signs(square.side(), count);
   remove_normals<double>(factors_[0].normals, modes);
   for (int round = 0; round < kModeRounds; ++round) {

@@ -1,38 +1,44 @@
 #pragma once
 
-#include "solver/sos/factored/putinar_identity.hpp"
+#include "solver/sos/factored/square_map.hpp"
 
 namespace lissos {
 
-/// Looks for Gram matrices X = R R^T that satisfy Putinar's identity for a polynomial with known zeros.
+/// Looks for Gram matrices X = R R^T and unknowns that satisfy GramEquations, on a face of the cones.
 ///
-/// Every square vanishes at those zeros, unless its weight does, so the columns of R are orthogonal to the
-/// basis there. On that face the identity usually has definite solutions, and conjugate gradients on the
-/// squared residual converge linearly. Along a line that is a quartic, so each step is exact.
+/// Where the equations have solutions that are definite on the face, conjugate gradients on the squared
+/// residual converge linearly. Along a line that is a quartic, so each step is exact.
 ///
 /// A step takes 5 L^2 k flops for k columns, all in single precision. They only give changes of R and of the
 /// residual, which are both kept in double, and `refresh` removes the errors that have built up.
 class GramFactors {
  public:
-  /// Starts from seeded random factors. The identity must outlive them.
-  explicit GramFactors(const PutinarIdentity& identity);
+  /// Starts from seeded random factors. The equations must outlive them.
+  explicit GramFactors(const GramEquations& equations);
 
   /// The number of columns of a factor with so many rows.
   static Index width(Index side);
+  /// What a step with one such factor is predicted to take, in seconds on two cores of today.
+  static double step_seconds(double side);
 
-  /// Sets the polynomial, and for each square the points at which it must vanish. Factors that are there
-  /// already are moved to that face.
-  void aim_at(Vector<double> target, const std::vector<std::vector<std::vector<double>>>& zeros);
+  /// Sets the target, and for each square the vectors that its Gram matrix must take to 0, if there are any.
+  /// Factors that are there already are moved to that face.
+  void aim_at(Vector<double> target, const std::vector<Matrix<double>>& normals = {});
+  /// Follows a change of the equations' coordinates, which has multiplied the scales of each square, and the
+  /// columns of B, by these numbers. `aim_at` must come next.
+  void rescale(const std::vector<Vector<double>>& rows, const Vector<double>& columns);
   /// False if the residual cannot be lowered along the next direction.
   bool step();
   /// Forms the Gram matrices, the multipliers and the residual again in double.
   void refresh();
 
   const Vector<double>& residual() const { return residual_; }
-  /// In the identity's norm.
+  /// In the equations' norm.
   double residual_norm() const { return norm_; }
-  /// As of the last `refresh`.
-  Representation representation() const { return identity_.representation(grams_, multipliers_); }
+  const Vector<double>& unknowns() const { return unknowns_; }
+  /// These two are as of the last `refresh`. The Gram matrices have only their lower triangles.
+  const std::vector<Matrix<double>>& grams() const { return grams_; }
+  const Vector<double>& multipliers() const { return multipliers_; }
 
   /// Where the polynomial is negative, the residual tends to a functional whose moment matrix is semidefinite
   /// on the face, and which is negative at the polynomial. These are that matrix's leading eigenvectors, as
@@ -62,10 +68,12 @@ class GramFactors {
   void multiply_directions(Factor& factor) const;
   void measure();
 
-  const PutinarIdentity& identity_;
+  const GramEquations& equations_;
   std::vector<Factor> factors_;
   Vector<double> target_, residual_, multipliers_;
   std::vector<Matrix<double>> grams_;
+  /// The unknowns, their direction, and their last descent.
+  Vector<double> unknowns_, unknown_direction_, unknown_descent_;
   double norm_ = 0;
   /// Descents and directions are kept divided by the residual's norm, which single precision could not
   /// hold. These are that norm at the last step, and the squared size of its descent; 0 before the first.

@@ -9,6 +9,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/sos/factored/gram_factors.hpp"
 #include "solver/sos/factored/multistart.hpp"
+#include "solver/sos/factored/putinar_identity.hpp"
 
 namespace lissos {
 namespace {
@@ -17,10 +18,8 @@ namespace {
 constexpr int kHighestFactoredOrder = 3;
 // Sums in double leave a residual of about this share of the objective's size.
 constexpr double kFinestFactoredTolerance = 1e-10;
-// A certificate typically takes this many steps, at this many flops a second, and none is given more than the
-// third number.
+// A certificate typically takes this many steps, and none is given more than the second number.
 constexpr double kTypicalFactoredSteps = 300;
-constexpr double kSingleFlopsPerSecond = 1.2e11;
 constexpr double kMostFactoredSteps = 4000;
 // The first searches may take the time of this many steps.
 constexpr double kStepsForSearches = 80;
@@ -38,11 +37,9 @@ constexpr double kRefreshFall = 1e3;
 constexpr Index kResidualModes = 2;
 
 double step_seconds(const LayoutSize& size) {
-  const double products =
-      5.5 * size.basis * size.basis * static_cast<double>(GramFactors::width(static_cast<Index>(size.basis)));
-  // The passes over the matrices and the terms run at the speed of memory.
-  return (products + 300 * size.gram_entries + 1500 * size.terms + 2e4 * size.multiples) /
-         kSingleFlopsPerSecond;
+  // The passes over the smaller matrices and the terms run at the speed of memory.
+  return GramFactors::step_seconds(size.basis) + 1e-9 * (2.5 * (size.gram_entries - size.basis * size.basis) +
+                                                         12 * size.terms + 170 * size.multiples);
 }
 
 /// The points that a mode of the residual suggests. Its part of degree 2 is about a combination of their
@@ -86,7 +83,7 @@ class Certification {
     const Vector<double> coefficients = identity.coefficients(objective_);
     GramFactors factors(identity);
     result.structure.moments = size_.terms;
-    for (const PutinarIdentity::Square& square : identity.squares())
+    for (const SquareMap& square : identity.squares())
       ++result.structure.blocks[static_cast<int>(square.side())];
     const int most_steps = static_cast<int>(std::min(seconds / step - kStepsForSearches, kMostFactoredSteps));
 
@@ -152,14 +149,18 @@ class Certification {
                           search_.minimizers().size(), search_.minimizers().size() == 1 ? "" : "s", "step",
                           "value", "error", "time"));
     target[0] -= search_.least_value();
-    std::vector<std::vector<Multistart::Point>> zeros;
-    for (const PutinarIdentity::Square& square : identity.squares()) {
-      std::ranges::copy_if(
-          search_.minimizers(), std::back_inserter(zeros.emplace_back()), [&](const auto& point) {
-            return square.constraint < 0 || !search_.conditions().is_active(square.constraint, point);
-          });
+    // Every square vanishes at the minimizers, unless its weight does.
+    std::vector<Matrix<double>> normals;
+    for (const SquareMap& square : identity.squares()) {
+      Matrix<double>& bases = normals.emplace_back(square.side(), length(search_.minimizers()));
+      Index count = 0;
+      for (const Multistart::Point& point : search_.minimizers()) {
+        if (square.constraint < 0 || !search_.conditions().is_active(square.constraint, point))
+          bases.col(count++) = identity.basis_at(square, point);
+      }
+      bases.conservativeResize(Eigen::NoChange, count);
     }
-    factors.aim_at(std::move(target), zeros);
+    factors.aim_at(std::move(target), normals);
     refreshed_at_ = factors.residual_norm();
   }
 
@@ -179,7 +180,7 @@ class Certification {
 
   void finish(const PutinarIdentity& identity, const GramFactors& factors, LocalCertificate& result) const {
     const InPhase phase(Phase::setup);
-    result.representation = factors.representation();
+    result.representation = identity.representation(factors.grams(), factors.multipliers());
     convert_from_monomials(result.representation);
     result.representation.moments = {identity.moments_of(result.points)};
     result.error = error_of(factors);
@@ -200,25 +201,15 @@ class Certification {
 
 }  // namespace
 
-LocalCertificateCost local_certificate_cost(const ScaledProblem& scaled, int order, const Options& options) {
-  const bool allowed =
-      options.newton == NewtonKind::automatic && options.oracle == OracleKind::automatic &&
-      options.stepper == StepperKind::automatic && Scalar::of(options).precision == Precision::standard &&
-      options.gram_cone == GramCone::sos && options.multiplier == 0 && options.checkpoint.empty() &&
-      options.max_iterations >= Options().max_iterations && options.tolerance() >= kFinestFactoredTolerance;
-  // It works on the whole relaxation, which must be the one that the user asks for.
-  const bool is_whole = (options.sparsity == Sparsity::automatic || options.sparsity == Sparsity::none) &&
-                        !options.odd_degree && options.products.value_or(1) == 1;
+FactoredCost local_certificate_cost(const ScaledProblem& scaled, int order, const Options& options) {
+  const bool allowed = allows_factored(options) && options.tolerance() >= kFinestFactoredTolerance;
   const bool is_scalar =
       std::ranges::all_of(scaled.domain.constraints, [](const Constraint& c) { return c.g.size == 1; });
-  if (!allowed || !is_whole || !is_scalar || order < 2 || order > kHighestFactoredOrder ||
-      has_complex(scaled.parts) || scaled.parts.empty() || !is_proven(scaled.box))
+  if (!allowed || !is_scalar || order < 2 || order > kHighestFactoredOrder || has_complex(scaled.parts) ||
+      scaled.parts.empty() || !is_proven(scaled.box))
     return {};
   const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, order);
-  if (size.terms > std::numeric_limits<int>::max()) return {};
-  // Each entry of a Gram matrix is held in a dozen forms, up to the certificate's own in long double.
-  return {(kTypicalFactoredSteps + kStepsForSearches) * step_seconds(size),
-          100 * size.gram_entries + 300 * size.terms + 2e3 * size.multiples};
+  return {(kTypicalFactoredSteps + kStepsForSearches) * step_seconds(size), FactoredCost::bytes_of(size)};
 }
 
 LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled, int order,

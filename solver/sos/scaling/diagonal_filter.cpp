@@ -5,64 +5,19 @@
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/sos/scaling/linear_forms.hpp"
 
 namespace lissos {
 namespace {
-
-// Words of exact arithmetic, about a second's worth. After that, identities that are left out only make the
-// filter weaker.
-constexpr double kEliminationBudget = 2e7;
-
-/// A linear function of the scalar unknowns, with its constant under kNoUnknown.
-using LinearForm = std::map<int, Rational>;
-
-std::map<Monomial, LinearForm> monomial_coefficients(const Affine& a) {
-  std::map<Monomial, LinearForm> coefficients;
-  for (const auto& [unknown, p] : a) {
-    const Polynomial expanded = in_family(p, Family::monomial);
-    for (const auto& [monomial, value] : expanded.terms()) coefficients[monomial].emplace(unknown, value);
-  }
-  return coefficients;
-}
-
-/// The linear forms that are known to be 0, in echelon form.
-class KnownZeros {
- public:
-  bool implies(LinearForm form) { return reduce(form) && form.empty(); }
-
-  /// True if the form is news.
-  bool add(LinearForm form) {
-    if (!reduce(form) || form.empty() || form.rbegin()->first == kNoUnknown) return false;
-    const int pivot = form.rbegin()->first;
-    rows_.emplace(pivot, std::move(form));
-    return true;
-  }
-
- private:
-  /// Eliminates until the last unknown has no row; false if the budget ran out first.
-  bool reduce(LinearForm& form) {
-    while (!form.empty()) {
-      const auto row = rows_.find(form.rbegin()->first);
-      if (row == rows_.end()) break;
-      if (work_ > kEliminationBudget) return false;
-      const Rational factor = form.rbegin()->second / row->second.rbegin()->second;
-      for (const auto& [unknown, value] : row->second) {
-        if ((form[unknown] -= factor * value) == 0) form.erase(unknown);
-        work_ += 5.0 * static_cast<double>(words(factor) + words(value));
-      }
-    }
-    return true;
-  }
-
-  std::map<int, LinearForm> rows_;
-  double work_ = 0;
-};
 
 /// The bases of one requirement's squares, and what each coefficient is made of.
 class BasisFilter {
  public:
   explicit BasisFilter(LocalRequirement& requirement)
-      : requirement_(requirement), terms_(static_cast<int>(requirement.parts.size()), 2 * requirement.order) {
+      : requirement_(requirement),
+        terms_(static_cast<int>(requirement.parts.size()), 2 * requirement.order),
+        held_(requirement.held),
+        has_held_part_(terms_.size()) {
     add_square(Polynomial(Rational(1)), requirement.order);
     for (const Constraint& constraint : requirement.domain)
       add_square(constraint.g.entries[0], requirement.order - half_degree(constraint.g, requirement.parts));
@@ -86,6 +41,10 @@ class BasisFilter {
     bool news = false;
     for (std::size_t term = 0; term < sources.size(); ++term) {
       vanishes[term] = sources[term] == kPositive || sources[term] == kNegative;
+      if ((sources[term] == 0 || vanishes[term]) && !add_held_part(term, zeros)) {
+        vanishes[term] = false;
+        continue;
+      }
       for (std::size_t e = 0; e < positions.size(); ++e) {
         LinearForm& form = coefficients_[e][term];
         if (sources[term] == 0) news |= zeros.add(std::exchange(form, {}));
@@ -125,6 +84,16 @@ class BasisFilter {
     return dense;
   }
 
+  /// Few coefficients are ever looked at, so the held products enter one by one. False if there is no work
+  /// left for that.
+  bool add_held_part(std::size_t term, const KnownZeros& zeros) {
+    if (requirement_.held.empty() || has_held_part_[term]) return true;
+    if (zeros.is_exhausted()) return false;
+    held_.add_to(coefficients_[0][term], monomial_from(terms_[static_cast<Index>(term)]));
+    has_held_part_[term] = true;
+    return true;
+  }
+
   void add_square(const Polynomial& weight, int degree) {
     Square& square = squares_.emplace_back(Square{{}, first_ranks(terms_.size_up_to(degree))});
     const Polynomial expanded = in_family(weight, Family::monomial);
@@ -154,6 +123,8 @@ class BasisFilter {
 
   LocalRequirement& requirement_;
   MultiIndexSet terms_;
+  HeldCoefficients held_;
+  std::vector<bool> has_held_part_;
   std::vector<Square> squares_;
   /// By entry of p, then by term.
   std::vector<std::vector<LinearForm>> coefficients_;

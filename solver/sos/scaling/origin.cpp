@@ -180,6 +180,8 @@ Statement shifted(const Statement& statement, const Box& origin) {
         requirement.p.mapped([&](const Affine& entry) { return mapped_parts(bases(entry), shift); }),
         requirement.domain, requirement.label});
     for (Constraint& constraint : own.domain) constraint.g = constraint.g.mapped(shift);
+    for (const auto& [factor, inner] : requirement.held)
+      own.held.push_back(mapped_parts({factor, bases(inner)}, shift));
   }
   return result;
 }

@@ -50,14 +50,20 @@ std::vector<UnknownValue> PreparedProgram::values(const ProgramScaling& scaling,
 
 Certificate PreparedProgram::certificate(const ProgramScaling& scaling, std::size_t k,
                                          Representation terms) const {
+  return certificate(k, std::move(terms), scaling.constraint_sizes[k], scaling.size, scaling.domain_sizes[k]);
+}
+
+Certificate PreparedProgram::certificate(std::size_t k, Representation terms, const Divisor& size,
+                                         const Rational& objective_size,
+                                         const std::vector<Divisor>& domain_sizes) const {
   const LocalRequirement& local = requirements[k];
   std::vector<Constraint> domain = local.domain;
   const Box back = inverse_box(picked(origin_, local.coordinates));
   for (Constraint& constraint : domain)
     constraint.g = constraint.g.mapped([&](const Polynomial& entry) { return shifted(entry, back); });
-  Certificate certificate = unscaled_certificate(
-      std::move(terms), scaling.constraint_sizes[k], scaling.size, std::move(domain), scaling.domain_sizes[k],
-      moved(local.box, local.coordinates), local.parts, local.order);
+  Certificate certificate =
+      unscaled_certificate(std::move(terms), size, objective_size, std::move(domain), domain_sizes,
+                           moved(local.box, local.coordinates), local.parts, local.order);
   certificate.coordinates = local.coordinates;
   return certificate;
 }

@@ -30,6 +30,9 @@ class PreparedProgram {
                                    const std::vector<Rational>& unknowns) const;
   /// What a scaling's solution says of requirement k, in the user's terms.
   Certificate certificate(const ProgramScaling& scaling, std::size_t k, Representation terms) const;
+  /// The same from what p, the objective and the domain were divided by.
+  Certificate certificate(std::size_t k, Representation terms, const Divisor& size,
+                          const Rational& objective_size, const std::vector<Divisor>& domain_sizes) const;
 
   std::vector<LocalRequirement> requirements;
 

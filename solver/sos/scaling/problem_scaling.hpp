@@ -22,6 +22,8 @@ struct RelaxationPlan {
   int products = 1;
   /// The outline that the cost came from, if any, which saves finding the structure twice.
   std::shared_ptr<const ScaledProgram> outline;
+  /// Whether it is solved roughly, by first-order steps.
+  bool splitting = false;
 
   int degree() const { return 2 * order - (odd_degree ? 1 : 0); }
   /// Of a whole solve, on two cores of today.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "interp/base/error.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/run/scalars.hpp"
 #include "solver/sos/scaling/unknown_bases.hpp"
@@ -89,6 +90,7 @@ std::optional<Range> sampled_range(const Statement& statement, int coordinate) {
 }  // namespace
 
 SosRequest LocalRequirement::request(Symmetric<Affine> own_p, std::vector<Constraint> own_domain) const {
+  if (!held.empty()) throw Error(Fault::internal, "a relaxation was asked of held products");
   SosRequest result{std::move(own_p), std::move(own_domain), parts, order};
   // The program's own filter sees the bases, and knows the identities too.
   result.filtered = true;
@@ -119,6 +121,10 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
     for (const Affine& entry : requirement.p.entries) {
       for (const auto& part : entry) polynomials.push_back(&part.second);
     }
+    for (const auto& [factor, inner] : requirement.held) {
+      polynomials.push_back(&factor);
+      for (const auto& part : inner) polynomials.push_back(&part.second);
+    }
     LocalRequirement local;
     local.index = k;
     local.coordinates = used_coordinates(polynomials, requirement.domain, all_parts);
@@ -133,6 +139,14 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
     for (const Affine& entry : local.p.entries) {
       for (const auto& part : entry)
         local.order = std::max(local.order, half_degree(part.second, local.parts));
+    }
+    for (const HeldProduct& product : requirement.held) {
+      local.held.push_back(mapped_parts(product, [&](const Polynomial& p) {
+        return in_family(renumber(p, local.coordinates), Family::monomial);
+      }));
+      const int degree = product.factor.degree();
+      for (const auto& part : product.inner)
+        local.order = std::max(local.order, (degree + part.second.degree() + 1) / 2);
     }
     local.box = local.suggested_box({});
     const auto is_lower = [&](const Polynomial* p) { return p->degree() < 2 * local.order; };

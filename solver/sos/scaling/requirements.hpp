@@ -22,6 +22,8 @@ struct LocalRequirement {
   bool odd_degree = false;
   /// The weights that the domain ends with.
   DerivedWeights derived;
+  /// Further terms of p, in monomials. No relaxation is made of a requirement that has any.
+  std::vector<HeldProduct> held;
 
   LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian, odd_degree); }
   /// The request for this p and domain, which are its own in some coordinates.

@@ -24,6 +24,11 @@ Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polyno
   return result;
 }
 
+HeldProduct mapped_parts(const HeldProduct& product,
+                         const std::function<Polynomial(const Polynomial&)>& map) {
+  return {map(product.factor), mapped_parts(product.inner, map)};
+}
+
 bool involves(const Affine& a, const Unknown& unknown) {
   const auto found = a.lower_bound(unknown.first);
   return found != a.end() && found->first < unknown.first + unknown.count;
@@ -76,16 +81,16 @@ void cover_samples(const Statement& statement, const Unknown& unknown, int i, co
     std::ranges::for_each(requirement.p.entries, sample);
 }
 
-UnknownBases::UnknownBases(const Statement& statement, const std::vector<Box>& boxes)
+UnknownBases::UnknownBases(const Statement& statement, const std::vector<Box>& boxes, Family family)
     : combinations_(statement.scalar_unknowns()) {
   for (std::size_t k = 0; k < boxes.size(); ++k) {
     const Unknown& unknown = statement.unknowns[k];
-    if (std::ranges::all_of(boxes[k], &Range::is_unit)) continue;
+    if (family == Family::chebyshev && std::ranges::all_of(boxes[k], &Range::is_unit)) continue;
     const std::vector<Monomial> basis = graded_monomials(first_ranks(length(boxes[k])), unknown.degree);
     Rescaler in_x(inverse_box(boxes[k]));
     for (int j = 0; j < unknown.count; ++j) {
       poll_limits();
-      const Polynomial member = in_x({Family::chebyshev, basis[j]});
+      const Polynomial member = in_x({family, basis[j]});
       for (const auto& [monomial, coefficient] : member.terms()) {
         const Index rank = graded_rank(monomial, static_cast<int>(boxes[k].size()));
         combinations_[unknown.first + rank].emplace_back(unknown.first + j, coefficient);

@@ -8,6 +8,9 @@ namespace lissos {
 /// Applies a map to the known part and to the factor of each unknown.
 Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polynomial&)>& map);
 
+/// Applies it to the factor as well.
+HeldProduct mapped_parts(const HeldProduct& product, const std::function<Polynomial(const Polynomial&)>& map);
+
 /// Whether any coefficient of the unknown occurs.
 bool involves(const Affine& a, const Unknown& unknown);
 
@@ -30,12 +33,12 @@ std::optional<Hull> sampled_interval(const Affine& a, const Unknown& unknown, in
 void cover_samples(const Statement& statement, const Unknown& unknown, int i, const Rational& slack,
                    std::optional<Hull>& hull);
 
-/// Gives each unknown polynomial the Chebyshev polynomials of its own box as its basis, in place of those of
-/// [-1, 1].
+/// Gives each unknown polynomial a family's polynomials on its own box as its basis, in place of the
+/// Chebyshev polynomials of [-1, 1].
 class UnknownBases {
  public:
   /// One box for each Unknown.
-  UnknownBases(const Statement& statement, const std::vector<Box>& boxes);
+  UnknownBases(const Statement& statement, const std::vector<Box>& boxes, Family family = Family::chebyshev);
 
   /// The same expression in the new coefficients.
   Affine operator()(const Affine& a) const;

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "cones/cone.hpp"
+
+namespace lissos {
+
+/// A real semidefinite cone or an SOS cone, as the map Lambda from its coordinates to a symmetric matrix.
+class ConeMatrix {
+ public:
+  static bool exists_for(const Cone<double>& cone);
+  /// The cone must outlive it.
+  explicit ConeMatrix(const Cone<double>& cone) : cone_(cone) {}
+
+  Index side() const { return static_cast<Index>(cone_.barrier_parameter()); }
+  /// Lambda(x), with both triangles.
+  Matrix<double> of(VectorIn<double> x) const;
+  Vector<double> adjoint(const Matrix<double>& matrix) const;
+  /// The matrix that a dual variable stands for, and the reverse.
+  Matrix<double> of_dual_variable(VectorIn<double> variable) const;
+  Vector<double> dual_variable(const Matrix<double>& matrix) const;
+
+ private:
+  const Cone<double>& cone_;
+};
+
+}  // namespace lissos

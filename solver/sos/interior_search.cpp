@@ -1,35 +1,18 @@
 #include "solver/sos/interior_search.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/sos/factored/gram_factors.hpp"
-#include "solver/sos/factored/program_equations.hpp"
+#include "solver/sos/factored/margin_search.hpp"
 #include "solver/sos/held_products.hpp"
 #include "solver/sos/iterative_plan.hpp"
 
 namespace lissos {
 namespace {
 
-// Past this order monomials are too ill conditioned for a first-order method.
-constexpr int kHighestSearchedOrder = 4;
 // With fewer moments than this in all, the relaxation leaves no time worth saving.
 constexpr double kLeastSearchedMoments = 500;
-// A search typically takes this many steps, and none is given more than the second number.
-constexpr double kTypicalSearchSteps = 200;
-constexpr double kMostSearchSteps = 3000;
-// The steps between two tries to absorb the residual.
-const int kSearchWindow = getenv("KW") ? atoi(getenv("KW")) : 20;
-// A window in which the residual falls by less than this factor is followed by a new scaling.
-const double kSlowSearch = getenv("KS") ? atof(getenv("KS")) : 2;
-// Each new margin is this share of the last, as a part of the diagonal of X.
-const double kMarginShrink = getenv("KM") ? atof(getenv("KM")) : 0.5;
-// The search ends when the margin is less than this part of the diagonal.
-constexpr double kThinnestMargin = 1e-5;
-// A verified Gram matrix keeps this share of the margin.
-constexpr double kKeptMargin = 0.01;
 
 /// A cheap bound on the moments of all constraints.
 double most_moments(const Statement& statement, const Options& options) {
@@ -63,57 +46,6 @@ double search_step_seconds(const std::vector<LocalRequirement>& requirements) {
   return seconds + 1e-9 * terms * (12 + squares);
 }
 
-class InteriorSearch {
- public:
-  InteriorSearch(ProgramEquations& equations, Run& run)
-      : equations_(equations), factors_(equations), run_(run) {}
-
-  std::optional<ProgramPoint> run(double most_steps) {
-    run_.note(fmt::format("{:>4} {:>8} {:>8} {:>7}", "step", "residual", "margin", "time"));
-    aim();
-    for (int steps = kSearchWindow; margin_ >= kThinnestMargin; steps += kSearchWindow) {
-      const double before = factors_.residual_norm();
-      for (int k = 0; k < kSearchWindow && factors_.step(); ++k) run_.observer().throw_if_stopped();
-      factors_.refresh();
-      run_.note(fmt::format("{:4} {:8.1e} {:8.1e} {:6.2f}s", steps, factors_.residual_norm(), margin_,
-                            run_.seconds()));
-      if (!std::isfinite(factors_.residual_norm())) break;
-      std::vector<Matrix<double>> grams = factors_.grams();
-      for (Matrix<double>& gram : grams) gram.diagonal().array() += 1;
-      const InPhase phase(Phase::residuals);
-      if (auto found = equations_.verified(factors_.unknowns(), std::move(grams), kKeptMargin)) return found;
-      if (steps >= most_steps) break;
-      if (!(before > kSlowSearch * factors_.residual_norm())) rescale();
-    }
-    return std::nullopt;
-  }
-
- private:
-  void aim() {
-    Vector<double> target = Vector<double>::Zero(equations_.terms());
-    for (const SquareMap& square : equations_.squares())
-      square.add<double>(Matrix<double>::Identity(square.side(), square.side()), -1, target);
-    factors_.aim_at(std::move(target));
-  }
-
-  void rescale() {
-    margin_ *= kMarginShrink;
-    std::vector<Vector<double>> rows;
-    for (const Matrix<double>& gram : factors_.grams())
-      rows.emplace_back((margin_ * (gram.diagonal().array() + 1)).sqrt());
-    const Vector<double> before = equations_.unknown_scales();
-    equations_.rescale(rows);
-    factors_.rescale(rows, equations_.unknown_scales().cwiseQuotient(before));
-    aim();
-  }
-
-  ProgramEquations& equations_;
-  GramFactors factors_;
-  Run& run_;
-  /// The share of the diagonal of X that the margin took at the last scaling.
-  double margin_ = getenv("K0") ? atof(getenv("K0")) : 0.5;
-};
-
 }  // namespace
 
 InteriorSearchPlan InteriorSearchPlan::of(const Statement& statement, const Run& run) {
@@ -145,10 +77,8 @@ std::optional<ProgramResult> find_interior_point(const Statement& statement, dou
   prepared.reduce_bases();
   const std::unique_ptr<ProgramEquations> equations = ProgramEquations::of(prepared);
   if (!equations) return std::nullopt;
-  const InPhase phase(Phase::step);
   std::optional<ProgramPoint> point =
-      InteriorSearch(*equations, run)
-          .run(std::min(seconds / search_step_seconds(prepared.requirements), kMostSearchSteps));
+      search_with_margin(*equations, seconds / search_step_seconds(prepared.requirements), run);
   if (!point) return std::nullopt;
   std::optional<ProgramResult> result(std::in_place);
   result->structure = std::move(point->structure);

@@ -14,13 +14,8 @@ struct InteriorSearchPlan {
   static InteriorSearchPlan of(const Statement& statement, const Run& run);
 };
 
-/// A program without an objective needs no accuracy, only a point well inside its cones. This looks for one
-/// in factored form, with no matrix of order U and without multiplying out held products.
-///
-/// The equations are homogeneous, so any interior has points with X = I + R R^T. GramFactors lowers their
-/// residual until the margin I can absorb it. Where that is slow, the bases are scaled by the diagonal of X,
-/// and the margin shrinks. Nothing if the predicted `seconds` run out or the residual stalls, which says
-/// nothing about the program.
+/// A program without an objective needs only a point well inside its cones. This looks for one for about so
+/// many predicted seconds, with no matrix of order U and without multiplying out held products.
 std::optional<ProgramResult> find_interior_point(const Statement& statement, double seconds, Run& run);
 
 }  // namespace lissos

@@ -128,16 +128,15 @@ class Minimization {
 
   /// Once for each order, tries to certify a local minimum where that costs far less than the relaxation.
   void certify_directly(const ScaledProblem& form, const RelaxationPlan& plan) {
-    if (plan.reduction.mixed || plan.order <= certified_order_ || (!result_.rungs.empty() && is_over()))
-      return;
-    const FactoredCost cost = local_certificate_cost(form, plan.order, options_);
+    if (plan.order <= certified_order_ || (!result_.rungs.empty() && is_over())) return;
+    const FactoredCost cost = local_certificate_cost(form, plan, options_);
     double seconds = plan.seconds(Scalar::of(options_));
     if (!cost.pays_before(seconds, run_.memory_budget())) return;
     seconds *= kFactoredShare;
     if (!result_.rungs.empty()) seconds = std::min(seconds, budget_for(plan) - run_.spent());
     if (seconds < cost.seconds) return;
     certified_order_ = plan.order;
-    LocalCertificate found = certify_local_minimum(problem_, form, plan.order, seconds, bracket_.floor, run_);
+    LocalCertificate found = certify_local_minimum(problem_, form, plan, seconds, bracket_.floor, run_);
 
     const WithoutLimits finishing;
     for (const std::vector<double>& point : found.points) bracket_.points.add(point, form.box);
@@ -148,12 +147,13 @@ class Minimization {
       return;
     result_.plan = RelaxationPlan();
     result_.plan.order = plan.order;
+    result_.plan.reduction.cliques = std::ranges::count(found.structure.used, "correlative sparsity") > 0;
     result_.oracle = OracleKind::coefficient;
     result_.newton = "factored";
     result_.scalar = Scalar::of(options_);
     result_.structure = found.structure;
     result_.rungs.push_back({plan.order, found.structure.text(), sign_ * rounded_down(*found.bound)});
-    result_.certificate = form.certificate(std::move(found.representation), result_.plan);
+    result_.certificate = std::move(found.certificate);
     bracket_.bound = found.bound;
     error_ = found.error;
     verified_ = bracket_.converged = true;

@@ -82,11 +82,11 @@ std::string preview(const Statement& statement, const Run& run) {
                       options.sparsity != Sparsity::mixed;
   for (int order = first; order < first + (climbs ? kPreviewedOrders : 1); ++order) {
     const std::vector<RelaxationPlan> plans = plan_order(scaled, order, order <= first + 1, run);
-    const FactoredCost local = local_certificate_cost(scaled, order, options);
-    if (std::ranges::any_of(plans, [&](const RelaxationPlan& plan) {
-          return !plan.reduction.mixed && local.pays_before(plan.seconds(scalar), run.memory_budget());
-        })) {
+    for (const RelaxationPlan& plan : plans) {
+      const FactoredCost local = local_certificate_cost(scaled, plan, options);
+      if (!local.pays_before(plan.seconds(scalar), run.memory_budget())) continue;
       text += factored_line(fmt::format("order {}: a local minimum, certified directly", order), local);
+      break;
     }
     list(plans);
     const auto has_order = [&](const RelaxationPlan& plan) {

@@ -140,6 +140,7 @@ void GramFactors::refresh() {
   multipliers_ = equations_.remove_multiples(residual_);
   multipliers_ += equations_.remove_multiples(residual_);
   measure();
+  evaluate_residual();
 }
 
 void GramFactors::apply_localizing(std::size_t k, const Vector<float>& moments, MatrixIn<float> columns,
@@ -154,7 +155,29 @@ void GramFactors::apply_localizing(std::size_t k, const Vector<float>& moments, 
     Kernels<float>::multiply(1, panel, Op::transposed, columns, Op::plain, 0,
                              image.middleRows(first, last - first));
   });
+}
+
+void GramFactors::apply_gradient(std::size_t k, const Vector<double>& y, MatrixIn<float> columns,
+                                 Matrix<float>& image) const {
+  apply_localizing(k, equations_.squares()[k].localized(y), columns, image);
+  low_points_.add_localizing(k, low_points_.weighted(values_) / norm_, columns, image);
   remove_normals<float>(factors_[k].normals.cast<float>(), image);
+}
+
+void GramFactors::use(LowPoints points) {
+  low_points_ = std::move(points);
+  preconditioned_at_ = HUGE_VAL;
+  evaluate_residual();
+}
+
+void GramFactors::evaluate_residual() {
+  values_.setZero(low_points_.count());
+  if (low_points_.count() == 0 || !(norm_ > 0)) return;
+  // The localizing matrix of the residual's functional is a Gram matrix of the residual.
+  const Matrix<float>& bases = low_points_.bases(0);
+  Matrix<float> image(bases.rows(), bases.cols());
+  apply_localizing(0, (equations_.functional(residual_) / norm_).cast<float>(), bases, image);
+  values_ = norm_ * bases.cwiseProduct(image).cast<double>().colwise().sum().transpose();
 }
 
 void GramFactors::update_preconditioners() {
@@ -166,6 +189,15 @@ void GramFactors::update_preconditioners() {
     products.diagonal().array() += std::max(norm_, floor);
     if (!Blas<double>::cholesky(products)) products.setIdentity();
     factor.preconditioner = Blas<double>::cholesky_inverse(products).cast<float>();
+  }
+  if (const Index count = low_points_.count(); count > 0) {
+    Matrix<double> response = Matrix<double>::Zero(count, count);
+    for (std::size_t k = 0; const Factor& factor : factors_)
+      response += low_points_.response(k++, factor.normals, factor.operands.leftCols(factor.exact.cols()),
+                                       factor.preconditioner);
+    low_points_.weigh(std::move(response));
+    // The objective is another one now.
+    last_slope_ = 0;
   }
   preconditioned_at_ = norm_;
   preconditioner_age_ = 0;
@@ -181,8 +213,7 @@ void GramFactors::update_directions() {
   for (std::size_t k = 0; k < factors_.size(); ++k) {
     Factor& factor = factors_[k];
     factor.descent.swap(factor.last_descent);
-    apply_localizing(k, equations_.squares()[k].localized(y), factor.operands.leftCols(factor.exact.cols()),
-                     factor.descent);
+    apply_gradient(k, y, factor.operands.leftCols(factor.exact.cols()), factor.descent);
     const Index side = factor.descent.rows();
     parallel_ranges(side, 2 * panel_width(side), 2.0 * side * factor.preconditioner.size(),
                     [&](Index first, Index last) {
@@ -236,15 +267,25 @@ bool GramFactors::step() {
       equations_.squares()[k].add(power == 0 ? factors_[k].linear : factors_[k].quadratic, 1, changes[power]);
   });
   for (Vector<double>& change : changes) equations_.remove_multiples(change);
-  const Vector<double> linear = equations_.functional(changes[0]),
-                       quadratic = equations_.functional(changes[1]);
-  const double descent = linear.dot(residual_), curvature = linear.dot(changes[0]);
+  std::array<Vector<double>, 2> at_points;
+  at_points.fill(Vector<double>::Zero(low_points_.count()));
+  for (std::size_t k = 0; k < factors_.size(); ++k)
+    low_points_.add_changes(k, factors_[k].operands.leftCols(2 * factors_[k].exact.cols()), at_points);
+  // The objective's products of one change with the residual and with both changes.
+  const auto products = [&](int power) {
+    const Vector<double> y = equations_.functional(changes[power]),
+                         pulls = low_points_.weighted(at_points[power]);
+    return std::array{y.dot(residual_) + pulls.dot(values_), y.dot(changes[0]) + pulls.dot(at_points[0]),
+                      y.dot(changes[1]) + pulls.dot(at_points[1])};
+  };
+  const auto [descent, curvature, cross] = products(0);
+  const std::array quadratic = products(1);
   if (!(descent > 0 && curvature > 0)) return std::exchange(last_slope_, 0) > 0 && descent < 0;
-  const double length = quartic_minimum({0, -2 * descent, curvature - 2 * quadratic.dot(residual_),
-                                         2 * linear.dot(changes[1]), quadratic.dot(changes[1])},
-                                        descent / curvature);
+  const double length = quartic_minimum(
+      {0, -2 * descent, curvature - 2 * quadratic[0], 2 * cross, quadratic[2]}, descent / curvature);
 
   residual_ -= length * changes[0] + length * length * changes[1];
+  values_ -= length * at_points[0] + length * length * at_points[1];
   measure();
   unknowns_ += length * unknown_direction_;
   for (Factor& factor : factors_) {
@@ -261,12 +302,12 @@ bool GramFactors::step() {
 
 Matrix<double> GramFactors::leading_modes(Index count) const {
   const SquareMap& square = equations_.squares()[0];
-  const Vector<float> moments = square.localized(equations_.functional(residual_) / -norm_);
+  const Vector<double> y = equations_.functional(residual_) / norm_;
   Matrix<double> modes = random_signs(square.side(), count);
   remove_normals<double>(factors_[0].normals, modes);
   for (int round = 0; round < kModeRounds; ++round) {
     Matrix<float> image(modes.rows(), modes.cols());
-    apply_localizing(0, moments, modes.cast<float>(), image);
+    apply_gradient(0, y, modes.cast<float>(), image);
     modes = orthonormal_columns(image.cast<double>());
   }
   for (Index j = 0; j < modes.cols(); ++j) modes.col(j).array() /= square.scales.array();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/sos/factored/low_points.hpp"
 #include "solver/sos/factored/square_map.hpp"
 
 namespace lissos {
@@ -24,6 +25,8 @@ class GramFactors {
   /// Sets the target, and for each square the vectors that its Gram matrix must take to 0, if there are any.
   /// Factors that are there already are moved to that face.
   void aim_at(Vector<double> target, const std::vector<Matrix<double>>& normals = {});
+  /// Takes these as the coarse space. The first square must be unweighted, and the only such one.
+  void use(LowPoints points);
   /// Follows a change of the equations' coordinates, which has multiplied the scales of each square, and the
   /// columns of B, by these numbers. `aim_at` must come next.
   void rescale(const std::vector<Vector<double>>& rows, const Vector<double>& columns);
@@ -60,9 +63,13 @@ class GramFactors {
     Matrix<float> linear, quadratic;
   };
 
-  /// The localizing matrix of these moments times `columns`, which lie on the face, and so does the result.
+  /// The localizing matrix of these moments times `columns`.
   void apply_localizing(std::size_t k, const Vector<float>& moments, MatrixIn<float> columns,
                         Matrix<float>& image) const;
+  /// The same on the face, for the functional y of the residual, with the low points' part added.
+  void apply_gradient(std::size_t k, const Vector<double>& y, MatrixIn<float> columns,
+                      Matrix<float>& image) const;
+  void evaluate_residual();
   void update_preconditioners();
   void update_directions();
   void multiply_directions(Factor& factor) const;
@@ -74,6 +81,9 @@ class GramFactors {
   std::vector<Matrix<double>> grams_;
   /// The unknowns, their direction, and their last descent.
   Vector<double> unknowns_, unknown_direction_, unknown_descent_;
+  LowPoints low_points_;
+  /// The residual's values there.
+  Vector<double> values_;
   double norm_ = 0;
   /// Descents and directions are kept divided by the residual's norm, which single precision could not
   /// hold. These are that norm at the last step, and the squared size of its descent; 0 before the first.

@@ -8,6 +8,7 @@
 #include "interp/linalg/lapack.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/factored/gram_factors.hpp"
+#include "solver/sos/factored/inner_certificate.hpp"
 #include "solver/sos/factored/multistart.hpp"
 #include "solver/sos/factored/putinar_identity.hpp"
 
@@ -19,18 +20,22 @@ constexpr int kHighestFactoredOrder = 3;
 // Sums in double leave a residual of about this share of the objective's size.
 constexpr double kFinestFactoredTolerance = 1e-10;
 // A certificate typically takes this many steps, and none is given more than the second number.
-constexpr double kTypicalFactoredSteps = 300;
+constexpr double kTypicalFactoredSteps = 150;
 constexpr double kMostFactoredSteps = 4000;
 // The first searches may take the time of this many steps.
-constexpr double kStepsForSearches = 80;
-// Progress is judged over this many steps. A fall of the residual by less than the first factor calls for a
-// look for lower points, and by less than the second ends the attempt.
+constexpr double kStepsForSearches = 60;
+// Progress is judged by the residual's fall over this many steps. Below the first factor, its modes give
+// further low points. Below the second, they also start searches, and below the third the attempt ends.
 constexpr int kProgressWindow = 20;
-constexpr double kSlowFall = 1.5;
+constexpr double kBriskFall = 16;
+constexpr double kSuspiciousFall = 4;
 constexpr double kStalledFall = 1.05;
-// So does a run of this many such looks in vain, if at its pace the residual would not reach the tolerance in
-// the steps that are left.
+// So does a longer run of windows than this below the next factor, if at its pace the residual would not
+// reach the tolerance in the steps that are left.
 constexpr int kMostVainLooks = 3;
+constexpr double kSlowFall = 1.5;
+// More low points save fewer steps than they cost.
+constexpr int kLowPointsPerVariable = 3;
 // Single precision has spoilt the residual's last digits once it has fallen by this factor.
 constexpr double kRefreshFall = 1e3;
 // Each mode of the residual gives four starts.
@@ -67,9 +72,7 @@ class Certification {
         floor_(floor),
         run_(run),
         size_(layout_size(scaled.domain.constraints, scaled.parts, order)),
-        objective_(monomial_objective(problem, scaled)),
-        domain_(monomial_domain(scaled)),
-        search_(objective_, domain_, problem.constraints, scaled.box) {}
+        search_(problem, scaled) {}
 
   /// Fills in the result as it goes, so that a limit loses no point.
   void run(double seconds, LocalCertificate& result) {
@@ -79,8 +82,8 @@ class Certification {
     const Eigen::Map<const Vector<double>> first(result.points[0].data(), size_.variables);
     // A minimizer near the centre says nothing of the domain's extent, which is at least that of the ball.
     const double radius = std::max(1.0, first.norm());
-    const PutinarIdentity identity(domain_, size_.variables, order_);
-    const Vector<double> coefficients = identity.coefficients(objective_);
+    const PutinarIdentity identity(search_.domain(), size_.variables, order_);
+    const Vector<double> coefficients = identity.coefficients(search_.objective());
     GramFactors factors(identity);
     result.structure.moments = size_.terms;
     for (const SquareMap& square : identity.squares())
@@ -101,7 +104,7 @@ class Certification {
                               run_.seconds()));
         if (run_.stopping()) return;
         vain_looks = fall < kSlowFall ? vain_looks + 1 : 0;
-        if (vain_looks == 0) continue;
+        if (fall > kBriskFall) continue;
         const double steps_needed =
             kProgressWindow * log(error_of(factors) / run_.options().tolerance()) / log(fall);
         if (vain_looks > kMostVainLooks && !(result.steps + steps_needed < most_steps)) return;
@@ -109,25 +112,14 @@ class Certification {
         std::vector<Multistart::Point> suggested;
         for (Index j = 0; j < modes.cols(); ++j)
           add_starts(identity, modes.col(j), size_.variables, radius, suggested);
-        search(result, [&] { has_new_points = search_.from(suggested); });
+        if (fall < kSuspiciousFall) search(result, [&] { has_new_points = search_.from(suggested); });
+        search_.follow_valleys(suggested);
+        if (!has_new_points) use_low_points(identity, factors);
       }
     }
   }
 
  private:
-  static Polynomial monomial_objective(const Compact& problem, const ScaledProblem& scaled) {
-    Polynomial objective = Rescaler(scaled.box, Family::monomial)(problem.objective);
-    objective.add_term({}, -scaled.offset);
-    return objective *= 1 / scaled.size;
-  }
-
-  static std::vector<Constraint> monomial_domain(const ScaledProblem& scaled) {
-    std::vector<Constraint> domain = scaled.domain.constraints;
-    for (Constraint& constraint : domain)
-      constraint.g.entries[0] = in_family(constraint.g.entries[0], Family::monomial);
-    return domain;
-  }
-
   void search(LocalCertificate& result, const std::function<void()>& searches) {
     const InPhase phase(Phase::points);
     searches();
@@ -161,7 +153,21 @@ class Certification {
       bases.conservativeResize(Eigen::NoChange, count);
     }
     factors.aim_at(std::move(target), normals);
+    use_low_points(identity, factors);
     refreshed_at_ = factors.residual_norm();
+  }
+
+  void use_low_points(const PutinarIdentity& identity, GramFactors& factors) {
+    const std::vector<Multistart::Point> points = search_.low_points(kLowPointsPerVariable * size_.variables);
+    std::vector<Matrix<double>> bases;
+    for (const SquareMap& square : identity.squares()) {
+      Matrix<double>& own = bases.emplace_back(square.side(), length(points));
+      const BasicEvaluator<double> weight(
+          square.is_weighted() ? search_.domain()[square.constraint].g.entries[0] : Polynomial(Rational(1)));
+      for (Index j = 0; j < own.cols(); ++j)
+        own.col(j) = sqrt(std::max(0.0, weight(points[j]).value)) * identity.basis_at(square, points[j]);
+    }
+    factors.use(LowPoints(bases));
   }
 
   /// Takes one window of steps. True once the residual in double meets the tolerance.
@@ -180,9 +186,12 @@ class Certification {
 
   void finish(const PutinarIdentity& identity, const GramFactors& factors, LocalCertificate& result) const {
     const InPhase phase(Phase::setup);
-    result.representation = identity.representation(factors.grams(), factors.multipliers());
-    convert_from_monomials(result.representation);
-    result.representation.moments = {identity.moments_of(result.points)};
+    Representation terms = identity.representation(factors.grams(), factors.multipliers());
+    convert_from_monomials(terms);
+    terms.moments = {identity.moments_of(result.points)};
+    RelaxationPlan plan;
+    plan.order = order_;
+    result.certificate = scaled_.certificate(std::move(terms), plan);
     result.error = error_of(factors);
     result.bound = scaled_.offset + scaled_.size * (Rational(search_.least_value()) -
                                                     Rational(factors.residual().lpNorm<1>()));
@@ -193,31 +202,37 @@ class Certification {
   long double floor_;
   Run& run_;
   LayoutSize size_;
-  Polynomial objective_;
-  std::vector<Constraint> domain_;
   Multistart search_;
   double refreshed_at_ = 0;
 };
 
 }  // namespace
 
-FactoredCost local_certificate_cost(const ScaledProblem& scaled, int order, const Options& options) {
-  const bool allowed = allows_factored(options) && options.tolerance() >= kFinestFactoredTolerance;
+FactoredCost local_certificate_cost(const ScaledProblem& scaled, const RelaxationPlan& plan,
+                                    const Options& options) {
   const bool is_scalar =
       std::ranges::all_of(scaled.domain.constraints, [](const Constraint& c) { return c.g.size == 1; });
-  if (!allowed || !is_scalar || order < 2 || order > kHighestFactoredOrder || has_complex(scaled.parts) ||
-      scaled.parts.empty() || !is_proven(scaled.box))
+  if (options.tolerance() < kFinestFactoredTolerance || !is_scalar || plan.reduction.mixed ||
+      plan.order < 2 || plan.order > kHighestFactoredOrder || has_complex(scaled.parts) ||
+      scaled.parts.empty())
     return {};
-  const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, order);
+  if (!is_proven(scaled.box)) return cost_from_inside(scaled, plan, options);
+  if (!allows_factored(options)) return {};
+  const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, plan.order);
   return {(kTypicalFactoredSteps + kStepsForSearches) * step_seconds(size), FactoredCost::bytes_of(size)};
 }
 
-LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled, int order,
-                                       double seconds, long double floor, Run& run) {
-  run.note(fmt::format("order {}: looking for a local minimum and its certificate", order));
+LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled,
+                                       const RelaxationPlan& plan, double seconds, long double floor,
+                                       Run& run) {
+  run.note(fmt::format("order {}: looking for a local minimum and its certificate", plan.order));
   LocalCertificate result;
   try {
-    Certification(problem, scaled, order, floor, run).run(seconds, result);
+    if (is_proven(scaled.box)) {
+      Certification(problem, scaled, plan.order, floor, run).run(seconds, result);
+    } else {
+      certify_from_inside(problem, scaled, plan, seconds, floor, run, result);
+    }
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted && error.fault() != Fault::too_large) throw;
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "solver/sos/factored/factored_cost.hpp"
-#include "solver/sos/relaxation/representation.hpp"
 #include "solver/sos/scaling/compact.hpp"
 #include "solver/sos/structure/structure_report.hpp"
 
@@ -11,26 +10,30 @@ namespace lissos {
 struct LocalCertificate {
   /// The lowest points that the searches found, in scaled coordinates.
   std::vector<std::vector<double>> points;
-  /// The constant of the certificate, less the sum of its residual's absolute coefficients. That bounds the
-  /// minimum on a proven box. Absent unless it is within the tolerance of the points' value.
+  /// A valid bound. Absent unless it is within the tolerance of the points' value.
   std::optional<Rational> bound;
   /// The relative distance between the two.
   double error = HUGE_VAL;
-  Representation representation;
+  Certificate certificate;
   StructureReport structure;
   int steps = 0;
 };
 
-/// Infinite unless the problem is real, has scalar constraints and a proven box, and the options allow it.
-FactoredCost local_certificate_cost(const ScaledProblem& scaled, int order, const Options& options);
+/// Of an attempt before this relaxation. Infinite unless the problem is real, has scalar constraints, and the
+/// options allow it.
+FactoredCost local_certificate_cost(const ScaledProblem& scaled, const RelaxationPlan& plan,
+                                    const Options& options);
 
 /// Most relaxations of low order are tight, and a local search finds the minimizer long before the
 /// interior-point method does. Then only the certificate is missing, and GramFactors finds it with no matrix
 /// of order U. Where that stalls, its residual suggests starts for a lower point. If they find none, or the
 /// predicted `seconds` run out, the relaxation is probably loose, and the attempt ends without a bound.
 ///
+/// A proven box turns the last residual into a bound. Without one, see certify_from_inside.
+///
 /// Errors are relative to the larger of the bound's size and `floor`.
-LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled, int order,
-                                       double seconds, long double floor, Run& run);
+LocalCertificate certify_local_minimum(const Compact& problem, const ScaledProblem& scaled,
+                                       const RelaxationPlan& plan, double seconds, long double floor,
+                                       Run& run);
 
 }  // namespace lissos

@@ -21,15 +21,38 @@ constexpr double kSearchValueError = 1e-9;
 constexpr double kSameValue = 1e-13;
 // Scaled points that differ by less in each coordinate are the same.
 constexpr double kSameMinimizer = 1e-5;
+// The same for the ends of searches, which are not refined, and for their values.
+constexpr double kSameLowPoint = 1e-2;
+constexpr double kSameLowValue = 1e-5;
+// A valley is sampled at its far end, and at this share of the way.
+constexpr double kValleyShare = 0.3;
+
+bool is_near(const Multistart::Point& a, const Multistart::Point& b, double distance) {
+  return std::ranges::equal(a, b, [distance](double s, double t) { return abs(s - t) < distance; });
+}
+
+Polynomial monomial_objective(const Compact& problem, const ScaledProblem& scaled) {
+  Polynomial objective = Rescaler(scaled.box, Family::monomial)(problem.objective);
+  objective.add_term({}, -scaled.offset);
+  return objective *= 1 / scaled.size;
+}
+
+std::vector<Constraint> monomial_domain(const ScaledProblem& scaled) {
+  std::vector<Constraint> domain = scaled.domain.constraints;
+  for (Constraint& constraint : domain)
+    constraint.g.entries[0] = in_family(constraint.g.entries[0], Family::monomial);
+  return domain;
+}
 
 }  // namespace
 
-Multistart::Multistart(const Polynomial& objective, const std::vector<Constraint>& domain,
-                       const std::vector<Constraint>& constraints, const Box& box)
-    : variables_(box.size()),
-      search_(Polynomial(), constraints, box),
-      conditions_(objective, domain),
-      is_discrete_(std::ranges::count_if(domain, &Constraint::equality) >= length(box)) {
+Multistart::Multistart(const Compact& problem, const ScaledProblem& scaled)
+    : variables_(scaled.box.size()),
+      objective_(monomial_objective(problem, scaled)),
+      domain_(monomial_domain(scaled)),
+      search_(Polynomial(), problem.constraints, scaled.box),
+      conditions_(objective_, domain_),
+      is_discrete_(std::ranges::count_if(domain_, &Constraint::equality) >= length(scaled.box)) {
   search_.use_objective(conditions_.objective());
 }
 
@@ -66,9 +89,8 @@ bool Multistart::take(const Point& end) {
   const double value = conditions_.objective()(end).value;
   if (!(value <= least_ + kSearchValueError) || conditions_.violation(end) > kSearchViolation) return false;
   const auto is_known = [this](const Point& point) {
-    const bool known = std::ranges::any_of(minimizers_, [&point](const Point& other) {
-      return std::ranges::equal(other, point, [](double a, double b) { return abs(a - b) < kSameMinimizer; });
-    });
+    const bool known = std::ranges::any_of(
+        minimizers_, [&point](const Point& other) { return is_near(other, point, kSameMinimizer); });
     hits_ += known ? 1 : 0;
     return known;
   };
@@ -100,8 +122,56 @@ bool Multistart::from(const std::vector<Point>& starts) {
   std::erase_if(ends, [](const auto& end) { return !std::isfinite(end.first); });
   std::ranges::sort(ends);
   bool found = false;
-  for (const auto& end : ends) found |= take(end.second);
+  for (const auto& [value, end] : ends) {
+    found |= take(end);
+    remember(end, value);
+  }
   return found;
+}
+
+void Multistart::follow_valleys(const std::vector<Point>& ends) {
+  if (is_discrete_) return;
+  for (const Point& end : ends) {
+    const Eigen::Map<const Vector<double>> far(end.data(), length(end));
+    const auto as_vector = [](const Point& point) {
+      return Eigen::Map<const Vector<double>>(point.data(), length(point));
+    };
+    const auto near = as_vector(*std::ranges::min_element(
+        minimizers_, {}, [&](const Point& point) { return (as_vector(point) - far).norm(); }));
+    for (const double share : {kValleyShare, 1.0}) {
+      const Vector<double> between = near + share * (far - near);
+      const Point point = search_.project({between.begin(), between.end()});
+      remember(point, conditions_.objective()(point).value);
+    }
+  }
+}
+
+void Multistart::remember(const Point& point, double value) {
+  const bool is_known =
+      std::any_of(known_.lower_bound(value - kSameLowValue), known_.upper_bound(value + kSameLowValue),
+                  [&](const auto& entry) { return is_near(entry.second.point, point, kSameLowPoint); });
+  if (!is_known && conditions_.violation(point) <= kSearchViolation) known_.emplace(value, Known{point});
+}
+
+std::vector<Multistart::Point> Multistart::low_points(int most) {
+  std::vector<Point> points;
+  for (auto entry = known_.begin(); entry != known_.end() && length(points) < most; ++entry) {
+    poll_limits();
+    Point point = entry->second.point;
+    if (std::ranges::none_of(minimizers_,
+                             [&](const Point& other) { return is_near(other, point, kSameLowPoint); }))
+      points.push_back(point);
+    if (std::exchange(entry->second.has_neighbours, true)) continue;
+    for (double& t : std::span(point).first(is_discrete_ ? point.size() : 0)) {
+      t = -t;
+      remember(point, conditions_.objective()(point).value);
+      t = -t;
+    }
+    for (double& t : point) t = -t;
+    if (const double value = conditions_.objective()(point).value; abs(value - entry->first) < kSameLowValue)
+      remember(point, value);
+  }
+  return points;
 }
 
 void Multistart::from_random_points(double seconds) {

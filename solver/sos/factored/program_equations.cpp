@@ -13,7 +13,7 @@ namespace {
 // The norms of B's columns are estimated from this many random residuals, and brought to the second number.
 // At 2, a step moves the residual as far through the unknowns as through the factors.
 constexpr int kColumnProbes = 24;
-const double kColumnNorm = getenv("KC") ? atof(getenv("KC")) : 2;
+constexpr double kColumnNorm = 2;
 
 /// Both triangles of a Gram matrix count toward an entry off the diagonal.
 int cells_of(Position position) { return position.row == position.column ? 1 : 2; }
@@ -36,8 +36,10 @@ bool ProgramEquations::suits(const LocalRequirement& requirement) {
          std::ranges::all_of(requirement.domain, [](const Constraint& c) { return c.g.size == 1; });
 }
 
-std::unique_ptr<ProgramEquations> ProgramEquations::of(const PreparedProgram& program) {
+std::unique_ptr<ProgramEquations> ProgramEquations::of(const PreparedProgram& program,
+                                                       std::vector<std::vector<int>> cliques) {
   std::unique_ptr<ProgramEquations> equations(new ProgramEquations(program));
+  equations->cliques_ = std::move(cliques);
   return equations->build() ? std::move(equations) : nullptr;
 }
 
@@ -115,7 +117,8 @@ bool ProgramEquations::add_requirement(const LocalRequirement& requirement, cons
                      {},
                      std::move(domain.sizes)});
   const Piece& piece = pieces_.back();
-  add_square(requirement, Layout::kUnweighted, Polynomial(Rational(1)));
+  for (const std::vector<int>& clique : cliques_.empty() ? std::vector<std::vector<int>>(1) : cliques_)
+    add_square(requirement, Layout::kUnweighted, Polynomial(Rational(1)), clique);
   for (int k = 0; k < length(domain.constraints); ++k) {
     const Polynomial& g = domain.constraints[k].g.entries[0];
     domain.constraints[k].equality ? add_multipliers(requirement, k, g) : add_square(requirement, k, g);
@@ -138,7 +141,7 @@ bool ProgramEquations::add_requirement(const LocalRequirement& requirement, cons
   for (SquareMap& square : std::span(squares_).subspan(piece.first_square)) {
     if (!square.is_weighted()) {
       square.scales *= sqrt(largest_effect(p, held));
-      reach = square.multiplicities(end);
+      reach += square.multiplicities(end);
     } else if (const Vector<double> own =
                    square.weighting.cwiseAbs() * square.multiplicities(square.weighting.cols());
                (own.array() > 0 && reach.array() == 0).any()) {
@@ -159,13 +162,17 @@ bool ProgramEquations::add_requirement(const LocalRequirement& requirement, cons
   return true;
 }
 
-void ProgramEquations::add_square(const LocalRequirement& requirement, int constraint, const Polynomial& g) {
+void ProgramEquations::add_square(const LocalRequirement& requirement, int constraint, const Polynomial& g,
+                                  std::span<const int> clique) {
   Piece& piece = pieces_.back();
   const auto variables = static_cast<int>(requirement.parts.size());
   const int degree = requirement.order - (g.degree() + 1) / 2, size = requirement.p.size;
   if (degree < 0) return;
   std::vector<Monomial> basis = graded_monomials(first_ranks(variables), degree);
   if (!requirement.bases.empty()) basis = picked(basis, requirement.bases[constraint + 1]);
+  std::erase_if(basis, [&](const Monomial& member) {
+    return !clique.empty() && !std::ranges::includes(clique, variables_of(member));
+  });
   if (basis.empty()) return;
 
   const bool is_weighted = constraint >= 0;
@@ -226,6 +233,12 @@ void ProgramEquations::weigh_unknowns() {
     squares += unknowns_adjoint(y).cwiseAbs2() / kColumnProbes;
   }
   unknown_scales_ = (squares.array() == 0).select(1, kColumnNorm * squares.array().rsqrt());
+}
+
+std::vector<Index> ProgramEquations::constant_members() const {
+  std::vector<Index> places;
+  for (const std::vector<Monomial>& basis : pieces_[0].bases) places.push_back(basis[0].empty() ? 0 : -1);
+  return places;
 }
 
 void ProgramEquations::rescale(const std::vector<Vector<double>>& rows) {

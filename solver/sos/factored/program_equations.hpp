@@ -28,7 +28,9 @@ class ProgramEquations final : public GramEquations {
   /// Whether it is real, and has only scalar weights and whole orders.
   static bool suits(const LocalRequirement& requirement);
   /// Null if the exact equations have no solution, or take too long. The program must outlive the result.
-  static std::unique_ptr<ProgramEquations> of(const PreparedProgram& program);
+  /// With `cliques`, the program has one requirement, and that an unweighted square on each of them.
+  static std::unique_ptr<ProgramEquations> of(const PreparedProgram& program,
+                                              std::vector<std::vector<int>> cliques = {});
 
   Index unknowns() const override { return free_.cols(); }
   void add_unknowns(const Vector<double>& w, Vector<double>& sum) const override;
@@ -36,6 +38,8 @@ class ProgramEquations final : public GramEquations {
 
   /// The factor of each free unknown, which gives all columns of B about one norm.
   const Vector<double>& unknown_scales() const { return unknown_scales_; }
+  /// Where the constant monomial stands in each square of the first requirement; -1 where it has none.
+  std::vector<Index> constant_members() const;
   /// Multiplies the scales of each square by these numbers.
   void rescale(const std::vector<Vector<double>>& rows);
 
@@ -67,7 +71,8 @@ class ProgramEquations final : public GramEquations {
   explicit ProgramEquations(const PreparedProgram& program) : program_(program) {}
   bool build();
   bool add_requirement(const LocalRequirement& requirement, const UnknownBases& bases, KnownZeros& zeros);
-  void add_square(const LocalRequirement& requirement, int constraint, const Polynomial& g);
+  void add_square(const LocalRequirement& requirement, int constraint, const Polynomial& g,
+                  std::span<const int> clique = {});
   void add_multipliers(const LocalRequirement& requirement, int constraint, const Polynomial& h);
   void weigh_terms();
   void weigh_unknowns();
@@ -81,6 +86,7 @@ class ProgramEquations final : public GramEquations {
   ProgramPoint result(const std::vector<Rational>& unknowns, const std::vector<Matrix<double>>& grams) const;
 
   const PreparedProgram& program_;
+  std::vector<std::vector<int>> cliques_;
   std::vector<Box> unknown_boxes_;
   std::vector<Piece> pieces_;
   std::vector<Multiplier> multipliers_;

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "interp/base/types.hpp"
 #include "solver/poly/problem.hpp"
 
 namespace lissos {

@@ -33,6 +33,15 @@ PreparedProgram::PreparedProgram(const Statement& statement, const Options& opti
   estimate_free_scales(this->statement(), requirements);
 }
 
+PreparedProgram::PreparedProgram(const Statement& statement, const Options& options, const Box& box)
+    : stated_(statement), options_(options), coordinates_(Coordinates::found), origin_(box.size()) {
+  for (std::size_t i = 0; i < box.size(); ++i) origin_[i].center = box[i].center;
+  shifted_ = shifted(statement, origin_);
+  requirements = local_requirements(*shifted_, options, true);
+  for (LocalRequirement& requirement : requirements)
+    requirement.box = moved(picked(box, requirement.coordinates), requirement.coordinates, -1);
+}
+
 void PreparedProgram::reduce_bases() { filter_bases(statement(), requirements, options_); }
 
 Box PreparedProgram::moved(Box box, std::span<const int> coordinates, int direction) const {

@@ -12,6 +12,8 @@ class PreparedProgram {
   /// The statement must outlive it. With `real`, complex variables count as their two parts.
   PreparedProgram(const Statement& statement, const Options& options, bool real,
                   Coordinates coordinates = Coordinates::found);
+  /// The same in a given box, whose centre is the origin.
+  PreparedProgram(const Statement& statement, const Options& options, const Box& box);
 
   /// The program about its origin. The requirements and all scalings are of this one.
   const Statement& statement() const { return shifted_ ? *shifted_ : stated_; }

@@ -11,8 +11,6 @@
 namespace lissos {
 namespace {
 
-using Integer = boost::multiprecision::mpz_int;
-
 // Roots are split over the primes below this, so that sqrt(2) sqrt(3) is sqrt(6) term by term. The binomial
 // coefficients and factorials under most roots have no larger factors.
 constexpr int kSplitPrimes = 200;

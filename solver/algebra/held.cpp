@@ -20,6 +20,15 @@ bool ends_in_unknown(const Product& product) {
   return !product.empty() && product.back().symbol.kind == Symbol::Kind::unknown;
 }
 
+std::size_t held_terms(const Product& product) {
+  std::size_t terms = 1;
+  for (const SymbolPower& factor : product) {
+    for (int k = 0; is_held(factor) && k < factor.exponent; ++k)
+      terms *= factor.symbol.argument().polynomial()->terms().size();
+  }
+  return terms;
+}
+
 bool is_worth_holding(const Expression& many, const Expression& factor) {
   const Polynomial* const p = factor.polynomial();
   return p != nullptr && many.parts.size() >= kLeastHeldParts &&

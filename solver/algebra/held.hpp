@@ -15,6 +15,8 @@ bool is_worth_holding(const Expression& many, const Expression& factor);
 /// The factor as a symbol, if it is a polynomial with variables, and otherwise as it is.
 Expression held(Expression factor);
 bool ends_in_unknown(const Product& product);
+/// The terms of the held symbols in a product, multiplied together.
+std::size_t held_terms(const Product& product);
 
 /// For each product of held symbols, what it multiplies. The empty product has the rest.
 std::map<Product, Expression> by_held_factors(Expression e);

@@ -47,7 +47,7 @@ LISSOS_API void lissos_free_expression(lissos_expression* expression);
 
 /* ---- Looking at one. Each text is valid until the solver's next call, and is NULL on an error. ---- */
 
-/* The number of terms; 0 for NULL. */
+/* The number of terms, where a long product with unknowns counts each pair; 0 for NULL. */
 LISSOS_API size_t lissos_expression_size(const lissos_expression* expression);
 /* As .pop text, with coefficients of this many digits, or with 0 digits exactly. */
 LISSOS_API const char* lissos_expression_text(lissos_solver* solver, const lissos_expression* expression,

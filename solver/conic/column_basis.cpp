@@ -14,15 +14,6 @@ constexpr double kDependentColumn = 1e-6;
 
 }  // namespace
 
-Matrix<double> submatrix(const Matrix<double>& matrix, const std::vector<Index>& rows,
-                         const std::vector<Index>& columns) {
-  Matrix<double> part(length(rows), length(columns));
-  for (Index j = 0; j < part.cols(); ++j) {
-    for (Index i = 0; i < part.rows(); ++i) part(i, j) = matrix(rows[i], columns[j]);
-  }
-  return part;
-}
-
 std::vector<Index> complement_of(const std::vector<Index>& sorted, Index count) {
   std::vector<Index> others;
   for (Index i = 0; i < count; ++i) {
@@ -81,13 +72,13 @@ ColumnBasis::ColumnBasis(const SparseMatrix<double>& matrix)
   for (Index j = 0; j < scales.size(); ++j) products.col(j).array() *= scales[j] * scales.array();
   columns = independent_by_products(products, kDependentColumn);
   std::ranges::sort(columns);
-  factor = submatrix(products, columns, columns);
+  factor = products(columns, columns);
   if (!Blas<double>::cholesky(factor)) factor.setConstant(NAN);
 }
 
 Matrix<double> ColumnBasis::null_space() const {
   const std::vector<Index> others = complement_of(columns, scales.size());
-  Matrix<double> shares = submatrix(products, columns, others);
+  Matrix<double> shares = products(columns, others);
   Blas<double>::cholesky_solve(factor, shares);
   Matrix<double> null = Matrix<double>::Zero(scales.size(), length(others));
   for (Index k = 0; k < null.cols(); ++k) {

@@ -10,8 +10,6 @@ namespace lissos {
 /// A sum that cancels to this share of its terms is 0 up to the rounding of the data.
 inline constexpr double kCancelled = 1e-13;
 
-Matrix<double> submatrix(const Matrix<double>& matrix, const std::vector<Index>& rows,
-                         const std::vector<Index>& columns);
 /// The indices below `count` that are not among these.
 std::vector<Index> complement_of(const std::vector<Index>& sorted, Index count);
 /// The product, without the entries that have cancelled.

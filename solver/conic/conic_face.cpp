@@ -137,8 +137,7 @@ void ConicFace::find_blocks(const Vector<double>& exposed) {
     const std::vector<Index> all = complement_of({}, rank);
     block.dependence.resize(rank, order - rank);
     if (rank < order) {
-      block.dependence =
-          -least_squares(submatrix(range, all, block.removed), submatrix(range, all, block.kept), kCancelled);
+      block.dependence = -least_squares(range(all, block.removed), range(all, block.kept), kCancelled);
     }
     for (double& entry : block.dependence.reshaped()) entry = abs(entry) > kCancelled ? entry : 0;
     blocks_[k].push_back(std::move(block));
@@ -248,8 +247,7 @@ bool ConicFace::settle_direction(Vector<double> direction) {
   if (!(size > 0) || clean_product(equations, direction.sparseView()).nonZeros() > 0) return false;
   for (const std::vector<Block>& blocks : blocks_) {
     for (const Block& block : blocks) {
-      Matrix<double> corner =
-          submatrix(unpacked(exposed, block.first_row, block.order()), block.removed, block.removed);
+      Matrix<double> corner = unpacked(exposed, block.first_row, block.order())(block.removed, block.removed);
       corner.diagonal().array() -= kDirectionNoise * kDirectionNoise * size;
       if (!Blas<double>::cholesky(corner)) return false;
     }
@@ -295,13 +293,11 @@ double ConicFace::least_multiple(const Vector<double>& slack, const Vector<doubl
     for (const Block& block : blocks) {
       // In the basis of V and the removed unit vectors, S is [C C^T, B^T; B, corner]. The direction must
       // outweigh B (C C^T)^-1 B^T - corner.
-      Matrix<double> lack =
-          -submatrix(unpacked(slack, block.first_row, block.order()), block.removed, block.removed);
+      Matrix<double> lack = -unpacked(slack, block.first_row, block.order())(block.removed, block.removed);
       const Eigen::Map<const Matrix<double>> own(whitened_coupling.data() + block.coupling_row, lack.rows(),
                                                  length(block.kept));
       Blas<double>::multiply(1, own, Op::plain, own, Op::transposed, 1, lack);
-      Matrix<double> root =
-          submatrix(unpacked(exposed, block.first_row, block.order()), block.removed, block.removed);
+      Matrix<double> root = unpacked(exposed, block.first_row, block.order())(block.removed, block.removed);
       if (!Blas<double>::cholesky(root)) return HUGE_VAL;
       Blas<double>::triangular_solve(Side::left, root, Op::plain, lack);
       Blas<double>::triangular_solve(Side::right, root, Op::transposed, lack);

@@ -15,7 +15,6 @@ namespace {
 constexpr double kMostVerifierWork = 2e9;
 constexpr std::size_t kMostExpandedTerms = 5'000'000;
 
-using Integer = boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
 /// A polynomial: for each product of variables, in which a variable is repeated as often as its power says, a
 /// coefficient that is not 0.
 using Expanded = std::map<std::vector<int>, Rational>;

@@ -93,7 +93,7 @@ struct Occurrences {
 /// Whether the interval holds shift + 2 pi k for some whole k.
 bool meets_turn(const Rational& low, const Rational& high, const Rational& shift, const Rational& pi) {
   const Rational turns = (high - shift) / (2 * pi);
-  boost::multiprecision::mpz_int whole;
+  Integer whole;
   mpz_fdiv_q(whole.backend().data(), mpq_numref(turns.backend().data()), mpq_denref(turns.backend().data()));
   return shift + 2 * pi * Rational(whole) >= low;
 }

@@ -175,9 +175,13 @@ std::optional<SidePoint> Absorption<T>::settled(SidePoint point, const Coordinat
     const Vector<Wide> residual = equations.residual(point);
     // Terms that the corrections have removed must not excuse a residual, so a point that passes is measured
     // anew.
-    if (round > 0 && ExactSide::backward_error(residual, sizes) <= target)
+    const auto passes = [&] { return ExactSide::backward_error(residual, sizes) <= target; };
+    bool is_settled = passes();
+    if (is_settled && round > 0) {
       sizes = equations.term_sizes(point);
-    if (ExactSide::backward_error(residual, sizes) <= target) {
+      is_settled = passes();
+    }
+    if (is_settled) {
       if (!equations.is_well_inside(point, reference, kMarginFactor * target)) break;
       return point;
     }

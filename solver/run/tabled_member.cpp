@@ -75,8 +75,7 @@ std::unique_ptr<const TabledMember> TabledMember::of(const Cone<Wide>& cone, boo
 TabledMember::TabledMember(std::shared_ptr<const ProductTable> table, bool is_dual_variable)
     : table_(std::move(table)),
       cone_(std::make_shared<CoefficientMap<double>>(table_)),
-      member_(cone_, is_dual_variable),
-      is_dual_variable_(is_dual_variable) {
+      member_(cone_, is_dual_variable) {
   bool exact_means = true;
   for (Index j = 0; j < table_->side(); ++j) {
     for (Index i = j; i < table_->side(); ++i) {
@@ -116,7 +115,7 @@ bool TabledMember::is_surely_well_inside(VectorIn<double> member, VectorIn<doubl
   Matrix<double> cells = member_.matrix(member);
   if (!member_.keeps_row_sizes(cells, reference)) return false;
   // A Gram matrix's entry was rounded once or twice, and a moment matrix's is a mean of such numbers.
-  const double roundings = is_dual_variable_ ? 1 : 1 + static_cast<double>(most_terms_) / 2;
+  const double roundings = member_.is_dual_variable() ? 1 : 1 + static_cast<double>(most_terms_) / 2;
   return is_surely_definite(std::move(cells), member_.matrix(roundings * DBL_EPSILON * member.cwiseAbs()),
                             margin);
 }

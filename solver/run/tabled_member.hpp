@@ -35,7 +35,6 @@ class TabledMember {
   std::shared_ptr<const ProductTable> table_;
   DualSosCone<double> cone_;
   ConeMember<double> member_;
-  bool is_dual_variable_;
   /// The most moments that one product is the mean of, if all those counts are powers of two, and else 0.
   std::size_t most_terms_ = 0;
 };

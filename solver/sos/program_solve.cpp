@@ -53,19 +53,17 @@ class TermSizes {
 template <class T>
 class ProgramRun {
  public:
-  ProgramRun(const ScaledProgram& program, ObjectiveUnits units, Run& run,
-             const Point<double>* start = nullptr)
+  ProgramRun(const ScaledProgram& program, ObjectiveUnits units, Run& run)
       : program_(program),
         units_(units),
         run_(run),
-        start_(start),
         relaxation_(program, run.observer(), SpaceChoice::of_solve(program, run.options())) {
     for (const ScaledSos& sos : program.constraints) sizes_.emplace_back(sos.p.entries);
     for (const Affine& zero : program.zeros) sizes_.emplace_back(std::span(&zero, 1));
   }
 
   /// With `interior`, only a point with no singular Gram matrix is verified.
-  void solve(bool interior) {
+  void solve(bool interior, const Point<double>* start = nullptr) {
     Claims claims;
     // On a face the moments say nothing of the whole program.
     claims.primal = has_objective() && !has_faces(program_);
@@ -77,7 +75,7 @@ class ProgramRun {
     Judge<T> judge(relaxation_.conic(), relaxation_.exact(), claims, run_.options().accepted_error());
     Settings<T> settings = run_.settings<T>();
     settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
-    settings.start = start_;
+    settings.start = start;
     solution_ =
         PlannedSolve<T>::run(relaxation_.conic(), program_.iterative ? Steps::of_program : Steps::none,
                              settings, &judge, run_, newton_);
@@ -207,7 +205,6 @@ class ProgramRun {
   const ScaledProgram& program_;
   ObjectiveUnits units_;
   Run& run_;
-  const Point<double>* start_;
   Relaxation<T> relaxation_;
   std::vector<TermSizes> sizes_;
   Solution<T> solution_;
@@ -226,8 +223,8 @@ ScaledProgram without_objective(ScaledProgram program) {
 ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
                              const Point<double>* start) {
   ProgramSolution solution = scalar.run([&]<class T>(T) {
-    ProgramRun<T> own(program, units, run, start);
-    own.solve(false);
+    ProgramRun<T> own(program, units, run);
+    own.solve(false, start);
     return own.result();
   });
   if (solution.finding.claim != Status::unbounded) return solution;

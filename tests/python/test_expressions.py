@@ -212,3 +212,25 @@ def test_pictures_show_level_sets_and_regions(xy):
     assert plots.problem(result, xy.sum(), xy @ xy <= 2).lines[-1].get_xydata() == pytest.approx(
         -np.ones((1, 2)), abs=1e-5
     )
+
+
+def test_a_lyapunov_function_of_a_dense_field_is_found_without_multiplying_out():
+    random = np.random.default_rng(0)
+    x = lissos.variables(" ".join(f"s{i}" for i in range(8)))
+    norm = sum(s**2 for s in x)
+    terms = [m for m in lissos.monomials(x, 3) if m.degree > 1]
+    noise = random.normal(size=(len(x), len(terms))).round(2) / 50
+    f = [-s - norm * s + lissos.array(terms) @ row for s, row in zip(x, noise, strict=True)]
+    v = lissos.polynomial("v", x, degree=4)
+    slope = lissos.gradient(v, x) @ lissos.array(f)
+    assert slope.degree == 6
+    constraints = [v(np.zeros(len(x))) == 0, lissos.sos(v - norm), lissos.sos(-slope - norm)]
+    result = lissos.minimize(0, constraints)
+    assert result.status == "optimal" and result.verified
+    assert result.iterations == 0
+    found, found_slope = result.value(v), result.value(slope)
+    for point in random.normal(size=(20, len(x))) * np.logspace(-2, 2, 20)[:, None]:
+        change = sum(found.diff(s)(point) * own(point) for s, own in zip(x, f, strict=True))
+        assert found(point) >= point @ point
+        assert change <= -point @ point
+        assert found_slope(point) == pytest.approx(change, rel=1e-9)

@@ -19,6 +19,13 @@ inline std::string variables_line(int count) {
   return text + "\n";
 }
 
+/// The pattern for each variable, which it takes as {0}, and the next one around a ring as {1}.
+inline std::string for_each_variable(int count, const std::string& pattern) {
+  std::string text;
+  for (int i = 0; i < count; ++i) text += fmt::format(fmt::runtime(pattern), i, (i + 1) % count);
+  return text;
+}
+
 /// A polynomial of x0, x1, ... whose term has the coefficient(term), to two decimals.
 inline std::string polynomial_text(int variables, int degree,
                                    const std::function<double(const Monomial&)>& coefficient) {

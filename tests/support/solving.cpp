@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "interp/linalg/lapack.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/formats/pop_reader.hpp"
 #include "solver/poly/printing.hpp"
 #include "tests/support/random.hpp"
@@ -55,7 +56,11 @@ Vector<double> eigenvalues_of(const ComplexMatrix& a) {
 class Recheck {
  public:
   explicit Recheck(const std::string& text)
-      : scope_(read_pop(decode_source("test", text))), names_(coordinate_names(scope_.statement.variables)) {}
+      : scope_(read_pop(decode_source("test", text))), names_(coordinate_names(scope_.statement.variables)) {
+    Arithmetic arithmetic(HUGE_VAL);
+    scope_.statement =
+        scope_.transformed([&](const Expression& e) { return released(arithmetic, e); }, false).statement;
+  }
 
   void polynomial_problem(const Result& result) {
     const PolynomialProblem problem = scope_.statement.polynomial_problem();

@@ -8,6 +8,7 @@
 
 #include "solver/algebra/evaluation.hpp"
 #include "solver/algebra/functions.hpp"
+#include "solver/algebra/held.hpp"
 #include "solver/api/calls/building.hpp"
 #include "solver/api/calls/outputs.hpp"
 #include "solver/api/models/answers.hpp"
@@ -228,7 +229,7 @@ void lissos_free_expression(lissos_expression* expression) { delete expression; 
 size_t lissos_expression_size(const lissos_expression* expression) {
   if (expression == nullptr) return 0;
   size_t size = 0;
-  for (const auto& part : expression->value.parts) size += part.second.terms().size();
+  for (const auto& [symbols, p] : expression->value.parts) size += p.terms().size() * held_terms(symbols);
   return size;
 }
 

@@ -16,6 +16,7 @@ struct LocalCertificate {
   double error = HUGE_VAL;
   Certificate certificate;
   StructureReport structure;
+  /// On a proven box.
   int steps = 0;
 };
 

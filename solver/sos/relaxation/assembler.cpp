@@ -10,7 +10,6 @@
 #include "interp/maps/matrix_map.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/relaxation/gram_split.hpp"
-#include "solver/sos/relaxation/weighted_space.hpp"
 
 namespace lissos {
 
@@ -70,7 +69,7 @@ class ProgramAssembler {
       columns_ += space.dimension();
     }
 
-    const bool is_weighted = dynamic_cast<const WeightedSpace<T>*>(&space) != nullptr;
+    const bool is_weighted = space.is_weighted();
     if (is_weighted) {
       for (Index column = place.column;
            const T& value : on_diagonal(sos, space.cone_start(Polynomial(Rational(1)))))

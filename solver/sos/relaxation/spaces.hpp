@@ -45,6 +45,8 @@ class Space {
   /// at points, and this is Diag(g).
   virtual Triplets<T> localizer(const Polynomial& g, const Layout::Square& square, Index rows) const;
 
+  /// Whether its points are weighted. It then has a start for every cone, and for the moments themselves.
+  virtual bool is_weighted() const { return false; }
   /// Where the cone of a scalar square with the weight g should start. Empty for its map's own point.
   virtual Vector<T> cone_start(const Polynomial& /*g*/) { return {}; }
 

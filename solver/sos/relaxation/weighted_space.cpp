@@ -11,8 +11,6 @@
 namespace lissos {
 namespace {
 
-using Whole = boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
-
 // The candidates for the points are sinh(k h), up to about 1500 radii of the box, and Chebyshev nodes on the
 // box itself. There are so many of each kind for each moment.
 constexpr double kFarthestAngle = 8;
@@ -31,9 +29,9 @@ constexpr int kLeastWeightedOrder = 4;
 class ExactSeries {
  public:
   explicit ExactSeries(const Polynomial& p) : scaled_(std::max(p.degree(), 0) + 1) {
-    for (const auto& term : p.terms()) divisor_ = lcm(divisor_, Whole(denominator(term.second)));
+    for (const auto& term : p.terms()) divisor_ = lcm(divisor_, Integer(denominator(term.second)));
     for (const auto& [term, c] : p.terms()) {
-      scaled_[degree_of(term)] = (Whole(numerator(c)) * (divisor_ / Whole(denominator(c))))
+      scaled_[degree_of(term)] = (Integer(numerator(c)) * (divisor_ / Integer(denominator(c))))
                                  << kPointBits * (p.degree() - degree_of(term));
     }
     divisor_ <<= kPointBits * (length(scaled_) - 1);
@@ -42,7 +40,7 @@ class ExactSeries {
   /// The value at numerator / 2^kPointBits, by Clenshaw's recurrence, rounded to this thread's precision.
   Wide operator()(long numerator) const {
     poll_limits();
-    Whole next, after;
+    Integer next, after;
     for (Index k = length(scaled_) - 1; k >= 0; --k) {
       after <<= 2 * kPointBits;
       mpz_sub(after.backend().data(), scaled_[k].backend().data(), after.backend().data());
@@ -54,8 +52,8 @@ class ExactSeries {
   }
 
  private:
-  std::vector<Whole> scaled_;
-  Whole divisor_ = 1;
+  std::vector<Integer> scaled_;
+  Integer divisor_ = 1;
 };
 
 bool has_plain_squares(const ScaledSos& sos) {

@@ -34,6 +34,7 @@ class WeightedSpace final : public Space<T>, public std::enable_shared_from_this
   Row coordinates(const Polynomial& p) const override;
   MapPointer<T> map(const Layout::Square& square, int m) override;
   Triplets<T> localizer(const Polynomial& g, const Layout::Square& square, Index rows) const override;
+  bool is_weighted() const override { return true; }
   Vector<T> cone_start(const Polynomial& g) override;
   Matrix<T> in_layout_basis(Matrix<T> gram, Index members) const override;
 

@@ -11,9 +11,6 @@
 namespace lissos {
 namespace {
 
-using BigInteger =
-    boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
-
 // A unit vector is nearly dependent if it is closer than this to the span of the others. Where exact
 // arithmetic is cheap the first distance is used, since the Newton matrix loses its square in digits.
 constexpr double kDistances[] = {0.03, 1e-4};
@@ -46,7 +43,7 @@ std::uint64_t modular_inverse(std::uint64_t a) {
 /// A multiple of a combination that has whole entries. Place 0 is the carried one, the `directions` follow,
 /// and then come the weights.
 struct IntegerVector {
-  std::vector<std::pair<int, BigInteger>> entries;
+  std::vector<std::pair<int, Integer>> entries;
   bool changed = false;
 };
 
@@ -137,17 +134,17 @@ class Orthogonalizer {
 
   void refresh(Index j) {
     set_unit(
-        j, vectors_[j].entries, [](const BigInteger& value) { return approximate(Rational(value)); }, 1);
+        j, vectors_[j].entries, [](const Integer& value) { return approximate(Rational(value)); }, 1);
   }
 
   void make_whole(Index j) {
     poll_limits();
-    BigInteger common = 1;
-    for (const auto& entry : given_[j]) common = lcm(common, BigInteger(denominator(entry.second)));
+    Integer common = 1;
+    for (const auto& entry : given_[j]) common = lcm(common, Integer(denominator(entry.second)));
     IntegerVector& whole = vectors_.emplace_back();
     for (const auto& [place, value] : given_[j])
       whole.entries.emplace_back(place + 1,
-                                 BigInteger(numerator(value)) * (common / BigInteger(denominator(value))));
+                                 Integer(numerator(value)) * (common / Integer(denominator(value))));
     whole.entries.emplace_back(directions_ + 1 + j, common);
     log_sizes_[j] += std::log2(approximate(Rational(common)));
   }
@@ -199,7 +196,7 @@ class Orthogonalizer {
     Blas<double>::cholesky_solve(factor, shares);
     long double longest = -HUGE_VALL;
     for (const Index i : basis_) longest = std::max(longest, log_sizes_[i]);
-    std::vector<BigInteger> sum(directions_ + 1 + given_.size());
+    std::vector<Integer> sum(directions_ + 1 + given_.size());
     for (Index k = 0; k < length(pending_); ++k) {
       poll_limits();
       IntegerVector& vector = vectors_[pending_[k]];
@@ -210,7 +207,7 @@ class Orthogonalizer {
         if (!(abs(shares(i, k)) > std::ldexp(1.0, -kFactorBits))) continue;
         const long double share = std::round(shares(i, k) * std::exp2(own + shift - log_sizes_[basis_[i]]));
         if (!isfinite(share)) return false;
-        const BigInteger whole(numerator(exactly(share)));
+        const Integer whole(numerator(exactly(share)));
         for (const auto& [place, value] : vectors_[basis_[i]].entries)
           mpz_submul(sum[place].backend().data(), whole.backend().data(), value.backend().data());
       }

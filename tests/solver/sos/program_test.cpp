@@ -93,12 +93,12 @@ TEST_CASE("programs with known answers get them, on the safe side", "[program][s
     CAPTURE(name);
     const Result result = solve_any_program(text);
     CHECK(KnownAnswer(text).agrees(result));
-    if (header_field(text, "unverified")) continue;
-    CHECK(result["verified"] == true);
+    const bool verified = !header_field(text, "unverified");
+    CHECK(result["verified"] == verified);
     const auto optimum = header_field(text, "objective");
     if (!optimum) continue;
     const double excess = (number(result["objective"]) - std::stod(*optimum)) / std::abs(std::stod(*optimum));
-    CHECK((text.find("\nmaximize") == std::string::npos ? excess : -excess) >= -1e-13);
+    CHECK((text.find("\nmaximize") == std::string::npos ? excess : -excess) >= (verified ? -1e-13 : -1e-8));
   }
 }
 

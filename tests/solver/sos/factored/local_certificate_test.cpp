@@ -1,14 +1,9 @@
+#include "solver/sos/factored/local_certificate.hpp"
+#include "solver/formats/pop_reader.hpp"
 #include "tests/support/reductions.hpp"
 
 namespace lissos::test {
 namespace {
-
-/// The pattern for each variable, which it takes as {0}, and the next one around a ring as {1}.
-std::string for_each_variable(int count, const std::string& pattern) {
-  std::string text;
-  for (int i = 0; i < count; ++i) text += fmt::format(fmt::runtime(pattern), i, (i + 1) % count);
-  return text;
-}
 
 /// The least x^T Q x over the corners of the cube.
 double least_at_corners(const Matrix<double>& q) {
@@ -19,6 +14,17 @@ double least_at_corners(const Matrix<double>& q) {
     least = std::min(least, x.dot(q * x));
   }
   return least;
+}
+
+/// One attempt at order 2, whatever it costs.
+LocalCertificate attempt_on(const std::string& text) {
+  const Compact compact(read_pop(decode_source("test", text)).statement.polynomial_problem());
+  Options options;
+  options.stated_tolerance = 1e-6;
+  Run run(options);
+  RelaxationPlan plan;
+  plan.order = 2;
+  return certify_local_minimum(compact, compact.scaled(compact.parts), plan, 1, 1, run);
 }
 
 }  // namespace
@@ -79,6 +85,78 @@ TEST_CASE("a circle of minimizers and a loose relaxation get the relaxation's an
                 {{"order", "2"}});
   CHECK(loose["status"] == "bound");
   CHECK(loose["bound"] == near(0.0, 0, 1e-5));
+}
+
+TEST_CASE("a corner that is nearly as low as the minimizer does not slow the certificate", "[factored]") {
+  constexpr int kVariables = 12;
+  Random random(GENERATE(range(0, 3)));
+  Matrix<double> q = (100 * random.matrix(kVariables, kVariables)).array().round();
+  // The last variable is free but for a term that is far smaller than the others.
+  q.row(kVariables - 1).setZero();
+  q.col(kVariables - 1).setZero();
+  q(kVariables - 1, 0) = 0.5;
+  std::string text = variables_line(kVariables) + "minimize 0";
+  for (int k = 0; k < q.size(); ++k)
+    text += fmt::format(" + ({})*x{}*x{}", q(k), k % kVariables, k / kVariables);
+  const LocalCertificate found =
+      attempt_on(text + "\nsubject to\n" + for_each_variable(kVariables, "x{0}^2 = 1\n"));
+  REQUIRE(found.bound);
+  CHECK(nearest<double>(*found.bound) <= least_at_corners(q));
+  CHECK(nearest<double>(*found.bound) == near(least_at_corners(q), 2e-6, 0));
+  CHECK(found.steps <= 150);
+}
+
+TEST_CASE("without a box, a minimum is certified from inside", "[factored][slow]") {
+  constexpr int kVariables = 11;
+  const int seed = GENERATE(range(0, 4));
+  Random random(seed);
+  const std::string quartic =
+      "10*(0" + for_each_variable(kVariables, " + x{0}^2") + ")^2 + " +
+      polynomial_text(kVariables, 4, [&](const Monomial&) { return random.normal(); });
+  const std::string text = variables_line(kVariables) + (seed == 1 ? "maximize 7 - (" : "minimize (") +
+                           quartic + (seed == 2 ? ")\nsubject to\nx0 + x1*x2 >= -5" : ")");
+  CAPTURE(seed);
+  const Result result = solve_pop(text, {{"order", "2"}});
+  const Result relaxed = solve_pop(text, {{"order", "2"}, {"newton", "direct"}});
+  check_optimum(result, relaxed["best_value"], seed == 1);
+  CHECK(result["newton"] == "factored");
+  CHECK(result["verified"] == true);
+  for (int i = 0; i < kVariables; ++i) {
+    CHECK(result["certificate"]["moments"]["monomial"][0][i + 1] ==
+          near(result["best_point"][fmt::format("x{}", i)], 0, 1e-6));
+  }
+}
+
+TEST_CASE("a certificate from inside keeps the cliques that are asked for", "[factored][slow]") {
+  constexpr int kVariables = 12;
+  // Each term joins nine neighbours, and is least where all variables are 1/2.
+  std::string text = variables_line(kVariables) + "minimize 3" +
+                     for_each_variable(kVariables, " + (2*x{0} - 1)^2 + (2*x{0} - 1)^4");
+  for (const int first : {0, 3}) {
+    text += " + (-9/2";
+    for (int i = first; i < first + 9; ++i) text += fmt::format(" + x{}", i);
+    text += ")^4/10";
+  }
+  const Result result = solve_pop(text, {{"order", "2"}, {"sparsity", "correlative"}, {"tol", "1e-7"}});
+  check_optimum(result, 3);
+  CHECK(result["newton"] == "factored");
+  CHECK(uses(result, "correlative sparsity"));
+  CHECK(largest_block(result) == 55);
+}
+
+TEST_CASE("a local minimum that is not the least is never certified from inside", "[factored]") {
+  const std::string bowl = for_each_variable(3, " + x{0}^2 + x{0}^4") + " - x0^2 - x0^4";
+  const std::string head = variables_line(3) + "minimize ";
+  // The first is lower by 1e-4 far from its wide basin, and the second has no minimum.
+  for (const char* own : {"x0^2*(x0 - 30)^2/900 - x0^2/9000000", "x0^2 - x0^4/100000"}) {
+    const LocalCertificate found = attempt_on(head + own + bowl);
+    CAPTURE(own);
+    CHECK((!found.bound || *found.bound < Rational(-1, 10000)));
+  }
+  const LocalCertificate plain = attempt_on(head + "x0^2*(x0 - 3)^2/9 + x0^2" + bowl);
+  REQUIRE(plain.bound);
+  CHECK(*plain.bound < 0);
+  CHECK(*plain.bound > Rational(-1, 1000000));
 }
 
 }  // namespace lissos::test

@@ -122,4 +122,18 @@ TEST_CASE("diagonally dominant bounds rise with changes of basis", "[structure]"
   CHECK(bound("sdd", "0") == near(0.75, 0, 11.0 / 12 - 0.75));
 }
 
+TEST_CASE("cliques that share hundreds of moments get the planted minimum", "[structure][slow]") {
+  // Two cliques of eleven variables share six. The minimum is 1, where all variables are 1/2.
+  std::string text =
+      variables_line(16) + "minimize 1" + for_each_variable(16, " + (2*x{0} - 1)^4 + (2*x{0} - 1)^2");
+  for (const int first : {0, 5}) {
+    text += " + (-11/2";
+    for (int i = first; i < first + 11; ++i) text += fmt::format(" + x{}", i);
+    text += ")^2";
+  }
+  const Result result = solve_pop(text, {{"order", "2"}, {"sparsity", "correlative"}, {"newton", "direct"}});
+  check_optimum(result, 1);
+  CHECK(largest_block(result) == 78);
+}
+
 }  // namespace lissos::test

@@ -72,6 +72,27 @@ def binary(variables: int, seed: int = 0) -> str:
     )
 
 
+def awkward(variables: int) -> dict[str, tuple[str, float | None]]:
+    """Problems that a local minimum does not settle at order 2, with their minima where those are known."""
+    x = [f"x{i}" for i in range(variables)]
+    head = f"variables {' '.join(x)}\nlet s = {' + '.join(x)}\nlet r = {' + '.join(f'{v}^2' for v in x)}\nminimize "
+    signs = "".join(f"\n{v}^2 = 1" for v in x)
+    ball = "\nsubject to\nr <= 1"
+    # The sum's power keeps a problem dense.
+    corners = " + ".join(f"({variables}*{v}^2 - 1)^2" for v in x[1:]) + " + (x0 - (s - x0)/100)^4"
+    narrow = "x0^2 - 1.02*(x0^3 + x0^4)/2 + (s - x0)^4 + 3*(r - x0^2)"
+    far = "x0^2*(x0 - 9)^2/81 - x0/900 + (s - x0)^4 + (r - x0^2)^2 + r - x0^2"
+    return {
+        "a sphere of minimizers": (f"{head}(s + x0)^4 - r{ball}", -1),
+        "exponentially many": (f"{head}{corners} + (x0 - (s - x0)/100)^2{ball}", 0),
+        "the same, with no box": (f"{head}{corners} + (x0 - (s - x0)/100)^2 + (r - x0^2 - 1 + 1/{variables})^2", 0),
+        "loose, on signs": (f"{head}(s + x0*{1 - variables % 2})^2\nsubject to{signs}", 1),
+        "loose, on a box": (dense_objective(variables, 2, "cheb({k}, x{i})") + "".join(f"-1 <= {v} <= 1\n" for v in x), None),
+        "a narrow basin": (f"{head}{narrow}{ball}", -0.02),
+        "a far basin": (head + far, None),
+    }
+
+
 def lyapunov(variables: int, couplings: int) -> str:
     """A quartic Lyapunov function for x' = -x - x^3 + c(x), where each equation has so many seeded terms of
     degree 2 and 3, or all that there are. They are small enough for the origin to attract all points."""

@@ -58,6 +58,27 @@ def iterative_table() -> str:
     return table(["problem", "status", "newton", "seconds", "MiB"], lines)
 
 
+def attempts_table() -> str:
+    lines = []
+    for variables in (10, 13, 16):
+        for name, (text, minimum) in problems.awkward(variables).items():
+            # A lower limit on the iterations turns the attempt off, and changes nothing else.
+            runs = [
+                solve_text(text, "--order", "2", "--tol", "1e-6", "--threads", "2", *more)
+                for _ in range(2)
+                for more in ([], ["--max-iterations", "199"])
+            ]
+            tried, plain = (min(process.seconds for process, _ in runs[k::2]) for k in range(2))
+            result, other = runs[0][1], runs[1][1]
+            least = other["best_value"] if minimum is None else minimum
+            if result["bound"] is not None and least is not None and result["bound"] > least + 1e-9:
+                raise SystemExit(f"{name}: the bound {result['bound']} is above {least}")
+            cells = [result["status"], result["newton"], digits(tried, 2), digits(tried / plain, 3)]
+            lines.append([name, variables, *cells])
+            print(lines[-1], other["status"], flush=True)
+    return table(["problem", "variables", "status", "newton", "seconds", "÷ without the attempt"], lines)
+
+
 def growth_table() -> str:
     lines = []
     families: list[tuple[str, tuple[int, int], Callable[[int], str]]] = [
@@ -82,7 +103,7 @@ def growth_table() -> str:
 
 
 def main() -> None:
-    sections = {"direct": direct_table, "iterative": iterative_table, "growth": growth_table}
+    sections = {"direct": direct_table, "iterative": iterative_table, "attempts": attempts_table, "growth": growth_table}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections)
     only = parser.parse_args().only

@@ -20,9 +20,6 @@ namespace {
 constexpr int kMostIdleOrders = 3;
 // A valid bound that is this close to its relaxation's value is an answer.
 constexpr double kUsefulError = 1e-3;
-// A problem that is known to have a bound may take this many budgets to find its first: ten minutes by
-// default.
-constexpr double kBudgetsForFirstBound = 20;
 // Before a relaxation that the budget allows, mixed degrees may take this share of its time.
 constexpr double kMixedShare = 0.25;
 
@@ -132,7 +129,7 @@ class Minimization {
     const FactoredCost cost = local_certificate_cost(form, plan, options_);
     double seconds = plan.seconds(Scalar::of(options_));
     if (!cost.pays_before(seconds, run_.memory_budget())) return;
-    seconds *= kFactoredShare;
+    seconds = cost.allowed_before(seconds);
     if (!result_.rungs.empty()) seconds = std::min(seconds, budget_for(plan) - run_.spent());
     if (seconds < cost.seconds) return;
     certified_order_ = plan.order;

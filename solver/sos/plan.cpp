@@ -29,8 +29,6 @@ constexpr double kHopelessBudgets = 100;
 constexpr double kMostProductWork = 1e5;
 // Term sparsity can lose much more than cliques do, so it waits for a longer time to save.
 constexpr double kLongSeconds = 10;
-// First-order steps give only a few digits, so they come first only before a relaxation of this many seconds.
-constexpr double kSecondsWorthSplitting = 600;
 // Up to this order, Hessians in coefficients take far less time than their factorizations.
 constexpr int kHighestCoupledOrder = 3;
 // Looking for smaller bases takes some hundred bytes and a microsecond for each entry of the Gram matrices.
@@ -88,7 +86,10 @@ class Planner {
       if (cheaper.cost.bytes <= memory_ && kGreatSaving * cheaper.cost.flops < plans[0].cost.flops)
         plans.insert(plans.begin(), cheaper);
     };
-    if (is_long(kSecondsWorthSplitting) && allows_splitting(plans[0])) consider(by_splitting(plans[0]));
+    // First-order steps give only a few digits, so they come first only where a climb would else get no
+    // bound.
+    if (is_long(kBudgetsForFirstBound * Options().budget) && allows_splitting(plans[0]))
+      consider(by_splitting(plans[0]));
     if (is_long(kNoticedSeconds) && piece_sizes(request_, in_cliques).size() > 1)
       consider(reduced(in_cliques));
     if (start && is_long(kNoticedSeconds)) consider(*start);

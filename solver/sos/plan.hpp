@@ -18,6 +18,9 @@ std::vector<RelaxationPlan> plan_products(const ScaledProblem& problem, int orde
 /// The relaxation with mixed degrees in which these groups are raised.
 RelaxationPlan plan_mixed(const ScaledProblem& problem, std::vector<Group> raised, const Run& run);
 
+/// A problem that is known to have a bound may take this many budgets to find its first: ten minutes by
+/// default.
+inline constexpr double kBudgetsForFirstBound = 20;
 /// A relaxation that takes fewer seconds is solved as it is, with no cheaper one before it.
 inline constexpr double kNoticedSeconds = 1;
 

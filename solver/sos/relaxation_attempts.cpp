@@ -102,6 +102,16 @@ Cost RelaxationAttempts::cost(Scalar scalar) const {
   return program_cost(program_, scalar.bytes());
 }
 
+bool RelaxationAttempts::stop_iterating() {
+  if (!plan_.iterative || last_->bounding.newton == "direct" ||
+      run_.options().newton == NewtonKind::iterative)
+    return false;
+  const Cost direct = cost({});
+  plan_.iterative = !(direct.bytes <= run_.memory_budget() &&
+                      predicted_seconds(direct, {}) <= kBudgetsForFirstBound * run_.options().budget);
+  return !plan_.iterative;
+}
+
 Attempts::Fit RelaxationAttempts::fit() {
   const Bounding& bounding = last_->bounding;
   const bool proven = is_proven(scaled_->box);

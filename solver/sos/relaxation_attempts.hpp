@@ -31,6 +31,7 @@ class RelaxationAttempts final : public Attempts {
   Finding solve(Scalar scalar) override;
   void keep() override { kept = last_; }
   Cost cost(Scalar scalar) const override;
+  bool stop_iterating() override;
   Fit fit() override;
   void refit() override;
 

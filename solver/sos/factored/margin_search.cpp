@@ -18,6 +18,9 @@ constexpr double kSlowSearch = 1.25;
 // number.
 constexpr double kMarginShrink = 0.25;
 constexpr double kThinnestMargin = 1e-4;
+// In units of the margin, a residual that nothing can cancel grows as that shrinks. This growth ends the
+// search.
+constexpr double kLostGround = 3;
 // A verified Gram matrix keeps this share of the margin.
 constexpr double kKeptMargin = 0.01;
 
@@ -29,6 +32,7 @@ class MarginSearch {
   std::optional<ProgramPoint> run(double most_steps) {
     run_.note(fmt::format("{:>4} {:>8} {:>8} {:>7}", "step", "residual", "margin", "time"));
     aim();
+    double least = HUGE_VAL;
     for (int steps = 0; margin_ >= kThinnestMargin;) {
       const double before = factors_.residual_norm();
       const int window = std::max(
@@ -44,7 +48,10 @@ class MarginSearch {
       const InPhase phase(Phase::residuals);
       if (auto found = equations_.verified(factors_.unknowns(), std::move(grams), kKeptMargin)) return found;
       if (steps >= most_steps) break;
-      if (!(before > kSlowSearch * factors_.residual_norm())) rescale();
+      if (before > kSlowSearch * factors_.residual_norm()) continue;
+      least = std::min(least, factors_.residual_norm());
+      if (factors_.residual_norm() > kLostGround * least) break;
+      rescale();
     }
     return std::nullopt;
   }

@@ -10,6 +10,8 @@ namespace {
 
 // Starts run in batches of a fixed size, so that the result does not depend on the thread count.
 constexpr int kStartsInBatch = 8;
+// Without a proven box they lie this far out, in turn.
+constexpr double kReaches[] = {1, 3, 1, 10};
 // The lowest minimum tends to have the widest basin, so one that has come up this often is worth certifying.
 // A quarter of the starts are always made.
 constexpr int kEnoughHits = 4;
@@ -52,7 +54,8 @@ Multistart::Multistart(const Compact& problem, const ScaledProblem& scaled)
       domain_(monomial_domain(scaled)),
       search_(Polynomial(), problem.constraints, scaled.box),
       conditions_(objective_, domain_),
-      is_discrete_(std::ranges::count_if(domain_, &Constraint::equality) >= length(scaled.box)) {
+      is_discrete_(std::ranges::count_if(domain_, &Constraint::equality) >= length(scaled.box)),
+      is_boxed_(is_proven(scaled.box)) {
   search_.use_objective(conditions_.objective());
 }
 
@@ -178,8 +181,9 @@ void Multistart::from_random_points(double seconds) {
   const double most = std::min(seconds / search_seconds(), kMostStarts);
   for (int done = 0; done < most && (hits_ < kEnoughHits || done < most / 4); done += kStartsInBatch) {
     std::vector<Point> starts(kStartsInBatch, Point(variables_));
-    for (Point& start : starts) {
-      for (double& t : start) t = std::uniform_real_distribution<double>(-1, 1)(random_);
+    for (int k = 0; k < kStartsInBatch; ++k) {
+      const double reach = is_boxed_ ? 1 : kReaches[k % std::size(kReaches)];
+      for (double& t : starts[k]) t = std::uniform_real_distribution<double>(-reach, reach)(random_);
     }
     from(starts);
   }

@@ -50,6 +50,7 @@ class Multistart {
   LocalSearch search_;
   StationaryPoint<double> conditions_;
   bool is_discrete_;
+  bool is_boxed_;
   std::mt19937_64 random_{1};
 
   std::vector<Point> minimizers_;

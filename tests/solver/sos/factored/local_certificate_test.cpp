@@ -106,6 +106,16 @@ TEST_CASE("a corner that is nearly as low as the minimizer does not slow the cer
   CHECK(found.steps <= 150);
 }
 
+TEST_CASE("where conjugate gradients fail on a sphere of minimizers, a factorization takes over",
+          "[factored][slow]") {
+  constexpr int kVariables = 16;
+  const std::string squares = "(0" + for_each_variable(kVariables, " + x{0}^2") + ")";
+  const std::string text = variables_line(kVariables) + "minimize (x0" +
+                           for_each_variable(kVariables, " + x{0}") + ")^4 - " + squares + "\nsubject to\n" +
+                           squares + " <= 1";
+  check_optimum(solve_pop(text, {{"order", "2"}, {"tol", "1e-6"}}), -1);
+}
+
 TEST_CASE("without a box, a minimum is certified from inside", "[factored][slow]") {
   constexpr int kVariables = 11;
   const int seed = GENERATE(range(0, 4));

@@ -65,6 +65,12 @@ def sphere(variables: int, seed: int = 0) -> str:
     return dense_objective(variables, 2, "x{i}^{k}", seed) + f"{squares} = 1\n"
 
 
+def free(variables: int) -> str:
+    """A quartic in monomials plus 12 |x|^4, with no constraints."""
+    squares = " + ".join(f"x{i}^2" for i in range(variables))
+    return dense_objective(variables, 2, "x{i}^{k}").replace("minimize", f"minimize 12*({squares})^2")
+
+
 def binary(variables: int, seed: int = 0) -> str:
     """A quadratic in monomials, on {-1, 1}^n."""
     return dense_objective(variables, 1, "x{i}^{k}", seed) + "".join(

@@ -45,17 +45,17 @@ def direct_table() -> str:
     return table([*header, "iteration ÷ Cholesky", "1 thread ÷ 2"], lines)
 
 
-def iterative_table() -> str:
+def factored_table(spheres: list[int]) -> str:
     lines = []
-    cases = [(f"ball ({n}, 2)", problems.ball(n, 2)) for n in (30, 40)]
-    cases.append(("binary 40", problems.binary(40)))
-    cases += [(f"Lyapunov {n}", problems.lyapunov(n, 6)) for n in (12, 14)]
+    cases = [("ball 40", problems.ball(40, 2)), ("free 40", problems.free(40))]
+    cases += [(f"sphere {n}", problems.sphere(n)) for n in spheres]
+    cases += [("Lyapunov 20, sparse", problems.lyapunov(20, 6)), ("Lyapunov 20, dense", problems.lyapunov(20, 2000))]
     for name, text in cases:
         process, result = solve_text(text, "--tol", "1e-6", "--threads", "2")
-        lines.append(
-            [name, result["status"], result["newton"], digits(process.seconds), f"{process.mebibytes:.0f}"]
-        )
-    return table(["problem", "status", "newton", "seconds", "MiB"], lines)
+        cells = [result["status"], "yes" if result["verified"] else "no", result["newton"]]
+        lines.append([name, *cells, digits(process.seconds), f"{process.mebibytes:.0f}"])
+        print(lines[-1], flush=True)
+    return table(["problem", "status", "verified", "newton", "seconds", "MiB"], lines)
 
 
 def attempts_table() -> str:
@@ -103,12 +103,18 @@ def growth_table() -> str:
 
 
 def main() -> None:
-    sections = {"direct": direct_table, "iterative": iterative_table, "attempts": attempts_table, "growth": growth_table}
+    sections = {
+        "direct": direct_table,
+        "factored": lambda: factored_table(arguments.spheres),
+        "attempts": attempts_table,
+        "growth": growth_table,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections)
-    only = parser.parse_args().only
+    parser.add_argument("--spheres", type=int, nargs="*", default=[60], help="their numbers of variables")
+    arguments = parser.parse_args()
     for name, make in sections.items():
-        if only in (None, name):
+        if arguments.only in (None, name):
             write_section(PAGE, name, make())
 
 

@@ -21,6 +21,9 @@ constexpr double kLeastDamping = 0.01;
 // It costs about a step to form, and is formed again after this many steps, or this fall of the residual.
 constexpr int kPreconditionerSteps = 20;
 constexpr double kPreconditionerFall = 4;
+// New weights of the low points change the objective and restart conjugate gradients, so they wait for this
+// fall.
+constexpr double kWeighingFall = 16;
 // A point's basis within this of the span of the others' adds nothing to the face.
 constexpr double kSameNormal = 1e-7;
 constexpr double kSingleFlopsPerSecond = 1.2e11;
@@ -166,7 +169,7 @@ void GramFactors::apply_gradient(std::size_t k, const Vector<double>& y, MatrixI
 
 void GramFactors::use(LowPoints points) {
   low_points_ = std::move(points);
-  preconditioned_at_ = HUGE_VAL;
+  preconditioned_at_ = weighed_at_ = HUGE_VAL;
   evaluate_residual();
 }
 
@@ -190,13 +193,13 @@ void GramFactors::update_preconditioners() {
     if (!Blas<double>::cholesky(products)) products.setIdentity();
     factor.preconditioner = Blas<double>::cholesky_inverse(products).cast<float>();
   }
-  if (const Index count = low_points_.count(); count > 0) {
+  if (const Index count = low_points_.count(); count > 0 && kWeighingFall * norm_ < weighed_at_) {
     Matrix<double> response = Matrix<double>::Zero(count, count);
     for (std::size_t k = 0; const Factor& factor : factors_)
       response += low_points_.response(k++, factor.normals, factor.operands.leftCols(factor.exact.cols()),
                                        factor.preconditioner);
     low_points_.weigh(std::move(response));
-    // The objective is another one now.
+    weighed_at_ = norm_;
     last_slope_ = 0;
   }
   preconditioned_at_ = norm_;

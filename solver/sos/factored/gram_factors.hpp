@@ -84,6 +84,8 @@ class GramFactors {
   LowPoints low_points_;
   /// The residual's values there.
   Vector<double> values_;
+  /// The residual's norm when they were last weighed.
+  double weighed_at_ = 0;
   double norm_ = 0;
   /// Descents and directions are kept divided by the residual's norm, which single precision could not
   /// hold. These are that norm at the last step, and the squared size of its descent; 0 before the first.

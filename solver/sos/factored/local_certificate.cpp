@@ -25,15 +25,13 @@ constexpr double kMostFactoredSteps = 4000;
 // The first searches may take the time of this many steps.
 constexpr double kStepsForSearches = 60;
 // Progress is judged by the residual's fall over this many steps. Below the first factor, its modes give
-// further low points. Below the second, they also start searches, and below the third the attempt ends.
+// further low points. Below the second, they also start searches.
 constexpr int kProgressWindow = 20;
 constexpr double kBriskFall = 16;
 constexpr double kSuspiciousFall = 4;
-constexpr double kStalledFall = 1.05;
-// So does a longer run of windows than this below the next factor, if at its pace the residual would not
-// reach the tolerance in the steps that are left.
-constexpr int kMostVainLooks = 3;
-constexpr double kSlowFall = 1.5;
+// The pace is taken over one window for so many steps that are left, and over at least the second number.
+constexpr int kStepsForPaceWindow = 400;
+constexpr int kLeastPaceWindows = 2;
 // More low points save fewer steps than they cost.
 constexpr int kLowPointsPerVariable = 3;
 // Single precision has spoilt the residual's last digits once it has fallen by this factor.
@@ -94,20 +92,17 @@ class Certification {
     for (bool has_new_points = true; has_new_points;) {
       aim(identity, coefficients, factors);
       has_new_points = false;
-      int vain_looks = 0;
-      for (double fall = HUGE_VAL; !has_new_points && fall > kStalledFall && result.steps < most_steps;) {
-        const double before = factors.residual_norm();
+      // The residual's norm after each window. It is not monotone, since the low points count too.
+      std::vector<double> norms = {factors.residual_norm()};
+      while (!has_new_points && result.steps < most_steps) {
         if (descend(factors, result)) return finish(identity, factors, result);
-        fall = before / factors.residual_norm();
+        const double fall = norms.back() / factors.residual_norm();
+        norms.push_back(factors.residual_norm());
         run_.note(fmt::format("{:4} {:16.8e} {:8.1e} {:6.2f}s", result.steps,
                               scaled_.sign * static_cast<double>(value()), error_of(factors),
                               run_.seconds()));
-        if (run_.stopping()) return;
-        vain_looks = fall < kSlowFall ? vain_looks + 1 : 0;
+        if (run_.stopping() || is_hopeless(norms, error_of(factors), most_steps - result.steps)) return;
         if (fall > kBriskFall) continue;
-        const double steps_needed =
-            kProgressWindow * log(error_of(factors) / run_.options().tolerance()) / log(fall);
-        if (vain_looks > kMostVainLooks && !(result.steps + steps_needed < most_steps)) return;
         const Matrix<double> modes = factors.leading_modes(kResidualModes);
         std::vector<Multistart::Point> suggested;
         for (Index j = 0; j < modes.cols(); ++j)
@@ -120,6 +115,15 @@ class Certification {
   }
 
  private:
+  /// Whether the pace of the last windows would not reach the tolerance in the steps that are left. The more
+  /// steps the relaxation is worth, the more windows count.
+  bool is_hopeless(const std::vector<double>& norms, double error, int steps_left) const {
+    const int windows = std::max(kLeastPaceWindows, steps_left / kStepsForPaceWindow);
+    if (length(norms) <= windows + 1) return !std::isfinite(error);
+    const double pace = log(norms.end()[-1 - windows] / norms.back()) / (windows * kProgressWindow);
+    return !(pace * steps_left > log(error / run_.options().tolerance()));
+  }
+
   void search(LocalCertificate& result, const std::function<void()>& searches) {
     const InPhase phase(Phase::points);
     searches();
@@ -153,12 +157,15 @@ class Certification {
       bases.conservativeResize(Eigen::NoChange, count);
     }
     factors.aim_at(std::move(target), normals);
+    factors.use({});
+    low_points_.clear();
     use_low_points(identity, factors);
     refreshed_at_ = factors.residual_norm();
   }
 
   void use_low_points(const PutinarIdentity& identity, GramFactors& factors) {
     const std::vector<Multistart::Point> points = search_.low_points(kLowPointsPerVariable * size_.variables);
+    if (points == std::exchange(low_points_, points)) return;
     std::vector<Matrix<double>> bases;
     for (const SquareMap& square : identity.squares()) {
       Matrix<double>& own = bases.emplace_back(square.side(), length(points));
@@ -203,6 +210,7 @@ class Certification {
   Run& run_;
   LayoutSize size_;
   Multistart search_;
+  std::vector<Multistart::Point> low_points_;
   double refreshed_at_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "solver/iterative/splitting.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <numeric>
 
 #include "interp/base/error.hpp"
@@ -74,12 +75,20 @@ class Splitting {
     solution.y = y_;
     solution.s = -(problem_.g * x_);
     const Vector<double> grams = penalty_ * (positive_ - point_);
-    solution.z = adjoint(grams);
+    solution.z.resize(problem_.h.size());
     solution.dual_variable.resize(spans_.back().dual_variable + spans_.back().dual_variables);
     for (std::size_t k = 0; k < spans_.size(); ++k) {
-      solution.dual_variable.segment(spans_[k].dual_variable, spans_[k].dual_variables) =
-          is_orthant(k) ? Vector<double>(part(grams, k))
-                        : map(k).dual_variable(unpacked(part(grams, k), map(k).side()));
+      auto variable = solution.dual_variable.segment(spans_[k].dual_variable, spans_[k].dual_variables);
+      if (is_orthant(k)) {
+        variable = part(grams, k);
+      } else {
+        Matrix<double> gram = unpacked(part(grams, k), map(k).side());
+        // This covers the rounding errors of the eigendecomposition.
+        gram.diagonal().array() +=
+            DBL_EPSILON * static_cast<double>(gram.rows()) * penalty_ * part(point_, k).norm();
+        variable = map(k).dual_variable(gram);
+      }
+      problem_.cones[k].cone->project(variable, solution.z.segment(spans_[k].row, spans_[k].rows));
     }
     Progress& progress = solution.progress;
     progress.primal_objective = problem_.c.dot(x_);

@@ -14,6 +14,15 @@ namespace {
 // At 2, a step moves the residual as far through the unknowns as through the factors.
 constexpr int kColumnProbes = 24;
 constexpr double kColumnNorm = 2;
+// With data between this and its inverse, the bound on the rounding errors neither overflows nor underflows.
+constexpr long double kLargestModerateDatum = 1e60;
+
+bool has_moderate_coefficients(const Polynomial& p) {
+  return std::ranges::all_of(p.terms(), [](const auto& term) {
+    const long double size = abs(approximate(term.second));
+    return size <= kLargestModerateDatum && size >= 1 / kLargestModerateDatum;
+  });
+}
 
 /// Both triangles of a Gram matrix count toward an entry off the diagonal.
 int cells_of(Position position) { return position.row == position.column ? 1 : 2; }
@@ -66,17 +75,24 @@ bool ProgramEquations::build() {
   auto solved = zeros.solved();
   if (!solved) return false;
   solved_ = *std::move(solved);
-  const Index terms =
-      pieces_.back().first_term + pieces_.back().terms * length(program_.requirements.back().p.entries);
-  const int count = statement.scalar_unknowns() + static_cast<int>(multipliers_.size());
-  map_.finish(terms, count + 1);
+  weights_.resize(pieces_.back().end_term);
+  map_.finish(terms(), 1 + statement.scalar_unknowns() + length(multipliers_));
+  make_homogeneous();
+  weigh_terms();
   for (SquareMap& square : squares_) {
-    if (square.is_weighted()) square.weighting.conservativeResize(terms, square.weighting.cols());
+    if (!square.is_weighted()) continue;
+    square.weighting.conservativeResize(terms(), square.weighting.cols());
+    square.balance(weights_);
   }
+  weigh_unknowns();
+  return weights_.allFinite() && unknown_scales_.allFinite();
+}
 
+void ProgramEquations::make_homogeneous() {
+  const auto count = static_cast<int>(map_.columns() - 1);
   Triplets<double> entries;
   std::vector<Index> places(count);
-  Vector<double> particular = Vector<double>::Unit(count + 1, 0), known = Vector<double>::Zero(terms);
+  Vector<double> particular = Vector<double>::Unit(count + 1, 0), known = Vector<double>::Zero(terms());
   for (int j = 0; j < count; ++j) {
     if (!solved_.contains(j)) {
       entries.emplace_back(j + 1, places[j] = length(free_unknowns_), 1);
@@ -92,69 +108,73 @@ bool ProgramEquations::build() {
   map_.apply(-particular, known);
   squares_.push_back({Layout::kUnweighted, Vector<double>::Ones(1),
                       std::make_shared<const Matrix<int>>(Matrix<int>::Zero(1, 1)), known.sparseView()});
-
-  weights_.resize(terms);
-  weigh_terms();
-  for (SquareMap& square : squares_) {
-    if (square.is_weighted()) square.balance(weights_);
-  }
-  weigh_unknowns();
-  return weights_.allFinite() && known.allFinite() && unknown_scales_.allFinite();
 }
 
 bool ProgramEquations::add_requirement(const LocalRequirement& requirement, const UnknownBases& bases,
                                        KnownZeros& zeros) {
   const auto variables = static_cast<int>(requirement.parts.size());
-  const Index first = pieces_.empty() ? 0
-                                      : pieces_.back().first_term +
-                                            pieces_.back().terms *
-                                                length(program_.requirements[pieces_.size() - 1].p.entries);
-  Rescaler rescale(requirement.box, Family::monomial);
-  ScaledConstraints domain = scale_constraints(requirement.domain, rescale);
+  const Index first = pieces_.empty() ? 0 : pieces_.back().end_term;
+  const auto terms = static_cast<Index>(count_multi_indices(variables, 2 * requirement.order));
+  bool is_moderate = true;
+  Rescaler rescaler(requirement.box, Family::monomial);
+  const auto rescale = [&](const Polynomial& stated) {
+    Polynomial own = rescaler(stated);
+    is_moderate &= has_moderate_coefficients(own);
+    return own;
+  };
+  ScaledConstraints domain = scale_constraints(requirement.domain, rescaler);
   pieces_.push_back({first,
-                     static_cast<Index>(count_multi_indices(variables, 2 * requirement.order)),
+                     first + terms * length(requirement.p.entries),
+                     terms,
                      squares_.size(),
                      {},
                      std::move(domain.sizes)});
-  const Piece& piece = pieces_.back();
   for (const std::vector<int>& clique : cliques_.empty() ? std::vector<std::vector<int>>(1) : cliques_)
     add_square(requirement, Layout::kUnweighted, Polynomial(Rational(1)), clique);
   for (int k = 0; k < length(domain.constraints); ++k) {
     const Polynomial& g = domain.constraints[k].g.entries[0];
+    is_moderate &= has_moderate_coefficients(g);
     domain.constraints[k].equality ? add_multipliers(requirement, k, g) : add_square(requirement, k, g);
   }
 
-  Symmetric<Affine> p = requirement.p.mapped(
-      [&](const Affine& entry) { return mapped_parts(bases(entry), std::ref(rescale)); });
+  Symmetric<Affine> p =
+      requirement.p.mapped([&](const Affine& entry) { return mapped_parts(bases(entry), rescale); });
   std::vector<HeldProduct> held;
   for (const auto& [factor, inner] : requirement.held)
-    held.push_back(mapped_parts({factor, bases(inner)}, std::ref(rescale)));
+    held.push_back(mapped_parts({factor, bases(inner)}, rescale));
   const std::vector<Position> positions = entry_positions(p.size, false);
   for (Index e = 0; e < length(positions); ++e) {
     for (auto& part : p.entries[e]) part.second *= cells_of(positions[e]);
-    map_.add(p.entries[e], held, variables, first + e * piece.terms);
+    map_.add(p.entries[e], held, variables, first + e * terms);
   }
+  if (!is_moderate || !cancel_stray_terms(p, held, zeros)) return false;
+  const double root = sqrt(largest_effect(p, held));
+  for (SquareMap& square : std::span(squares_).subspan(pieces_.back().first_square))
+    square.scales *= square.is_weighted() ? 1 : root;
+  return true;
+}
 
-  // What the unweighted square lacks must be exactly 0, since nothing could absorb its residual.
-  const Index end = first + length(positions) * piece.terms;
-  Vector<double> reach = Vector<double>::Zero(end);
-  for (SquareMap& square : std::span(squares_).subspan(piece.first_square)) {
-    if (!square.is_weighted()) {
-      square.scales *= sqrt(largest_effect(p, held));
-      reach += square.multiplicities(end);
-    } else if (const Vector<double> own =
-                   square.weighting.cwiseAbs() * square.multiplicities(square.weighting.cols());
-               (own.array() > 0 && reach.array() == 0).any()) {
-      return false;
+bool ProgramEquations::cancel_stray_terms(const Symmetric<Affine>& p, std::span<const HeldProduct> held,
+                                          KnownZeros& zeros) const {
+  const Piece& piece = pieces_.back();
+  Vector<double> reach = Vector<double>::Zero(piece.end_term), weighted_reach = reach;
+  for (const SquareMap& square : std::span(squares_).subspan(piece.first_square)) {
+    if (square.is_weighted()) {
+      weighted_reach += square.weighting.cwiseAbs() * square.multiplicities(square.weighting.cols());
+    } else {
+      reach += square.multiplicities(piece.end_term);
     }
   }
-  if ((reach.tail(end - first).array() > 0).all()) return true;
-  const std::vector<Monomial> terms = graded_monomials(first_ranks(variables), 2 * requirement.order);
+  if ((weighted_reach.array() > 0 && reach.array() == 0).any()) return false;
+  if ((reach.tail(piece.end_term - piece.first_term).array() > 0).all()) return true;
+  const LocalRequirement& requirement = program_.requirements[pieces_.size() - 1];
+  const std::vector<Monomial> terms =
+      graded_monomials(first_ranks(length(requirement.parts)), 2 * requirement.order);
   const HeldCoefficients held_part(held);
-  for (Index e = 0; e < length(positions); ++e) {
+  for (Index e = 0; e < length(p.entries); ++e) {
     std::map<Monomial, LinearForm> forms = monomial_coefficients(p.entries[e]);
     for (Index t = 0; t < piece.terms && !zeros.is_exhausted(); ++t) {
-      if (reach[first + e * piece.terms + t] > 0) continue;
+      if (reach[piece.first_term + e * piece.terms + t] > 0) continue;
       held_part.add_to(forms[terms[t]], terms[t]);
       zeros.add(std::move(forms[terms[t]]));
     }
@@ -194,7 +214,7 @@ void ProgramEquations::add_square(const LocalRequirement& requirement, int const
   }
   squares_.push_back({constraint, rotation_scales(basis, degree).replicate(size, 1),
                       std::make_shared<const Matrix<int>>(std::move(products)),
-                      sparse_from(piece.first_term + e * piece.terms, is_weighted ? e * terms : 0, entries)});
+                      sparse_from(piece.end_term, is_weighted ? e * terms : 0, entries)});
   piece.bases.push_back(std::move(basis));
 }
 

@@ -27,8 +27,9 @@ class ProgramEquations final : public GramEquations {
  public:
   /// Whether it is real, and has only scalar weights and whole orders.
   static bool suits(const LocalRequirement& requirement);
-  /// Null if the exact equations have no solution, or take too long. The program must outlive the result.
-  /// With `cliques`, the program has one requirement, and that an unweighted square on each of them.
+  /// Null if the exact equations have no solution or take too long, or the data have extreme sizes. The
+  /// program must outlive the result. With `cliques`, the program has one requirement, and that an unweighted
+  /// square on each of them.
   static std::unique_ptr<ProgramEquations> of(const PreparedProgram& program,
                                               std::vector<std::vector<int>> cliques = {});
 
@@ -53,6 +54,7 @@ class ProgramEquations final : public GramEquations {
   /// One requirement's places.
   struct Piece {
     Index first_term = 0;
+    Index end_term = 0;
     /// Of each entry of p.
     Index terms = 0;
     std::size_t first_square = 0;
@@ -74,6 +76,12 @@ class ProgramEquations final : public GramEquations {
   void add_square(const LocalRequirement& requirement, int constraint, const Polynomial& g,
                   std::span<const int> clique = {});
   void add_multipliers(const LocalRequirement& requirement, int constraint, const Polynomial& h);
+  /// Tells `zeros` that the terms of the last piece which no unweighted square has are 0. False if a weighted
+  /// one has such a term, since nothing could absorb its residual.
+  bool cancel_stray_terms(const Symmetric<Affine>& p, std::span<const HeldProduct> held,
+                          KnownZeros& zeros) const;
+  /// Sets the free unknowns from `solved_`, and adds the square of tau.
+  void make_homogeneous();
   void weigh_terms();
   void weigh_unknowns();
 

@@ -7,6 +7,16 @@
 
 /// The members of ProgramEquations that turn an iterate into a verified result.
 namespace lissos {
+namespace {
+
+// With scales between this and its inverse, no weight of a term is lost to overflow.
+constexpr double kLargestModerateScale = 1e40;
+
+bool is_moderate_scale(double scale) {
+  return scale <= kLargestModerateScale && scale >= 1 / kLargestModerateScale;
+}
+
+}  // namespace
 
 std::vector<Rational> ProgramEquations::all_unknowns(const Vector<double>& free) const {
   std::vector<Rational> values(map_.columns() - 1);
@@ -45,7 +55,11 @@ std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
   const double tau = grams.back()(0, 0) * pow(squares_.back().scales[0], 2);
   grams.pop_back();
   const Vector<double> free = unknown_scales_.cwiseProduct(w) / tau;
-  if (!(tau > 0 && std::isfinite(tau) && free.allFinite())) return std::nullopt;
+  const auto has_moderate_scales = [](const SquareMap& square) {
+    return std::ranges::all_of(square.scales, is_moderate_scale);
+  };
+  if (!is_moderate_scale(tau) || !std::ranges::all_of(squares_, has_moderate_scales) || !free.allFinite())
+    return std::nullopt;
   const double margin = least_eigenvalue / tau;
   for (Matrix<double>& gram : grams) gram /= tau;
   const std::vector<Rational> unknowns = all_unknowns(free);
@@ -76,8 +90,7 @@ std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
 
   ProgramPoint found = result(unknowns, grams);
   for (std::size_t k = 0; k < pieces_.size(); ++k) {
-    const auto range =
-        Eigen::seqN(pieces_[k].first_term, pieces_[k].terms * length(program_.requirements[k].p.entries));
+    const auto range = Eigen::seq(pieces_[k].first_term, pieces_[k].end_term - 1);
     if (const double size = sizes(range).sum(); size > 0)
       found.residual = std::max(found.residual, left(range).sum() / size);
   }

@@ -66,6 +66,9 @@ TEST_CASE("an interior point is found on one side of a boundary only", "[interio
   const std::string form = "variables x y z\nsubject to\nx^4 + y^4 + z^4 - (x^2 + y^2 + z^2)^2*";
   CHECK(finds_interior(form + "0.33 is sos"));
   CHECK_FALSE(finds_interior(form + "(1/3 + 1e-14) is sos"));
+  for (const char* size : {"1e-400", "1e-200", "1e-30", "1e30", "1e200"})
+    CHECK_FALSE(finds_interior(
+        fmt::format("variables x y\nsubject to\n{}*(1 + x^4 + y^4 - 3*x^2*y^2) is sos", size)));
   // No square has the last terms, however small they are.
   CHECK_FALSE(finds_interior(form + "0.1 + 1e-30*x^3 is sos"));
   CHECK_FALSE(finds_interior(form + "0.1 + 1 + 1e-30*x^5 is sos"));

@@ -60,7 +60,7 @@ def factored_table(spheres: list[int]) -> str:
 
 def attempts_table() -> str:
     lines = []
-    for variables in (10, 13, 16):
+    for variables in (10, 12, 15):
         for name, (text, minimum) in problems.awkward(variables).items():
             # A lower limit on the iterations turns the attempt off, and changes nothing else.
             runs = [

@@ -65,7 +65,7 @@ InteriorSearchPlan InteriorSearchPlan::of(const Statement& statement, const Run&
   }
   const double relaxation = is_only_way ? HUGE_VAL : least_program_seconds(requirements, statement, run);
   if (!requirements.empty() && plan.cost.pays_before(relaxation, run.memory_budget()))
-    plan.allowed_seconds = plan.cost.allowed_before(relaxation);
+    plan.allowed_seconds = kFactoredShare * relaxation;
   return plan;
 }
 

@@ -129,7 +129,7 @@ class Minimization {
     const FactoredCost cost = local_certificate_cost(form, plan, options_);
     double seconds = plan.seconds(Scalar::of(options_));
     if (!cost.pays_before(seconds, run_.memory_budget())) return;
-    seconds = cost.allowed_before(seconds);
+    seconds *= kFactoredShare;
     if (!result_.rungs.empty()) seconds = std::min(seconds, budget_for(plan) - run_.spent());
     if (seconds < cost.seconds) return;
     certified_order_ = plan.order;

@@ -5,11 +5,9 @@
 
 namespace lissos {
 
-/// An attempt in factored form is made if it typically takes at most the first share of the time of the
-/// relaxation that follows if it fails. It may go on for the second, since relaxations often beat their
-/// prediction.
-inline constexpr double kFactoredShare = 0.25;
-inline constexpr double kPatientShare = 0.12;
+/// An attempt in factored form may take this share of the predicted time of the relaxation that follows if it
+/// fails. Small relaxations beat their prediction by up to three times.
+inline constexpr double kFactoredShare = 0.08;
 /// A relaxation that takes fewer seconds leaves no time worth saving.
 inline constexpr double kLeastSavedSeconds = 0.1;
 
@@ -26,9 +24,6 @@ struct FactoredCost {
                : 100 * size.gram_entries + 300 * terms + 2e3 * size.multiples;
   }
 
-  double allowed_before(double relaxation_seconds) const {
-    return std::max(seconds, kPatientShare * relaxation_seconds);
-  }
   /// Whether to make the attempt before a relaxation that takes so many seconds, in so much memory.
   bool pays_before(double relaxation_seconds, double memory) const {
     return relaxation_seconds >= kLeastSavedSeconds && seconds <= kFactoredShare * relaxation_seconds &&

@@ -57,7 +57,7 @@ void certify_from_inside(const Compact& problem, const ScaledProblem& scaled, co
   Multistart search(problem, scaled);
   {
     const InPhase phase(Phase::points);
-    search.from_random_points(kStepsForMinimizer * step);
+    search.from_random_points(kStepsForMinimizer * step, 2);
   }
   result.points = search.minimizers();
   if (result.points.size() != 1) return;

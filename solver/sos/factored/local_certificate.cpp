@@ -24,14 +24,22 @@ constexpr double kTypicalFactoredSteps = 150;
 constexpr double kMostFactoredSteps = 4000;
 // The first searches may take the time of this many steps.
 constexpr double kStepsForSearches = 60;
+// Each later round of them, with the new face or weights that follow, takes about the time of this many.
+constexpr int kStepsForLook = 30;
 // Progress is judged by the residual's fall over this many steps. Below the first factor, its modes give
 // further low points. Below the second, they also start searches.
 constexpr int kProgressWindow = 20;
 constexpr double kBriskFall = 16;
 constexpr double kSuspiciousFall = 4;
-// The pace is taken over one window for so many steps that are left, and over at least the second number.
-constexpr int kStepsForPaceWindow = 400;
-constexpr int kLeastPaceWindows = 2;
+// A residual that changes by less than this share has stopped, and a scaled value that falls by this is a new
+// one.
+constexpr double kMotionless = 1e-3;
+constexpr double kLowerValue = 1e-12;
+// The pace is taken over at least so many windows, one more for so many seconds that the attempt may take,
+// and at most the last number.
+constexpr double kLeastPaceWindows = 2;
+constexpr double kSecondsForPaceWindow = 2;
+constexpr double kMostPaceWindows = 10;
 // More low points save fewer steps than they cost.
 constexpr int kLowPointsPerVariable = 3;
 // Single precision has spoilt the residual's last digits once it has fallen by this factor.
@@ -86,7 +94,9 @@ class Certification {
     result.structure.moments = size_.terms;
     for (const SquareMap& square : identity.squares())
       ++result.structure.blocks[static_cast<int>(square.side())];
-    const int most_steps = static_cast<int>(std::min(seconds / step - kStepsForSearches, kMostFactoredSteps));
+    int most_steps = static_cast<int>(std::min(seconds / step - kStepsForSearches, kMostFactoredSteps));
+    const auto windows =
+        static_cast<int>(std::min(kLeastPaceWindows + seconds / kSecondsForPaceWindow, kMostPaceWindows));
 
     const InPhase phase(Phase::step);
     for (bool has_new_points = true; has_new_points;) {
@@ -101,13 +111,18 @@ class Certification {
         run_.note(fmt::format("{:4} {:16.8e} {:8.1e} {:6.2f}s", result.steps,
                               scaled_.sign * static_cast<double>(value()), error_of(factors),
                               run_.seconds()));
-        if (run_.stopping() || is_hopeless(norms, error_of(factors), most_steps - result.steps)) return;
+        if (run_.stopping() || is_hopeless(norms, windows, error_of(factors), most_steps - result.steps))
+          return;
         if (fall > kBriskFall) continue;
         const Matrix<double> modes = factors.leading_modes(kResidualModes);
         std::vector<Multistart::Point> suggested;
         for (Index j = 0; j < modes.cols(); ++j)
           add_starts(identity, modes.col(j), size_.variables, radius, suggested);
+        most_steps -= fall < kSuspiciousFall ? kStepsForLook : 0;
+        const double least = search_.least_value();
         if (fall < kSuspiciousFall) search(result, [&] { has_new_points = search_.from(suggested); });
+        // Further minimizers of the same value would only shrink a face on which nothing moves.
+        if (abs(fall - 1) < kMotionless && !(search_.least_value() < least - kLowerValue)) return;
         search_.follow_valleys(suggested);
         if (!has_new_points) use_low_points(identity, factors);
       }
@@ -115,10 +130,8 @@ class Certification {
   }
 
  private:
-  /// Whether the pace of the last windows would not reach the tolerance in the steps that are left. The more
-  /// steps the relaxation is worth, the more windows count.
-  bool is_hopeless(const std::vector<double>& norms, double error, int steps_left) const {
-    const int windows = std::max(kLeastPaceWindows, steps_left / kStepsForPaceWindow);
+  /// Whether the pace of the last windows would not reach the tolerance in the steps that are left.
+  bool is_hopeless(const std::vector<double>& norms, int windows, double error, int steps_left) const {
     if (length(norms) <= windows + 1) return !std::isfinite(error);
     const double pace = log(norms.end()[-1 - windows] / norms.back()) / (windows * kProgressWindow);
     return !(pace * steps_left > log(error / run_.options().tolerance()));

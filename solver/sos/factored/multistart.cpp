@@ -177,7 +177,7 @@ std::vector<Multistart::Point> Multistart::low_points(int most) {
   return points;
 }
 
-void Multistart::from_random_points(double seconds) {
+void Multistart::from_random_points(double seconds, int most_minimizers) {
   const double most = std::min(seconds / search_seconds(), kMostStarts);
   for (int done = 0; done < most && (hits_ < kEnoughHits || done < most / 4); done += kStartsInBatch) {
     std::vector<Point> starts(kStartsInBatch, Point(variables_));
@@ -186,6 +186,7 @@ void Multistart::from_random_points(double seconds) {
       for (double& t : starts[k]) t = std::uniform_real_distribution<double>(-reach, reach)(random_);
     }
     from(starts);
+    if (length(minimizers_) >= most_minimizers) break;
   }
 }
 

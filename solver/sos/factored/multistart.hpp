@@ -21,9 +21,9 @@ class Multistart {
   const Polynomial& objective() const { return objective_; }
   const std::vector<Constraint>& domain() const { return domain_; }
 
-  /// Searches from seeded random starts until the lowest value has come up several times, or for about so
-  /// many predicted seconds.
-  void from_random_points(double seconds);
+  /// Searches from seeded random starts until the lowest value has come up several times or at so many
+  /// points, or for about so many predicted seconds.
+  void from_random_points(double seconds, int most_minimizers = std::numeric_limits<int>::max());
   /// Searches from these starts. True if that finds a lower point, or another one as low.
   bool from(const std::vector<Point>& starts);
 

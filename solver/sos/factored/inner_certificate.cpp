@@ -14,7 +14,7 @@ namespace {
 constexpr double kStepsForMinimizer = 100;
 // Moving one term of the objective to the minimizer in exact arithmetic, and one moment's share of the
 // tables.
-constexpr double kSecondsToShiftTerm = 4e-5;
+constexpr double kSecondsToShiftTerm = 1.5e-5;
 constexpr double kSecondsToListMoment = 2e-6;
 // The new origin has this many bits. The slope there is then far below the root of any tolerance.
 constexpr int kOriginBits = 30;

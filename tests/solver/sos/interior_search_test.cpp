@@ -35,7 +35,7 @@ TEST_CASE("Lyapunov functions of dense systems are found in factored form", "[in
 
 TEST_CASE("matrices, equalities, identities and other origins are found in factored form",
           "[interior][slow]") {
-  constexpr int kVariables = 8;
+  constexpr int kVariables = 10;
   Random random(1);
   const std::string head =
       variables_line(kVariables) + "let r = 0" + for_each_variable(kVariables, " + x{0}^2") + "\nlet s = 0" +
@@ -43,11 +43,11 @@ TEST_CASE("matrices, equalities, identities and other origins are found in facto
       "\nlet q = " + polynomial_text(kVariables, 4, [&](const Monomial&) { return random.normal() / 5; }) +
       "\npolynomial p degree 4\nunknowns a\nsubject to\n";
   const std::string pinched =
-      "p - s is sos\n3*s + s^2 - p is sos\np(2, 2, 2, 2, 2, 2, 2, 3) = 2 + a\n0 <= a <= 1";
+      "p - s is sos\n3*s + s^2 - p is sos\np(2, 2, 2, 2, 2, 2, 2, 2, 2, 3) = 2 + a\n0 <= a <= 1";
   const std::string constraints = GENERATE_COPY(
       as<std::string>(), "[p + 1, q; q, a*(1 + r)^2 - p] is sos\na <= 30",
       "[p, q; q, 9 - p] is sos on r = 1\na = 3", "p - q is sos on r = 1, x0 >= 0\n4 - p is sos on r <= 1",
-      pinched + "\np(2, 2, 2, 2, 2, 2, 2, 2) = 0", pinched);
+      pinched + "\np(2, 2, 2, 2, 2, 2, 2, 2, 2, 2) = 0", pinched);
   CAPTURE(constraints);
   const Result result = solve_pop(head + constraints);
   CHECK(result["status"] == "optimal");

@@ -138,20 +138,20 @@ TEST_CASE("without a box, a minimum is certified from inside", "[factored][slow]
 }
 
 TEST_CASE("a certificate from inside keeps the cliques that are asked for", "[factored][slow]") {
-  constexpr int kVariables = 12;
-  // Each term joins nine neighbours, and is least where all variables are 1/2.
+  constexpr int kVariables = 18;
+  // Each term joins twelve neighbours, and is least where all variables are 1/2.
   std::string text = variables_line(kVariables) + "minimize 3" +
                      for_each_variable(kVariables, " + (2*x{0} - 1)^2 + (2*x{0} - 1)^4");
-  for (const int first : {0, 3}) {
-    text += " + (-9/2";
-    for (int i = first; i < first + 9; ++i) text += fmt::format(" + x{}", i);
+  for (const int first : {0, 6}) {
+    text += " + (-6";
+    for (int i = first; i < first + 12; ++i) text += fmt::format(" + x{}", i);
     text += ")^4/10";
   }
   const Result result = solve_pop(text, {{"order", "2"}, {"sparsity", "correlative"}, {"tol", "1e-7"}});
   check_optimum(result, 3);
   CHECK(result["newton"] == "factored");
   CHECK(uses(result, "correlative sparsity"));
-  CHECK(largest_block(result) == 55);
+  CHECK(largest_block(result) == 91);
 }
 
 TEST_CASE("a local minimum that is not the least is never certified from inside", "[factored]") {

@@ -91,9 +91,15 @@ def awkward(variables: int) -> dict[str, tuple[str, float | None]]:
     return {
         "a sphere of minimizers": (f"{head}(s + x0)^4 - r{ball}", -1),
         "exponentially many": (f"{head}{corners} + (x0 - (s - x0)/100)^2{ball}", 0),
-        "the same, with no box": (f"{head}{corners} + (x0 - (s - x0)/100)^2 + (r - x0^2 - 1 + 1/{variables})^2", 0),
+        "the same, with no box": (
+            f"{head}{corners} + (x0 - (s - x0)/100)^2 + (r - x0^2 - 1 + 1/{variables})^2",
+            0,
+        ),
         "loose, on signs": (f"{head}(s + x0*{1 - variables % 2})^2\nsubject to{signs}", 1),
-        "loose, on a box": (dense_objective(variables, 2, "cheb({k}, x{i})") + "".join(f"-1 <= {v} <= 1\n" for v in x), None),
+        "loose, on a box": (
+            dense_objective(variables, 2, "cheb({k}, x{i})") + "".join(f"-1 <= {v} <= 1\n" for v in x),
+            None,
+        ),
         "a narrow basin": (f"{head}{narrow}{ball}", -0.02),
         "a far basin": (head + far, None),
     }

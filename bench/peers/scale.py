@@ -49,7 +49,10 @@ def factored_table(spheres: list[int]) -> str:
     lines = []
     cases = [("ball 40", problems.ball(40, 2)), ("free 40", problems.free(40))]
     cases += [(f"sphere {n}", problems.sphere(n)) for n in spheres]
-    cases += [("Lyapunov 20, sparse", problems.lyapunov(20, 6)), ("Lyapunov 20, dense", problems.lyapunov(20, 2000))]
+    cases += [
+        ("Lyapunov 20, sparse", problems.lyapunov(20, 6)),
+        ("Lyapunov 20, dense", problems.lyapunov(20, 2000)),
+    ]
     for name, text in cases:
         process, result = solve_text(text, "--tol", "1e-6", "--threads", "2")
         cells = [result["status"], "yes" if result["verified"] else "no", result["newton"]]

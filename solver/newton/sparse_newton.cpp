@@ -60,7 +60,8 @@ void SparseNewton<T>::choose_order(Block& block) const {
   block.order = block.group.variables;
   const auto is_untouched = [this](Index variable) { return rows_.col(variable).nonZeros() == 0; };
   if (length(block.group.rows) < kLeastOrderedRows) return;
-  block.untouched = std::ranges::stable_partition(block.order, is_untouched).begin() - block.order.begin();
+  block.untouched =
+      std::stable_partition(block.order.begin(), block.order.end(), is_untouched) - block.order.begin();
 }
 
 template <class T>

@@ -206,7 +206,7 @@ class Planner {
         (options_.newton != NewtonKind::iterative && (direct.cost.bytes <= memory_ || !direct.outline)))
       return direct;
     if (allows_splitting(direct)) {
-      const RelaxationPlan rough = by_splitting(direct);
+      RelaxationPlan rough = by_splitting(direct);
       if (rough.cost.bytes <= memory_) return rough;
     }
     RelaxationPlan plan = in_monomials(direct);

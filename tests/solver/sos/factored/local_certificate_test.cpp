@@ -159,7 +159,7 @@ TEST_CASE("a local minimum that is not the least is never certified from inside"
   const std::string head = variables_line(3) + "minimize ";
   // The first is lower by 1e-4 far from its wide basin, and the second has no minimum.
   for (const char* own : {"x0^2*(x0 - 30)^2/900 - x0^2/9000000", "x0^2 - x0^4/100000"}) {
-    const LocalCertificate found = attempt_on(head + own + bowl);
+    const LocalCertificate found = attempt_on(fmt::format("{}{}{}", head, own, bowl));
     CAPTURE(own);
     CHECK((!found.bound || *found.bound < Rational(-1, 10000)));
   }

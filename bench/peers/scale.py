@@ -106,16 +106,16 @@ def growth_table() -> str:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["direct", "factored", "attempts", "growth"])
+    parser.add_argument("--spheres", type=int, nargs="*", default=[60], help="their numbers of variables")
+    arguments = parser.parse_args()
     sections = {
         "direct": direct_table,
         "factored": lambda: factored_table(arguments.spheres),
         "attempts": attempts_table,
         "growth": growth_table,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=sections)
-    parser.add_argument("--spheres", type=int, nargs="*", default=[60], help="their numbers of variables")
-    arguments = parser.parse_args()
     for name, make in sections.items():
         if arguments.only in (None, name):
             write_section(PAGE, name, make())

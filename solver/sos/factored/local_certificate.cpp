@@ -24,8 +24,10 @@ constexpr double kTypicalFactoredSteps = 150;
 constexpr double kMostFactoredSteps = 4000;
 // The first searches may take the time of this many steps.
 constexpr double kStepsForSearches = 60;
-// Each later round of them, with the new face or weights that follow, takes about the time of this many.
+// Each later round of them, with the new face or weights that follow, takes about the time of this many, and
+// for each minimizer that the face must hold so many seconds more.
 constexpr int kStepsForLook = 30;
+constexpr double kSecondsForMinimizer = 3e-4;
 // Progress is judged by the residual's fall over this many steps. Below the first factor, its modes give
 // further low points. Below the second, they also start searches.
 constexpr int kProgressWindow = 20;
@@ -118,7 +120,8 @@ class Certification {
         std::vector<Multistart::Point> suggested;
         for (Index j = 0; j < modes.cols(); ++j)
           add_starts(identity, modes.col(j), size_.variables, radius, suggested);
-        most_steps -= fall < kSuspiciousFall ? kStepsForLook : 0;
+        if (fall < kSuspiciousFall)
+          most_steps -= kStepsForLook + static_cast<int>(kSecondsForMinimizer * length(result.points) / step);
         const double least = search_.least_value();
         if (fall < kSuspiciousFall) search(result, [&] { has_new_points = search_.from(suggested); });
         // Further minimizers of the same value would only shrink a face on which nothing moves.

@@ -9,6 +9,7 @@ import json
 import math
 import numbers
 import operator
+import sys
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -17,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from lissos import _notation
+from lissos import _notation, _plain_arrays, _truth
 from lissos._library import Handle, LissosError, as_argument, doubles, library
 
 # A product of more terms than this may take long, and runs where Ctrl-C can stop it.
@@ -82,6 +83,11 @@ def constant(value: Any) -> Expression | None:
         return made("new_constant", f"{exact.numerator}/{exact.denominator}")
     if isinstance(value, complex | np.complexfloating):
         return apply("+", scalar(value.real), scalar(value.imag) * made("new_constant", "im"), quick=True)
+    if hasattr(value, "free_symbols") and getattr(value, "is_number", False):
+        # That module builds on this one.
+        from lissos.functions import from_sympy
+
+        return scalar(from_sympy(value))
     return None
 
 
@@ -109,6 +115,7 @@ def flat(values: Any) -> list[Expression]:
 
 def declare(name: str, is_complex: bool) -> Expression:
     variable = made("new_variable", name, int(is_complex))
+    _truth.note_variables()
     _declared[name] = variable
     _declaration_ranks[name] = next(_ranks)
     return variable
@@ -249,7 +256,11 @@ class Expression:
         return compared(self, "<", other)
 
     def __eq__(self, other: object) -> Any:
-        return compared(self, "==", other)
+        return noted(compared(self, "==", other))
+
+    def __ne__(self, other: object) -> Any:
+        equal = compared(self, "==", other)
+        return noted(equal, True) if equal is NotImplemented else not equal._holds(True)
 
     def __hash__(self) -> int:
         return hash(self.text())
@@ -267,6 +278,30 @@ class Expression:
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
         return elementwise(ufunc, method, inputs, keywords)
+
+    # NumPy and SymPy look for these in an object that they convert.
+
+    @property
+    def __array_interface__(self) -> Any:
+        _plain_arrays.check_conversion(self, sys._getframe(1))
+        raise AttributeError("__array_interface__")
+
+    @property
+    def _sympy_(self) -> Any:
+        if not self.is_constant:
+            raise AttributeError("_sympy_")
+        return self.to_sympy
+
+    @property
+    def __sympy__(self) -> Any:
+        """On a SympifyError, an operator of SymPy leaves the operation to this class."""
+        if (sympy := sys.modules.get("sympy")) and not self.is_constant:
+            raise sympy.SympifyError(f"{self}, a Lissos expression; its to_sympy() converts it")
+        raise AttributeError("__sympy__")
+
+    def __dir__(self) -> list[str]:
+        """Tools that read each attribute must not meet that error."""
+        return [name for name in super().__dir__() if name != "__sympy__"]
 
     # NumPy calls these by name.
 
@@ -449,7 +484,7 @@ class Expression:
         return self._shown(_notation.PLAIN)
 
 
-class Constraint:
+class Constraint(_truth.Suspect):
     """`entries`, a scalar or a square matrix, is in the `relation` ">=", "==" or "sos" to 0."""
 
     def __init__(self, relation: str, entries: Any, domain: Sequence[Constraint] = ()) -> None:
@@ -462,15 +497,32 @@ class Constraint:
         self.size: int = shape[0] if shape else 1
         self.entries = flat(entries)
         self.domain = list(domain)
+        _truth.note_new(self)
 
     def __bool__(self) -> bool:
+        return self._holds()
+
+    def _holds(self, negated: bool = False) -> bool:
+        """An equation holds if it is an identity. `negated` says that the caller wants the opposite."""
         if self.relation == "==":
-            return not any(self.entries)
+            gaps = [entry for entry in self.entries if entry]
+            if gaps and not any(gap.is_constant for gap in gaps):
+                _truth.note_falsehood(self, negated)
+            return not gaps
         if self.relation == "sos" or self.size > 1 or not self.entries[0].is_constant:
             raise TypeError(
-                "a constraint is neither true nor false; for a <= x <= b, write lissos.box(x, a, b)"
+                "a constraint is neither true nor false; for a <= x <= b, write lissos.box(x, a, b), in place of "
+                "'and' write a list, and to compare a list or a plain NumPy array, make it a lissos.array first"
             )
         return float(self.entries[0]) >= 0
+
+    def __eq__(self, other: object) -> Any:
+        return self is other or noted(NotImplemented)
+
+    __hash__ = object.__hash__
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        return combined(ufunc, method, inputs, keywords)
 
     def __repr__(self) -> str:
         rows = [
@@ -479,6 +531,13 @@ class Constraint:
         side = rows[0] if self.size == 1 else f"[{'; '.join(rows)}]"
         domain = f" on {', '.join(map(repr, self.domain))}" if self.domain else ""
         return f"{side} is sos{domain}" if self.relation == "sos" else f"{side} {self.relation} 0"
+
+
+def noted(answer: Any, negated: bool = False) -> Any:
+    """The answer to an `==`. Python calls two objects unequal if neither can be compared with the other."""
+    if answer is NotImplemented:
+        _truth.note_falsehood(None, negated)
+    return answer
 
 
 def compared(left: Any, relation: str, right: Any) -> Any:
@@ -506,7 +565,23 @@ class Constraints(list[Constraint]):
     """A list that is true only if each of its constraints is, so that a chain of comparisons cannot drop it."""
 
     def __bool__(self) -> bool:
-        return all(self)
+        return self._holds()
+
+    def _holds(self, negated: bool = False) -> bool:
+        return all(item._holds(negated) if isinstance(item, Constraint) else item for item in self)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        return combined(ufunc, method, inputs, keywords)
+
+
+def combined(ufunc: Any, method: str, inputs: Sequence[Any], keywords: dict[str, Any]) -> Any:
+    """A ufunc at constraints. np.logical_and and np.logical_or keep one side, as `and` and `or` do."""
+    found = getattr(ufunc, method)(*map(objects, inputs), **keywords)
+    kept = objects(found).copy()
+    for index, item in np.ndenumerate(kept):
+        if isinstance(item, Constraint):
+            kept[index] = _truth.left_over(item)
+    return kept[()] if any(isinstance(item, Constraint) for item in kept.flat) else found
 
 
 COMPARISONS = {np.greater_equal: ">=", np.less_equal: "<=", np.equal: "==", np.greater: ">", np.less: "<"}
@@ -549,6 +624,9 @@ class Array(np.ndarray):
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         return wrapped(super().__array_function__(function, types, arguments, keywords))
+
+    def __eq__(self, other: object) -> Any:
+        return noted(super().__eq__(other))
 
     def __rshift__(self, other: Any) -> Any:
         if np.shape(other) != self.shape and (np.ndim(other) > 0 or other):
@@ -600,7 +678,7 @@ class Array(np.ndarray):
 
 def common_variables(entries: Sequence[Expression]) -> tuple[Expression, ...]:
     """The arguments that the entries share, or else all their variables in the order of declaration."""
-    if all(entry.variables == entries[0].variables for entry in entries):
+    if len({tuple(map(Expression.text, entry.variables)) for entry in entries}) == 1:
         return entries[0].variables
     found = in_declared_order(
         item

@@ -3,12 +3,14 @@
 import functools
 import itertools
 import operator
+import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from lissos import _plain_arrays, _truth
 from lissos._library import LissosError
 from lissos.expressions import (
     Constraint,
@@ -89,6 +91,7 @@ def polynomial(
 
 def array(entries: Any) -> Any:
     """An array of expressions, from nested lists of them and of numbers."""
+    _plain_arrays.check_caller()
     return each(lambda entry: entry, entries)
 
 
@@ -185,13 +188,36 @@ def logdet(matrix: Any) -> Expression:
 
 
 def constraint_list(constraints: Any) -> list[Constraint]:
-    """From any nesting of lists. Python may have decided a comparison of two numbers."""
+    """From any nesting of lists. It refuses what Python or NumPy has left of a comparison."""
+    _plain_arrays.check_caller()
+    listed = unnested(constraints)
+    _truth.check_complete(listed)
+    return listed
+
+
+def check_bools(values: Any) -> None:
+    """Refuses a bool in the place of an expression, if a comparison of expressions may have become it."""
+    entries = list(objects(values).flat)
+    if all(isinstance(entry, bool | np.bool_) for entry in entries):
+        for value in set(map(bool, entries)):
+            _truth.check_bool(value)
+
+
+def unnested(constraints: Any) -> list[Constraint]:
     if isinstance(constraints, Constraint):
         return [constraints]
+    # Python or SymPy may have decided a comparison of two numbers.
     if isinstance(constraints, bool | np.bool_):
+        _truth.check_bool(bool(constraints))
         return [] if constraints else [Constraint(">=", -1)]
+    if (sympy := sys.modules.get("sympy")) and (constraints is sympy.true or constraints is sympy.false):
+        return [] if constraints else [Constraint(">=", -1)]
+    if constraints is NotImplemented:
+        raise LissosError(
+            "an array was compared with entries that are no numbers or expressions; lissos.from_sympy converts SymPy's"
+        )
     if isinstance(constraints, Iterable) and not isinstance(constraints, str):
-        return [item for part in constraints for item in constraint_list(part)]
+        return [item for part in constraints for item in unnested(part)]
     advice = f"; write {constraints!r} >= 0" if isinstance(constraints, Expression) else ""
     raise LissosError(
         f"a constraint is a <= b, a >= b, a == b, lissos.psd(A) or lissos.sos(p), not {constraints!r}{advice}"
@@ -201,6 +227,7 @@ def constraint_list(constraints: Any) -> list[Constraint]:
 def sos(p: Any, on: Any = ()) -> Any:
     """The polynomial or square matrix is a sum of squares on the set that the constraints `on` give. A vector
     gives a list of constraints."""
+    check_bools(p)
     domain = constraint_list(on)
     if any(part.relation == "sos" for part in domain):
         raise LissosError("a domain is made of inequalities and equations, not of sos constraints")
@@ -211,6 +238,8 @@ def sos(p: Any, on: Any = ()) -> Any:
 
 def psd(matrix: Any) -> Constraint:
     """The symmetric or Hermitian matrix is positive semidefinite."""
+    _plain_arrays.check_caller()
+    check_bools(matrix)
     return Constraint(">=", matrix)
 
 

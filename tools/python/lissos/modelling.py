@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lissos import problems
+from lissos import functions, problems
 from lissos._library import Handle, LissosError, Option, doubles
 from lissos.results import Result, reading
 
@@ -105,6 +105,11 @@ class Writer:
             return f"{self.expression(value)} >= 0"
         if value is sympy.true or value is sympy.false:
             return "0 >= 0" if value else "0 >= 1"
+        if isinstance(value, bool | np.bool_):
+            raise LissosError(
+                f"a constraint is a bare {value}: in SymPy, '==' and '!=' compare the form of expressions; "
+                "write sympy.Eq(a, b) for an equation"
+            )
         if getattr(value, "rel_op", None) not in ("<=", ">=", "=="):
             raise LissosError(
                 f"a constraint is a <= b, a >= b, sympy.Eq(a, b) or a semidefinite matrix, not {value}"
@@ -119,6 +124,11 @@ def optimize(
     constraints = list(constraints) if listed else constraints
     if problems.is_native([objective, constraints]):
         return problems.Problem(constraints, **{sense: objective}).solve(**options)
+    if not hasattr(objective, "free_symbols"):
+        # Comparisons of native expressions may have left nothing but bools.
+        for part in constraints if listed else [constraints]:
+            if isinstance(part, bool | np.bool_ | np.ndarray):
+                functions.check_bools(part)
     if not listed:
         raise LissosError("the constraints go in a list, even if there is only one")
     parts = [objective, *constraints]

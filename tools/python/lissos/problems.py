@@ -2,13 +2,14 @@
 
 import ctypes
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lissos import results
+from lissos import _truth, results
 from lissos._library import Handle, LissosError, Option
 from lissos.expressions import Constraint, Expression, in_declared_order, pointers, scalar
 from lissos.functions import constraint_list
@@ -40,6 +41,7 @@ class Problem:
         self.maximize = maximize is not None
         self.objective = scalar(maximize if self.maximize else 0 if minimize is None else minimize)
         self.constraints = constraint_list(constraints)
+        _truth.note_problem()
 
     def _expressions(self) -> Iterator[Expression]:
         yield self.objective
@@ -93,8 +95,18 @@ def is_native(item: Any) -> bool:
     return isinstance(item, Expression | Constraint)
 
 
+def holds_false(item: Any) -> bool:
+    return any(map(holds_false, item)) if isinstance(item, list | tuple) else item is False
+
+
 def solve(text: Any, **options: Option) -> Result:
     """Solves a text in the .pop format or any other that the command reads, or constraints without an objective."""
     if isinstance(text, str | bytes):
         return results.solve(text, **options)
+    if "sympy" in sys.modules and holds_false(text) and not is_native(text):
+        _truth.check_bool(False)
+        raise LissosError(
+            "the constraints are bare bools, which is what '==' gives in SymPy; "
+            "write lissos.minimize(0, [sympy.Eq(a, b)])"
+        )
     return (text if isinstance(text, Problem) else Problem(text)).solve(**options)

@@ -99,6 +99,11 @@ class ConicResult:
     data: dict[str, Any]
     history: list[dict[str, float]]
 
+    @property
+    def feasible(self) -> bool:
+        """Whether x was verified to satisfy the constraints, whatever the status and the gap."""
+        return bool(self.data["feasible"])
+
 
 class ConicProgram:
     def __init__(

@@ -47,6 +47,19 @@ class Result:
         self.minimizers: NDArray[Any] = np.array(rows).reshape(len(rows), len(self.variables))
         """One row a point, in the order of `variables`."""
 
+    @property
+    def feasible(self) -> bool:
+        """Whether the returned unknowns or point were verified to satisfy the constraints as they were stated,
+        whatever the status and the gap."""
+        return bool(self.data["feasible"])
+
+    @property
+    def violation(self) -> float | None:
+        """The returned points' largest violation of those constraints, relative to their terms. Only a polynomial
+        problem has one."""
+        violation: float | None = self.data.get("violation")
+        return violation
+
     def __repr__(self) -> str:
         return in_python_terms(self._handle.text("result_summary").rstrip())
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace lissos {
 namespace {
 
@@ -56,10 +58,38 @@ Contents contents_of(PopLexer ahead, const Scope& scope, bool lists_matter) {
 
 }  // namespace
 
+bool at_equation_number(const PopLexer& lexer) {
+  const Token& opening = lexer.peek();
+  if (opening.kind != Token::open || opening.starts_line || lexer.gap() == 0) return false;
+  std::string_view rest = lexer.text_from(opening.offset + 1);
+  const auto skip = [&rest](std::string_view characters, std::size_t most = std::string_view::npos) {
+    const std::size_t count = std::min({rest.find_first_not_of(characters), rest.size(), most});
+    rest.remove_prefix(count);
+    return count > 0;
+  };
+  if (!skip("0123456789")) return false;
+  skip("0123456789.");
+  skip("abcdef", 1);
+  if (!skip(")", 1)) return false;
+  skip(" \t");
+  return rest.empty() || skip("#\r\n", 1);
+}
+
+std::string equation_number_advice(const char* reading) {
+  if (reading == nullptr) return "this looks like an equation number; write '#' before it";
+  return fmt::format("this bracket is read as {}; if it is an equation number, write '#' before it", reading);
+}
+
 bool is_evaluation(const Token& name, const Scope::Entry& entry, PopLexer& lexer, const Scope& scope) {
   if (entry.kind == Scope::Kind::function) return true;
   const bool function = entry.is_function();
   const Contents contents = contents_of(lexer, scope, function);
+  if (at_equation_number(lexer)) {
+    if (!function && entry.kind != Scope::Kind::definition && contents == Contents::whole_number)
+      lexer.fail(lexer.peek().offset, equation_number_advice(nullptr));
+    if (!function || contents == Contents::other) return false;
+    lexer.warn(lexer.peek().offset, equation_number_advice("an argument"));
+  }
   if (function && contents != Contents::other) return true;
 
   const bool declared = entry.kind != Scope::Kind::definition;

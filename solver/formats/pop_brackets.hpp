@@ -16,4 +16,9 @@ bool is_evaluation(const Token& name, const Scope::Entry& entry, PopLexer& lexer
 /// product looks like an evaluation.
 void warn_of_evaluated_expression(PopLexer& lexer, const Scope& scope);
 
+/// Whether the lexer stands at something like (3), (2.1) or (4b) that is set apart and ends its line.
+bool at_equation_number(const PopLexer& lexer);
+/// What to say of that bracket. `reading` is how it is taken, or null if it cannot be.
+std::string equation_number_advice(const char* reading);
+
 }  // namespace lissos

@@ -19,7 +19,22 @@ std::string PopExpressionParser::keyword(const Token& token) const {
   return word;
 }
 
+bool PopExpressionParser::has_used(const Scope::Entry& entry) const {
+  return entry.kind == Scope::Kind::variable ? used_variables_.contains(entry.arguments[0])
+                                             : used_.contains(&entry);
+}
+
+void PopExpressionParser::use(const Scope::Entry& entry) {
+  if (entry.kind != Scope::Kind::parameter && used_.insert(&entry).second)
+    used_variables_.insert(entry.arguments.begin(), entry.arguments.end());
+}
+
+void PopExpressionParser::note_seam(std::size_t offset, std::size_t gap) {
+  if (depth_ == 0 && gap > seam_.gap) seam_ = {offset, gap};
+}
+
 Operand PopExpressionParser::operand(Lines lines) {
+  if (depth_ == 0) seam_ = {};
   Operand result{{}, 1, lexer_.peek().offset};
   if (!lexer_.accept(Token::open_bracket)) {
     result.entries.push_back(expression(lines));
@@ -52,7 +67,9 @@ Operand PopExpressionParser::operand(Lines lines) {
 Expression PopExpressionParser::expression(Lines lines) {
   Expression sum = product(lines);
   while (continues(lines) && (lexer_.peek().kind == Token::plus || lexer_.peek().kind == Token::minus)) {
+    const std::size_t gap = lexer_.gap();
     const Token sign = lexer_.take();
+    if (lines == Lines::one && gap > lexer_.gap()) note_seam(sign.offset, gap);
     const Expression term = product(lines);
     at(sign.offset, [&] { arithmetic_.add(sum, sign.kind == Token::plus ? 1 : -1, term); });
   }
@@ -80,8 +97,12 @@ Expression PopExpressionParser::product(Lines lines) {
       const bool adjacent = next.kind == Token::open || (next.kind == Token::name && word != "is" &&
                                                          word != "on" && !is_statement_word(word));
       if (!adjacent || next.starts_line) break;
-      if (next.kind == Token::open && lexer_.last_kind() != Token::name && !result.is_constant())
+      if (lines == Lines::one) note_seam(offset, lexer_.gap());
+      if (at_equation_number(lexer_)) {
+        lexer_.warn(offset, equation_number_advice("a factor"));
+      } else if (next.kind == Token::open && lexer_.last_kind() != Token::name && !result.is_constant()) {
         warn_of_evaluated_expression(lexer_, scope_);
+      }
     }
     const Expression factor = signed_power(lines);
     result = at(offset, [&] {
@@ -190,6 +211,7 @@ void PopExpressionParser::refuse_ambiguous_exponent(const Token& number) const {
 }
 
 Expression PopExpressionParser::named(const Token& name, const Scope::Entry& entry) {
+  use(entry);
   const Token& next = lexer_.peek();
   if (next.kind == Token::open_bracket && next.offset == name.offset + name.text.size()) {
     lexer_.fail(
@@ -264,6 +286,7 @@ Expression PopExpressionParser::function_value(const Token& name, const Scope::E
       if (variable == nullptr || variable->complex)
         lexer_.fail(name.offset, fmt::format("'{:.40}' is a function, and needs its arguments", name.text));
       take(variable_at(variable->coordinate, false));
+      use(*scope_.find(parameter));
       if (named_) named_->push_back(scope_.find(parameter)->arguments[0]);
     }
   }
@@ -331,7 +354,7 @@ Expression PopExpressionParser::coefficient() {
   const Token opening = lexer_.take();
   const Unknown* const unknown = scope_.find_unknown(lexer_.peek().text);
   if (unknown == nullptr || !unknown->polynomial) lexer_.fail_expecting("an unknown polynomial");
-  lexer_.take();
+  use(*scope_.find(lexer_.take().text));
   lexer_.expect(Token::comma, "',' and the coefficient's number");
   const Token number = lexer_.expect(Token::number, "the coefficient's number");
   if (denominator(number.value) != 1 || number.value >= unknown->count) {

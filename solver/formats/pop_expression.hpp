@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "solver/algebra/functions.hpp"
 #include "solver/formats/pop_lexer.hpp"
 #include "solver/formats/scope.hpp"
@@ -39,6 +41,15 @@ class PopExpressionParser {
   /// The token's text in lower case if it is a name that is not declared, and so may be a keyword; else
   /// empty.
   std::string keyword(const Token& token) const;
+  /// Whether an expression has named it, or an unknown polynomial of it.
+  bool has_used(const Scope::Entry& entry) const;
+  /// Where the last operand could have ended, and another begun: at a space before a factor without '*', or
+  /// before a sign that stands nearer to what follows it. The widest such gap, outside all brackets.
+  struct Seam {
+    std::size_t offset = 0;
+    std::size_t gap = 0;
+  };
+  Seam seam() const { return seam_; }
   Arithmetic& arithmetic() { return arithmetic_; }
 
   /// Runs `operation`, giving any ArithmeticFault this place.
@@ -65,6 +76,8 @@ class PopExpressionParser {
   /// coefficient(v, k)
   Expression coefficient();
   void refuse_ambiguous_exponent(const Token& number) const;
+  void use(const Scope::Entry& entry);
+  void note_seam(std::size_t offset, std::size_t gap);
   void close_call(const Token& opening);
   bool continues(Lines lines) const { return lines == Lines::many || !lexer_.peek().starts_line; }
   [[noreturn]] void fail_undeclared(const Token& name) const;
@@ -73,6 +86,10 @@ class PopExpressionParser {
   const Scope& scope_;
   Arithmetic arithmetic_;
   int depth_ = 0;
+  Seam seam_;
+  std::set<const Scope::Entry*> used_;
+  /// The places of the variables that those hold.
+  std::set<int> used_variables_;
   /// While a definition is read, the places of the variables that it has named so far.
   std::optional<std::vector<int>> named_;
 };

@@ -81,6 +81,12 @@ void PopLexer::warn(std::size_t offset, const std::string& cause) {
                                    : source_.name + ": further warnings are not shown");
 }
 
+std::size_t PopLexer::gap() const {
+  if (current_.starts_line) return 0;
+  const std::string_view blanks = text_from(last_end_).substr(0, current_.offset - last_end_);
+  return blanks.size() + std::ranges::count(blanks, '\t');
+}
+
 Token PopLexer::take() {
   poll_limits();
   last_kind_ = current_.kind;
@@ -108,13 +114,14 @@ void PopLexer::fail_at_line_end(std::string_view what) const {
        fmt::format("expected {}, but the {} ends", what, current_.kind == Token::end ? "text" : "line"));
 }
 
-void PopLexer::fail_expecting(std::string_view what) const {
+void PopLexer::fail_expecting(std::string_view what, std::string_view hint) const {
   if (current_.kind == Token::end) fail_at_line_end(what);
   const std::string& text = source_.text;
   const bool decimal_comma = current_.kind == Token::comma && current_.offset > 0 &&
                              is_decimal_digit(text[current_.offset - 1]) && is_decimal_digit(text[position_]);
-  fail(current_.offset, fmt::format("expected {}, but found '{:.40}'{}", what, current_.text,
-                                    decimal_comma ? "; numbers take a decimal point and no separators" : ""));
+  fail(current_.offset,
+       fmt::format("expected {}, but found '{:.40}'{}", what, current_.text,
+                   decimal_comma ? "; numbers take a decimal point and no separators" : hint));
 }
 
 void PopLexer::skip_blanks() {

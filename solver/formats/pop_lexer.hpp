@@ -58,6 +58,8 @@ class PopLexer {
   Token take();
   /// The kind of the last token taken.
   Token::Kind last_kind() const { return last_kind_; }
+  /// The width of the blanks before the next token, in which a tab counts as two; 0 at the start of a line.
+  std::size_t gap() const;
   /// The name that begins at `offset`; empty if there is none.
   std::string_view name_at(std::size_t offset) const;
   std::string_view text_from(std::size_t offset) const {
@@ -70,8 +72,8 @@ class PopLexer {
 
   void warn(std::size_t offset, const std::string& cause);
   [[noreturn]] void fail(std::size_t offset, const std::string& cause) const { source_.fail(offset, cause); }
-  /// Fails with "expected `what`" and what stands there instead.
-  [[noreturn]] void fail_expecting(std::string_view what) const;
+  /// Fails with "expected `what`" and what stands there instead. The `hint` ends the message.
+  [[noreturn]] void fail_expecting(std::string_view what, std::string_view hint = "") const;
   /// Fails with "expected `what`", just after the last token taken.
   [[noreturn]] void fail_at_line_end(std::string_view what) const;
 

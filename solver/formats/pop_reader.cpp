@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "solver/formats/limits.hpp"
+#include "solver/formats/pop_brackets.hpp"
 #include "solver/formats/pop_expression.hpp"
 #include "solver/formats/pop_symmetry.hpp"
 
@@ -33,14 +34,19 @@ class ConstraintParser {
       conditions = related(Relation::sos, first, label);
       if (accept_word("on")) conditions[0].domain = domain(label, domain_offset);
     } else {
-      conditions = chain(first, label);
+      conditions = chain(first, label, "on a line of its own");
     }
     expect_line_end();
     return conditions;
   }
 
   void expect_line_end() const {
-    if (!lexer.peek().starts_line) lexer.fail_expecting("an operator or the end of the line");
+    if (lexer.peek().starts_line) return;
+    if (at_equation_number(lexer)) lexer.fail(lexer.peek().offset, equation_number_advice(nullptr));
+    lexer.fail_expecting("an operator or the end of the line",
+                         lexer.gap() > 0 || lexer.peek().kind == Token::comma
+                             ? "; each constraint takes a line of its own"
+                             : "");
   }
 
   PopLexer lexer;
@@ -81,18 +87,27 @@ class ConstraintParser {
     });
   }
 
-  std::vector<Condition> chain(Operand left, const std::string& label) {
+  /// `apart` says how a second relation is set apart here.
+  std::vector<Condition> chain(Operand left, const std::string& label, const char* apart) {
     constexpr std::string_view kRelations = "'<=', '>=', '=' or 'is sos'";
     if (!at_relation())
       lexer.peek().starts_line ? lexer.fail_at_line_end(kRelations) : lexer.fail_expecting(kRelations);
     std::vector<Condition> conditions;
     Token::Kind direction = Token::equals;
+    const bool starts_with_constant = left.entries[0].is_constant();
+    PopExpressionParser::Seam seam;
+    int relations = 0;
     while (at_relation()) {
       const Token relation = lexer.take();
       if (relation.kind != Token::equals && direction != Token::equals && relation.kind != direction) {
-        lexer.fail(relation.offset, "a chain of inequalities must keep one direction");
+        lexer.fail(relation.offset,
+                   fmt::format("a chain of inequalities must keep one direction; if this is a second "
+                               "relation, write it {}",
+                               apart));
       }
       Operand right = operand();
+      ++relations;
+      if (at_relation() && expressions.seam().gap > seam.gap) seam = expressions.seam();
       const Operand gap = relation.kind == Token::at_most ? difference(right, left, relation.offset)
                                                           : difference(left, right, relation.offset);
       if (relation.kind != Token::equals) direction = relation.kind;
@@ -101,6 +116,16 @@ class ConstraintParser {
           std::back_inserter(conditions));
       left = std::move(right);
     }
+    // In 0 <= 2 x <= 1, one space is only a way to write the product.
+    const bool is_range =
+        relations == 2 && direction != Token::equals && starts_with_constant && left.entries[0].is_constant();
+    if (seam.gap > (is_range ? 1 : 0)) {
+      lexer.warn(
+          seam.offset,
+          fmt::format("this is read as part of one chain of relations; if a second relation begins here, "
+                      "write it {}, and otherwise put the chain's middle in brackets",
+                      apart));
+    }
     return conditions;
   }
 
@@ -108,7 +133,7 @@ class ConstraintParser {
     std::vector<Condition> parts;
     do {
       const std::size_t offset = lexer.peek().offset;
-      for (Condition& part : chain(operand(), label)) {
+      for (Condition& part : chain(operand(), label, "after a comma")) {
         if (offset_of_unknowns != nullptr && degree_in_unknowns(part.p) > 0)
           *std::exchange(offset_of_unknowns, nullptr) = offset;
         parts.push_back(std::move(part));
@@ -145,6 +170,7 @@ class StatementParser {
       }
     }
     check_whole();
+    warn_of_unused_names();
     symmetries_.apply(lexer_, scope_);
     return std::move(scope_);
   }
@@ -169,6 +195,7 @@ class StatementParser {
       definition();
     } else {
       for (const Token& name : names()) {
+        declared_.push_back(name);
         parser_.expressions.at(name.offset, [&] {
           if (word.starts_with("unknown")) return scope_.declare_unknown(std::string(name.text));
           scope_.declare_variable(std::string(name.text), word == "complex");
@@ -253,6 +280,7 @@ class StatementParser {
       }
     }
     for (const Token& name : declared) {
+      declared_.push_back(name);
       parser_.expressions.at(name.offset, [&] {
         scope_.declare_polynomial(parser_.expressions.arithmetic(), std::string(name.text), shape, variables);
       });
@@ -269,10 +297,25 @@ class StatementParser {
     lexer_.fail(flaw->in_domain ? domain : whole, flaw->cause);
   }
 
+  /// Other languages qualify a declaration with words, which would here declare further names.
+  void warn_of_unused_names() {
+    std::erase_if(declared_,
+                  [&](const Token& name) { return parser_.expressions.has_used(*scope_.find(name.text)); });
+    if (declared_.empty()) return;
+    const std::size_t others = declared_.size() - 1;
+    lexer_.warn(declared_[0].offset,
+                fmt::format("'{:.40}' is declared but never used{}; remove it, or if it is meant as a "
+                            "property such as a sign, "
+                            "state that after 'subject to', as in x >= 0",
+                            declared_[0].text, others > 0 ? fmt::format(", like {} more", others) : ""));
+  }
+
   Scope scope_;
   ConstraintParser parser_;
   PopLexer& lexer_;
   DeclaredSymmetries symmetries_;
+  /// The variables and the unknowns.
+  std::vector<Token> declared_;
   std::optional<std::size_t> objective_offset_;
   /// Of each requirement, and of the unknowns in its domain.
   std::vector<std::pair<std::size_t, std::size_t>> offsets_;

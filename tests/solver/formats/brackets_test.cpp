@@ -25,6 +25,9 @@ let turn = im*z^2
 subject to
 )";
 
+/// The texts here declare more names than each uses.
+bool is_of_unused_name(const std::string& warning) { return warning.find("never used") != std::string::npos; }
+
 struct ReadEquation {
   std::vector<Affine> sides;
   std::vector<std::string> warnings;
@@ -32,8 +35,10 @@ struct ReadEquation {
 
 ReadEquation read_equation(const std::string& expression) {
   ReadEquation read;
-  const Scope scope = read_pop(decode_source("test", kBracketNames + expression + " = 0"),
-                               [&](const std::string& line) { read.warnings.push_back(line); });
+  const Scope scope =
+      read_pop(decode_source("test", kBracketNames + expression + " = 0"), [&](const std::string& line) {
+        if (!is_of_unused_name(line)) read.warnings.push_back(line);
+      });
   for (const Requirement& requirement : scope.statement.requirements)
     read.sides.push_back(requirement.p.entries[0]);
   return read;
@@ -136,7 +141,7 @@ TEST_CASE("a signed exponent beside a name e is a number, with a warning if it c
   const auto [written, value, warned] = GENERATE(table<std::string, Rational, bool>(
       {{"2e+1", 20, true}, {"1e-3", Rational(1, 1000), false}, {"5e-10", Rational(1, 2000000000), false}}));
   std::string warnings;
-  const Warn warn = [&](const std::string& line) { warnings += line; };
+  const Warn warn = [&](const std::string& line) { warnings += is_of_unused_name(line) ? "" : line; };
   const Scope scope = read_pop(decode_source("test", "variables e\nminimize " + written), warn);
   CHECK(known_part(scope.statement.objective).coefficient({}) == value);
   CHECK((warnings.find("write 2*e + 1 if 'e' is meant") != std::string::npos) == warned);

@@ -58,11 +58,15 @@ add_library(lissos_layers INTERFACE)
 lissos_layer(lissos_interp interp)
 lissos_layer(lissos_cones cones)
 lissos_layer(lissos_method solver/ipm solver/newton solver/iterative solver/run)
+lissos_layer(lissos_judge solver/judge)
 lissos_layer(lissos_conic solver/conic)
 lissos_layer(lissos_sos solver/poly solver/sos solver/proof)
 lissos_layer(lissos_algebra solver/algebra solver/reformulation)
 lissos_layer(lissos_formats solver/formats)
 lissos_layer(lissos_api solver/api)
+
+# No other layer can include solver/judge/notary.hpp, and so none can establish a fact or give a verdict.
+target_compile_definitions(lissos_judge PRIVATE LISSOS_JUDGE)
 
 # Highway includes this source once for each instruction set.
 set_source_files_properties(interp/linalg/vector_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

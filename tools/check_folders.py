@@ -15,17 +15,21 @@ ORDER = [
     "solver/ipm",
     "solver/newton",
     "solver/iterative",
+    "solver/poly",
+    "solver/algebra",
+    "solver/judge",
+    "solver/judge/absorption",
+    "solver/judge/points",
     "solver/run",
     "solver/conic",
-    "solver/poly",
     "solver/sos/relaxation",
     "solver/sos/structure",
     "solver/sos/scaling",
     "solver/sos/minimizers",
     "solver/sos/factored",
+    "solver/judge/sos",
     "solver/sos",
     "solver/proof",
-    "solver/algebra",
     "solver/reformulation",
     "solver/formats",
     "solver/api",
@@ -69,6 +73,12 @@ def faults(root: Path) -> Iterator[str]:
             for line, target in includes(root, path):
                 if str(target.parent) not in allowed:
                     yield f"{path}:{line}: includes {target}, which does not come before {folder}"
+    # The compiler keeps other code from the judge's notary, unless that code poses as the judge.
+    for path in library:
+        if path.parts[:2] != ("solver", "judge") and re.search(
+            "LISSOS_JUDGE|Notary", (root / path).read_text()
+        ):
+            yield f"{path}: only solver/judge may name the notary"
     for path in sources(root, "tools"):
         for line, target in includes(root, path):
             if target.parts[0] in LIBRARY:

@@ -74,7 +74,10 @@ def solved(name: str, path: Path, cache: str, seconds: float) -> Row:
 
 def is_wrong(row: Row, path: Path) -> bool:
     """Whether the row claims what the file's header contradicts."""
-    header = dict(re.findall(r"^# (\w+): (.*)$", path.read_text(errors="replace"), re.MULTILINE))
+    text = path.read_text(errors="replace")
+    header = dict(re.findall(r"^# (\w+): (.*)$", text, re.MULTILINE))
+    # An SDPA file has its header in one comment.
+    header.update(re.findall(r'^["*].*\b(expect): (\w+)', text, re.MULTILINE))
     known = next((key for key in ("objective", "minimum", "maximum") if key in header), None)
     expected = header.get("expect", "optimal" if known else None)
     if row.status in ("infeasible", "unbounded"):
@@ -92,16 +95,17 @@ def is_wrong(row: Row, path: Path) -> bool:
 
 
 def losses(old: Row, new: Row, path: Path) -> Iterator[str]:
+    # A header may state what was meant, or what another option gives, so only a new contradiction counts.
+    if is_wrong(old, path):
+        return
     if is_wrong(new, path):
         yield "wrong"
-    if old.status not in ANSWERS or is_wrong(old, path):
+    if old.status not in ANSWERS:
         return
     if new.status != old.status and not (old.status in ("bound", "no_certificate") and new.status in ANSWERS):
         yield "answer lost"
     elif old.status == "optimal" and abs(new.value - old.value) > AGREEMENT * max(1, abs(old.value)):
         yield "value changed"
-    if old.verified and not new.verified:
-        yield "no longer verified"
 
 
 def read_record(path: Path) -> list[Row]:

@@ -30,6 +30,19 @@ enum lissos_error {
   LISSOS_ERROR_INTERRUPTED = 7 /* by request or at the time limit; lissos_solve gives a status instead */
 };
 
+/* How a solve ended. docs/guarantees.md says what each status promises. */
+enum lissos_status_value {
+  LISSOS_STATUS_NONE = -1, /* there is no result */
+  LISSOS_STATUS_OPTIMAL = 0,
+  LISSOS_STATUS_BOUND = 1,
+  LISSOS_STATUS_INFEASIBLE = 2,
+  LISSOS_STATUS_UNBOUNDED = 3,
+  LISSOS_STATUS_NO_CERTIFICATE = 4,
+  LISSOS_STATUS_INACCURATE = 5,
+  LISSOS_STATUS_LIMIT = 6,
+  LISSOS_STATUS_INTERRUPTED = 7
+};
+
 typedef struct lissos_solver lissos_solver;
 
 /* ---- The common job ---- */
@@ -131,6 +144,12 @@ LISSOS_API int lissos_start_clock(lissos_solver* solver);
 /* "optimal", "bound", "infeasible", "unbounded", "no_certificate", "inaccurate", "limit" or "interrupted";
  * NULL, with a message, if there is no result. */
 LISSOS_API const char* lissos_status(lissos_solver* solver);
+/* The same as a lissos_status_value. */
+LISSOS_API int lissos_status_code(lissos_solver* solver);
+/* 1 if all that the status rests on was verified, and else 0. */
+LISSOS_API int lissos_get_verified(lissos_solver* solver, int* verified);
+/* 1 if the returned unknowns or point were verified to satisfy the constraints, whatever the status. */
+LISSOS_API int lissos_get_feasible(lissos_solver* solver, int* feasible);
 /* A few lines for people to read; NULL, with a message, if there is no result. */
 LISSOS_API const char* lissos_result_summary(lissos_solver* solver);
 /* Of an SOS or conic program, or a polynomial problem's value at the best point found; NaN if there is none.

@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <cfloat>
 #include <map>
+#include <numbers>
 
 #include "cones/exponential.hpp"
 #include "cones/orthant.hpp"
@@ -14,6 +16,9 @@
 
 namespace lissos {
 namespace {
+
+// Of the doubles that are no such product, one in a million passes for one with a number of this many bits.
+constexpr int kShortBits = 32;
 
 template <class T>
 ConePointer<T> cone_from(const ConeSpec& spec) {
@@ -47,9 +52,25 @@ bool has_barrier_on_dual(const ConeSpec& spec) {
 }  // namespace
 
 template <class T>
+void Assembly<T>::restore_roots(std::span<T> values) {
+  if (std::is_same_v<T, double>) return;
+  const T root = sqrt(T(2));
+  for (T& value : values) {
+    const auto rounded = static_cast<double>(value);
+    int exponent = 0;
+    const double digits =
+        std::round(std::ldexp(std::frexp(rounded / std::numbers::sqrt2, &exponent), kShortBits));
+    const double factor = std::ldexp(digits, exponent - kShortBits);
+    const bool is_product = abs(factor * std::numbers::sqrt2 - rounded) < DBL_EPSILON * abs(rounded);
+    value = is_product ? T(factor * root) : value;
+  }
+}
+
+template <class T>
 Vector<T> Assembly<T>::vector(Index size, const Triplets<double>& entries) {
   Vector<T> values = Vector<T>::Zero(size);
   for (const auto& entry : entries) values[entry.row()] += entry.value();
+  restore_roots({values.data(), static_cast<std::size_t>(size)});
   return values;
 }
 
@@ -63,7 +84,9 @@ ConicProblem<T> Assembly<T>::problem(const ConicData& data) {
   const auto matrix = [&data](Index height, const Triplets<double>& entries) {
     SparseMatrix<double> summed = sparse_from(height, data.variables, entries);
     summed.prune(0.0, 0.0);
-    return SparseMatrix<T>(summed.template cast<T>());
+    SparseMatrix<T> own = summed.template cast<T>();
+    restore_roots({own.valuePtr(), static_cast<std::size_t>(own.nonZeros())});
+    return own;
   };
   ConicProblem<T> problem{vector(data.variables, data.c),
                           matrix(data.equalities, data.a),

@@ -3,10 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "solver/conic/assembly.hpp"
-#include "solver/conic/equilibration.hpp"
-#include "solver/conic/face_solver.hpp"
+#include "solver/conic/conic_checks.hpp"
+#include "solver/conic/far_bounds.hpp"
 #include "solver/conic/warm_start.hpp"
 #include "solver/run/direct.hpp"
 #include "solver/run/escalation.hpp"
@@ -50,6 +51,13 @@ class ConicSetUp {
     return sum;
   }
 
+  /// Whether its scaling suits these vectors.
+  bool suits(const ConicData& data) const {
+    return scaling_.suits(Assembly<T>::vector(data.variables, data.c),
+                          Assembly<T>::vector(data.equalities, data.b),
+                          Assembly<T>::vector(data.cone_rows, data.h));
+  }
+
   /// `sound` is an iterate in double. A run in double that stalls sets it, and a finer one starts from it.
   ConicResult solve(const ConicData& data, Run& run, Finding& finding, std::optional<Point<double>>& sound) {
     scaling_.set_vectors(problem_, Assembly<T>::vector(data.variables, data.c),
@@ -70,22 +78,26 @@ class ConicSetUp {
       if (FaceSolver::suits(data, run.options()))
         faces.emplace(Assembly<T>::problem(data), data.maximize, run);
     }
+    const auto method = [&](Settings<T> own) {
+      if (faces)
+        own.proceed = [&, log = own.proceed](const Progress& p) { return log(p) && !faces->watch(p); };
+      return optimize(own, run, result.warm);
+    };
+    ConicChecks<T> checks(data, problem_, scaling_, *backend_, vector_bytes(data, sizeof(Wide)) / 4, run);
     Solution<T> solution;
-    if (!faces || !faces->solve_evident()) {
-      const auto method = [&](Settings<T> own) {
-        if (faces)
-          own.proceed = [&, log = own.proceed](const Progress& p) { return log(p) && !faces->watch(p); };
-        return optimize(own, run, result.warm);
-      };
-      solution = judged(data, run, settings, method, finding, &sound);
-    }
+    if (!faces || !faces->solve_evident()) solution = checks.solve(settings, method, finding, sound);
     if (faces && faces->solution) {
-      result.solution = *std::move(faces->solution);
-      result.has_point = result.on_face = true;
-      finding = Finding::of(result.solution, {Evidence::unchecked}, false);
-      return result;
+      finding = checks.finding_on_face(*faces);
+      if (holds(finding.facts.point()) || run.stopping()) {
+        result.solution = *std::move(faces->solution);
+        result.has_point = result.on_face = true;
+        return result;
+      }
+      run.note("none was verified; going on without a face");
+      faces.reset();
+      solution = checks.solve(settings, method, finding, sound);
     }
-    if (finding.claim == Status::unbounded) confirm_unbounded(data, run, settings, solution, finding);
+    finding.facts = scaling_.unscaled(finding.facts);
     scaling_.unscale(problem_, solution);
 
     if constexpr (std::is_same_v<T, Wide>) {
@@ -99,6 +111,10 @@ class ConicSetUp {
     result.solution = {solution.outcome,    rounded(solution.x), rounded(solution.y),
                        rounded(solution.s), rounded(solution.z), rounded(solution.dual_variable),
                        solution.progress,   solution.iterations, solution.ray_error};
+    if (result.has_point && !(result.solution.x.allFinite() && result.solution.z.allFinite())) {
+      finding.facts = {};
+      finding.refute("the solution is beyond the range of double");
+    }
     return result;
   }
 
@@ -126,72 +142,6 @@ class ConicSetUp {
     }
     warm_starts_.clear();
     return run.checkpoints().solve(problem_, *backend_, settings);
-  }
-
-  /// The scaled problem, whose factors are powers of two and so round nothing. Callbacks have no
-  /// wide form.
-  ExactProblem<T> exact_problem(const ConicData& data, const Run& run) const {
-    const double bytes =
-        3.0 * sizeof(Wide) * static_cast<double>(problem_.a.nonZeros() + problem_.g.nonZeros());
-    if (has_callbacks(data) || bytes + vector_bytes(data, sizeof(Wide)) / 4 > run.memory_budget()) return {};
-    return {[this, &data] {
-      ConicProblem<Wide> exact = Assembly<Wide>::problem(
-          {data.variables, data.equalities, data.cone_rows, {}, {}, {}, {}, {}, data.cones});
-      std::ranges::copy(problem_.c, exact.c.begin());
-      std::ranges::copy(problem_.b, exact.b.begin());
-      std::ranges::copy(problem_.h, exact.h.begin());
-      exact.a = problem_.a.template cast<Wide>();
-      exact.g = problem_.g.template cast<Wide>();
-      return exact;
-    }};
-  }
-
-  Solution<T> judged(const ConicData& data, const Run& run, const Settings<T>& settings,
-                     const typename Judge<T>::Method& method, Finding& finding,
-                     std::optional<Point<double>>* sound = nullptr) {
-    // Many conic programs have no interior, and their published values are those of their residuals. So the
-    // first solution is the answer, whether or not it is verified.
-    Claims claims{true, !problem_.c.isZero(0), true, false};
-    // Of an SOS cone on points, only rays can be judged.
-    if (std::ranges::any_of(data.cones, [](const ConeSpec& spec) { return spec.sos != nullptr; }))
-      claims.primal = claims.dual = false;
-    if (claims.dual) {
-      claims.gap = [this](const Wide& primal, const Wide& dual) {
-        return scaling_.relative_gap(static_cast<T>(primal), static_cast<T>(dual), 0);
-      };
-    }
-    Judge<T> judge(problem_, exact_problem(data, run), claims, run.options().accepted_error());
-    Solution<T> solution = judge.solve(backend_.get(), settings, method);
-    finding = Finding::of(solution, judge.judgement(), false);
-    if (finding.claim == Status::optimal && finding.evidence == Evidence::plausible)
-      finding.evidence = Evidence::unchecked;
-    finding.unit = std::max(1.0, abs(finding.value));
-    if constexpr (std::is_same_v<T, double>) {
-      if (sound != nullptr && finding.evidence == Evidence::none) *sound = judge.sound_iterate(solution);
-    }
-    return solution;
-  }
-
-  /// Solves the program without its objective. Unless that has a solution, it takes the ray's place.
-  void confirm_unbounded(const ConicData& data, Run& run, Settings<T> settings, Solution<T>& ray,
-                         Finding& finding) {
-    run.note("the objective improves along a ray; looking for a feasible point");
-    problem_.c.setZero();
-    settings.measure = [this](Solution<T>& candidate) {
-      scaling_.measure(problem_, candidate);
-      candidate.progress.dual_residual = candidate.progress.gap = 0;
-    };
-    backend_->restart();
-    const auto method = [this](const Settings<T>& own) {
-      return InteriorPoint<T>::solve(problem_, *backend_, own);
-    };
-    Finding feasibility;
-    Solution<T> point = judged(data, run, settings, method, feasibility);
-    finding = finding.given(feasibility);
-    if (finding.claim == Status::unbounded) return;
-    ray = std::move(point);
-    ray.progress.gap = std::numeric_limits<double>::infinity();
-    ray.progress.primal_objective = ray.progress.dual_objective = std::numeric_limits<double>::quiet_NaN();
   }
 
   ConicProblem<T> problem_;
@@ -281,9 +231,26 @@ void ConicSolver::forget() { set_up_.reset(); }
 ConicResult ConicSolver::solve(const ConicData& data, Run& run) {
   run.note(fmt::format("{} variables, {} equalities, {} cones with {} rows", data.variables, data.equalities,
                        data.cones.size(), data.cone_rows));
+  for (FarBounds far(data);;) {
+    if (std::exchange(left_out_, far.rows()) != far.rows()) forget();
+    if (left_out_.empty()) return solve_as_given(data, run);
+    run.note(fmt::format("leaving out {} bounds that lie far beyond the other data", left_out_.size()));
+    ConicResult result = solve_as_given(far.relaxed(), run);
+    const bool is_exact = far.lift(result.solution, result.spans);
+    result.facts = result.facts.through(is_exact ? Fidelity::exact : Fidelity::outer);
+    if (is_exact || far.rows() == left_out_) return result;
+    if (!run.stopping()) continue;
+    result.ending = run.ending();
+    return result;
+  }
+}
+
+ConicResult ConicSolver::solve_as_given(const ConicData& data, Run& run) {
+  if (set_up_ && !set_up_->suits(data)) forget();
   ConicAttempts attempts(data, set_up_, run);
   const Finding finding = escalate(attempts, run);
-  attempts.result.verdict = verdict_on(finding, run);
+  attempts.result.facts = finding.facts;
+  attempts.result.ending = ending_after(finding, run);
   return std::move(attempts.result);
 }
 

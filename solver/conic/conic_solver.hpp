@@ -9,7 +9,8 @@
 namespace lissos {
 
 struct ConicResult {
-  Verdict verdict;
+  Facts facts;
+  Ending ending;
   Scalar scalar;
   /// The objective, in wide arithmetic.
   std::string digits;
@@ -21,13 +22,15 @@ struct ConicResult {
   /// Its objectives are the user's. For `infeasible`, (y, z) is the ray, and for `unbounded` (x, s).
   Solution<double> solution;
   std::vector<ConeSpan> spans;
+
+  Verdict verdict() const { return judge(Question::optimum, facts, ending); }
 };
 
 template <class T>
 class ConicSetUp;
 
-/// Solves one conic program any number of times. While only b, c and h change, it keeps the scaling, the
-/// cones and the analysis of the Newton system, and starts from an earlier iterate.
+/// Solves one conic program any number of times. While only b, c and h change, and not by much in size, it
+/// keeps the scaling, the cones and the analysis of the Newton system, and starts from an earlier iterate.
 class ConicSolver {
  public:
   ConicSolver();
@@ -38,7 +41,11 @@ class ConicSolver {
   void forget();
 
  private:
+  ConicResult solve_as_given(const ConicData& data, Run& run);
+
   std::unique_ptr<ConicSetUp<double>> set_up_;
+  /// The far bounds that the set-up leaves out.
+  std::vector<Index> left_out_;
 };
 
 }  // namespace lissos

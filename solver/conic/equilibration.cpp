@@ -1,5 +1,6 @@
 #include "solver/conic/equilibration.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace lissos {
@@ -7,11 +8,16 @@ namespace {
 
 // Each of Ruiz's passes halves the logarithm of the spread, so this many cover the range of double.
 constexpr int kRuizPasses = 12;
+// Other vectors keep a scaling whose factors are within this factor of their own.
+constexpr double kSuitedFactor = 4;
+// The binary logarithm of the largest factor, whose reciprocal is still a normal number.
+constexpr double kLargestLogFactor = 1020;
 
 /// The power of two near size^-exponent; 1 for a size of 0.
 template <class T>
 T inverse_power(T size, double exponent) {
-  return size > 0 ? std::exp2(std::round(-exponent * std::log2(static_cast<double>(size)))) : 1.0;
+  const double power = size > 0 ? std::round(-exponent * std::log2(static_cast<double>(size))) : 0;
+  return std::exp2(std::clamp(power, -kLargestLogFactor, kLargestLogFactor));
 }
 
 template <class T>
@@ -37,12 +43,23 @@ Equilibration<T>::Equilibration(ConicProblem<T>& problem)
       offset_(problem.offset) {
   const std::vector<ConeSpan> spans = cone_spans(problem.cones);
   for (int pass = 0; pass < kRuizPasses; ++pass) balance(problem, spans);
-  cost_ = inverse_power(largest_size<T>(columns_.cwiseProduct(problem.c)), 1);
-  side_ = inverse_power(std::max(largest_size<T>(equalities_.cwiseProduct(problem.b)),
-                                 largest_size<T>(rows_.cwiseProduct(problem.h))),
-                        1);
+  std::tie(cost_, side_) = vector_factors(problem.c, problem.b, problem.h);
   problem.offset = 0;
   set_vectors(problem, problem.c, problem.b, problem.h);
+}
+
+template <class T>
+std::pair<T, T> Equilibration<T>::vector_factors(const Vector<T>& c, const Vector<T>& b,
+                                                 const Vector<T>& h) const {
+  const T side =
+      std::max(largest_size<T>(equalities_.cwiseProduct(b)), largest_size<T>(rows_.cwiseProduct(h)));
+  return {inverse_power(largest_size<T>(columns_.cwiseProduct(c)), 1), inverse_power(side, 1)};
+}
+
+template <class T>
+bool Equilibration<T>::suits(const Vector<T>& c, const Vector<T>& b, const Vector<T>& h) const {
+  const auto [cost, side] = vector_factors(c, b, h);
+  return std::max<T>({cost / cost_, cost_ / cost, side / side_, side_ / side}) <= kSuitedFactor;
 }
 
 template <class T>
@@ -73,9 +90,9 @@ void Equilibration<T>::balance(ConicProblem<T>& problem, const std::vector<ConeS
 template <class T>
 void Equilibration<T>::set_vectors(ConicProblem<T>& scaled, const Vector<T>& c, const Vector<T>& b,
                                    const Vector<T>& h) const {
-  scaled.c = cost_ * columns_.cwiseProduct(c);
-  scaled.b = side_ * equalities_.cwiseProduct(b);
-  scaled.h = side_ * rows_.cwiseProduct(h);
+  scaled.c = columns_.cwiseProduct(cost_ * c);
+  scaled.b = equalities_.cwiseProduct(side_ * b);
+  scaled.h = rows_.cwiseProduct(side_ * h);
 }
 
 template <class T>

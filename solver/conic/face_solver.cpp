@@ -117,6 +117,7 @@ bool FaceSolver::solve_with(FindDirection find_direction) try {
   if (!(whole.progress.error() <= run_.options().accepted_error())) return false;
   solution = standard ? standard->exchanged(whole) : std::move(whole);
   solution->outcome = Outcome::optimal;
+  other_side = standard ? ConicSide::dual : ConicSide::primal;
   if (maximizes_) negate_objectives(solution->progress);
   return true;
 } catch (const Error& error) {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "solver/conic/conic_data.hpp"
+#include "solver/judge/absorption/exact_side.hpp"
 #include "solver/run/run.hpp"
 
 namespace lissos {
@@ -27,6 +28,8 @@ class FaceSolver {
 
   /// Within the accepted error, and with the objectives as the user has them.
   std::optional<Solution<double>> solution;
+  /// The side that was not reduced. It may be infeasible although the reduced problem has a solution.
+  ConicSide other_side = ConicSide::primal;
 
  private:
   /// The problem whose z may lack an interior: the given one, or the dual of one in standard form.

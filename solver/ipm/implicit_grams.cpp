@@ -67,7 +67,8 @@ class ImplicitRun {
     best_mu_ = last.progress.mu;
     stopped_ = last.outcome == Outcome::stopped || last.outcome == Outcome::iteration_limit;
     std::optional<Solution<double>> found = std::move(accepted_);
-    if (!found) {
+    // A ray that was not accepted is no candidate for a solution.
+    if (!found && !is_ray(last.outcome)) {
       const WithoutLimits finishing;
       found = lifted(last);
       if (found && !stopped_) found->outcome = Outcome::stalled;

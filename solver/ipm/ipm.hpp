@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <optional>
@@ -33,7 +34,12 @@ struct Progress {
   double mu = 0;
   double step = 0;
 
-  double error() const { return std::max({primal_residual, dual_residual, gap}); }
+  /// Infinite if one of the three is not a number.
+  double error() const {
+    return std::isnan(primal_residual + dual_residual + gap)
+               ? HUGE_VAL
+               : std::max({primal_residual, dual_residual, gap});
+  }
 };
 
 template <class T>

@@ -1,8 +1,12 @@
 #include "solver/poly/domain.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <set>
+
+#include "interp/base/limits.hpp"
 
 namespace lissos {
 namespace {
@@ -76,6 +80,28 @@ std::vector<Constraint> tidy_constraints(const std::vector<Constraint>& constrai
   return without_repeats(tidy);
 }
 
+std::optional<std::pair<std::size_t, Rational>> first_contradiction(
+    const std::vector<const Polynomial*>& zeros, double most_work) {
+  std::map<Monomial, Polynomial> echelon;
+  for (std::size_t k = 0; k < zeros.size(); ++k) {
+    Polynomial p = *zeros[k];
+    while (!p.is_zero()) {
+      poll_limits();
+      const auto [lead, coefficient] = *p.terms().rbegin();
+      if (lead.empty()) return std::pair(k, coefficient);
+      const auto pivot = echelon.find(lead);
+      if (pivot == echelon.end()) {
+        echelon.emplace(lead, (1 / coefficient) * std::move(p));
+        break;
+      }
+      most_work -= static_cast<double>(pivot->second.terms().size() * words(coefficient));
+      if (most_work < 0) return std::nullopt;
+      p.add(-coefficient, pivot->second);
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string> plain_contradiction(const std::vector<Constraint>& constraints, int coordinates) {
   const std::vector<Bounds> bounds = stated_bounds(constraints, coordinates);
   for (const Constraint& constraint : constraints) {
@@ -87,7 +113,19 @@ std::optional<std::string> plain_contradiction(const std::vector<Constraint>& co
       return "the variable of " + constraint.label + " has a lower bound above its upper bound";
     }
   }
-  return std::nullopt;
+  // About a twentieth of a second.
+  constexpr double kMostEliminationWork = 3e5;
+  std::vector<const Polynomial*> zeros;
+  std::vector<const std::string*> labels;
+  for (const Constraint& constraint : constraints) {
+    if (!constraint.equality) continue;
+    zeros.push_back(&constraint.g.entries[0]);
+    labels.push_back(&constraint.label);
+  }
+  const auto found = zeros.size() > 1 ? first_contradiction(zeros, kMostEliminationWork) : std::nullopt;
+  if (!found) return std::nullopt;
+  return fmt::format("the equation of {} is off by {:.3g} wherever the earlier ones hold",
+                     *labels[found->first], std::abs(approximate(found->second)));
 }
 
 std::vector<int> used_coordinates(const std::vector<const Polynomial*>& targets,

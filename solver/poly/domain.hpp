@@ -25,7 +25,14 @@ std::vector<Constraint> without_repeats(const std::vector<Constraint>& constrain
 std::vector<Constraint> tidy_constraints(const std::vector<Constraint>& constraints,
                                          std::span<const Part> parts);
 
-/// A contradiction that needs no solving, in words: a false constant, or bounds that cross.
+/// The first of these polynomials that differs from a combination of the earlier ones by a constant other
+/// than 0, and that constant. Nothing if there is none, or if finding it takes more products of words than
+/// allowed.
+std::optional<std::pair<std::size_t, Rational>> first_contradiction(
+    const std::vector<const Polynomial*>& zeros, double most_work);
+
+/// A contradiction that needs no solving, in words: a false constant, bounds that cross, or equations that
+/// combine to a false constant.
 std::optional<std::string> plain_contradiction(const std::vector<Constraint>& constraints, int coordinates);
 
 /// The least d for which p is a combination of products b conj(b') of polynomials of degree d in the

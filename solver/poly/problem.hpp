@@ -124,6 +124,8 @@ struct Requirement {
   std::string label;
   /// Further terms of a scalar p. Only solve_program and preview take a statement that has any.
   std::vector<HeldProduct> held{};
+  /// The order that the domain's weights need, if that is more than the degrees give.
+  int least_order = 0;
 };
 
 /// All that a file or a sequence of C calls states: an SOS program if it has unknowns or an `is sos`

@@ -118,6 +118,17 @@ double Angle::value_at(std::span<const double> point) const {
   return static_cast<double>(std::clamp(value, least, most));
 }
 
+int order_for_arc(const std::vector<Angle>& angles, const Condition& condition) {
+  if (angles.size() != 1 || angles[0].sine < 0 || condition.domain.size() < 2) return 0;
+  int degree = 0;
+  for (const Expression& entry : condition.p.entries) {
+    const auto is_angle = [&](int i) { return i == angles[0].cosine || i == angles[0].sine; };
+    if (!std::ranges::all_of(entry.coordinates(), is_angle)) return 0;
+    degree = std::max(degree, entry.degree());
+  }
+  return degree / 2 + 1;
+}
+
 Expression without_phases(Arithmetic& arithmetic, const Expression& e, int bits) {
   return replaced(arithmetic, e, [&](const Symbol& symbol) -> std::optional<Expression> {
     if (!symbol.is_harmonic()) return std::nullopt;

@@ -21,6 +21,13 @@ struct Angle {
   double value_at(std::span<const double> point) const;
 };
 
+/// The order at which a constraint in one angle alone loses nothing on its arc; 0 for any other constraint.
+///
+/// A trigonometric polynomial of degree n is nonnegative on an arc exactly if it is s0 + g s1, with the arc's
+/// linear weight g and nonnegative s0 and s1 of the degrees n and n - 1 (Markov and Lukacs). For an even n, a
+/// sum of squares holds that s1 only one order above the lowest.
+int order_for_arc(const std::vector<Angle>& angles, const Condition& condition);
+
 /// Writes cos(u + a), for a constant a, through cos u and sin u, with factors of this many bits. Sines
 /// likewise.
 Expression without_phases(Arithmetic& arithmetic, const Expression& e, int bits);

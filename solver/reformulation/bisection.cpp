@@ -44,10 +44,7 @@ class LevelSearch {
       climb();
       narrow(tolerance);
     } while (best_ && look_far_above());
-    LevelBracket bracket{best_, best_ && best_ == high_ ? high_ : above_best(true)};
-    bracket.all_infeasible =
-        std::ranges::all_of(tried_, [](const auto& entry) { return entry.second == Trial::infeasible; });
-    return bracket;
+    return {best_, best_ && best_ == high_ ? high_ : above_best(true)};
   }
 
  private:
@@ -137,6 +134,15 @@ class LevelSearch {
 
 double LevelBracket::width() const {
   return feasible && infeasible ? relative_distance(*feasible, *infeasible) : HUGE_VAL;
+}
+
+Rational simplest_between(const Rational& a, const Rational& b) {
+  if (a > b) return simplest_between(b, a);
+  if (a <= 0) return b >= 0 ? Rational(0) : Rational(-simplest_between(-b, -a));
+  // The two continued fractions, up to where they part.
+  const Rational whole(Integer(numerator(a)) / Integer(denominator(a)));
+  if (whole == a || whole + 1 <= b) return whole == a ? a : whole + 1;
+  return whole + 1 / simplest_between(1 / (b - whole), 1 / (a - whole));
 }
 
 LevelBracket highest_level(const std::function<Trial(const Rational&)>& trial,

@@ -15,8 +15,6 @@ struct LevelBracket {
   std::optional<Rational> feasible;
   /// The lowest level above that which is infeasible, or the upper bound if that is feasible.
   std::optional<Rational> infeasible;
-  /// Whether every trial was infeasible.
-  bool all_infeasible = true;
 
   /// The distance between the two, relative to their size; infinite if one is missing.
   double width() const;
@@ -28,5 +26,8 @@ struct LevelBracket {
 LevelBracket highest_level(const std::function<Trial(const Rational&)>& trial,
                            const std::optional<Rational>& low, const std::optional<Rational>& high,
                            double tolerance, const std::function<bool()>& stopping);
+
+/// The fraction with the least denominator, and then the least size, between the two, ends included.
+Rational simplest_between(const Rational& a, const Rational& b);
 
 }  // namespace lissos

@@ -21,7 +21,8 @@ constexpr int kRootSteps = 3;
 /// linear terms.
 class SquareCompletion {
  public:
-  SquareCompletion(const Expression& quadratic, int bits) : bits_(bits) {
+  SquareCompletion(const Expression& quadratic, int bits, bool is_rounded)
+      : bits_(bits), noise_(is_rounded ? std::ldexp(1.0L, kNoiseBits - bits) : 0) {
     for (const auto& [symbols, p] : quadratic.parts) {
       const int i = symbols.empty() ? kNoUnknown : static_cast<int>(symbols[0].symbol.index);
       const int j = symbols.size() == 2                            ? static_cast<int>(symbols[1].symbol.index)
@@ -42,28 +43,37 @@ class SquareCompletion {
     for (const auto& [i, row] : rows_) {
       for (const auto& [j, entry] : row) {
         if (entry == 0 || i == kNoUnknown) continue;
-        if (j != kNoUnknown && !is_noise(entry, size(i), size(j), bits_)) return std::nullopt;
-        if (j == kNoUnknown && !is_noise(entry, size(i), constant_size_, bits_))
+        if (j != kNoUnknown && !is_noise(entry, size(i), size(j))) return std::nullopt;
+        if (j == kNoUnknown && !is_noise(entry, size(i), constant_size_))
           rest.emplace(i, Polynomial(2 * entry));
       }
     }
     const Rational& constant = rows_[kNoUnknown][kNoUnknown];
-    if (constant != 0 && !is_noise(constant, constant_size_, constant_size_, bits_))
+    if (constant != 0 && !is_noise(constant, constant_size_, constant_size_))
       rest.emplace(kNoUnknown, Polynomial(constant));
     result.rest = Expression::of(std::move(rest));
+    result.is_exact = noise_ == 0;
     return result;
   }
 
  private:
   long double size(int i) const { return sizes_.contains(i) ? sizes_.at(i) : 0; }
-  static bool is_noise(const Rational& entry, long double row_size, long double column_size, int bits) {
-    return abs(approximate(entry)) <= std::ldexp(std::sqrt(row_size * column_size), kNoiseBits - bits);
+  bool is_noise(const Rational& entry, long double row_size, long double column_size) const {
+    return noise_ > 0 && abs(approximate(entry)) <= noise_ * std::sqrt(row_size * column_size);
+  }
+
+  /// Long fractions are rounded, and from then on there is noise.
+  Rational kept(const Rational& value) {
+    Rational short_value = shortened(value, kEliminationFactor * bits_);
+    if (short_value != value)
+      noise_ = std::max(noise_, std::ldexp(1.0L, kNoiseBits - kEliminationFactor * bits_));
+    return short_value;
   }
 
   /// The unknown whose diagonal entry has lost the least, or kNoUnknown if only noise is left.
   int next_pivot() {
     int best = kNoUnknown;
-    long double most = std::ldexp(1.0L, kNoiseBits - bits_);
+    long double most = noise_;
     for (const auto& [i, original] : sizes_) {
       const auto row = rows_.find(i);
       const long double share = row == rows_.end() ? 0 : approximate(row->second[i]) / original;
@@ -80,20 +90,21 @@ class SquareCompletion {
     for (const auto& [i, entry] : row) {
       rows_[i].erase(pivot);
       if (entry == 0) continue;
-      const Rational ratio = shortened(entry / weight, kEliminationFactor * bits_);
+      const Rational ratio = kept(entry / weight);
       form.emplace(i, Polynomial(ratio));
       if (i == kNoUnknown) constant_size_ += approximate(ratio * entry);
       for (auto other = row.lower_bound(i); other != row.end(); ++other) {
         poll_limits();
         Rational& target = rows_[i][other->first];
-        rows_[other->first][i] = target =
-            shortened(target - ratio * other->second, kEliminationFactor * bits_);
+        rows_[other->first][i] = target = kept(target - ratio * other->second);
       }
     }
     return {weight, Expression::of(std::move(form))};
   }
 
   int bits_;
+  /// The share of its terms below which an entry may be a rounding error; 0 while all is exact.
+  long double noise_;
   std::map<int, std::map<int, Rational>> rows_;
   /// Each diagonal entry as it was at first, and what the squares have taken from the constant.
   std::map<int, long double> sizes_;
@@ -104,8 +115,8 @@ Expression number_expression(int value) { return Expression::of(Rational(value))
 
 }  // namespace
 
-std::optional<CompletedSquares> completed_squares(const Expression& quadratic, int bits) {
-  return SquareCompletion(quadratic, bits).run();
+std::optional<CompletedSquares> completed_squares(const Expression& quadratic, int bits, bool is_rounded) {
+  return SquareCompletion(quadratic, bits, is_rounded).run();
 }
 
 Expression quadratic_epigraph(Workspace& work, const CompletedSquares& quadratic, const std::string& label) {

@@ -9,10 +9,12 @@ namespace lissos {
 struct CompletedSquares {
   std::vector<std::pair<Rational, Expression>> squares;
   Expression rest;
+  /// False if the data or the elimination were rounded.
+  bool is_exact = true;
 };
 
-/// Nothing if the quadratic is not convex. Its coefficients may have been rounded to `bits`.
-std::optional<CompletedSquares> completed_squares(const Expression& quadratic, int bits);
+/// Nothing if the quadratic is not convex. If it `is_rounded`, its coefficients have only so many bits.
+std::optional<CompletedSquares> completed_squares(const Expression& quadratic, int bits, bool is_rounded);
 
 /// An affine expression that is at least the quadratic, and can be equal to it.
 Expression quadratic_epigraph(Workspace& work, const CompletedSquares& quadratic, const std::string& label);

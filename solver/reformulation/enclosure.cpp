@@ -24,6 +24,8 @@ constexpr int kExactTerms = 4;
 constexpr std::size_t kMostBandsForCorners = 3;
 // The series is cut, and each coefficient rounded, this many bits below the allowed error.
 constexpr int kBitsBelowError = 16;
+// An outer program allows for unknowns up to this size where they multiply a band.
+constexpr int kModerateUnknown = 100;
 
 /// A polynomial g of variable 0 with |f(center + d) - taylor(d) - d^m g(d)| <= error |d|^m for |d| <= radius.
 struct Approximation {
@@ -80,6 +82,8 @@ Enclosure::Enclosure(Workspace& work, const std::vector<Condition>& domain, doub
 }
 
 const Range& Enclosure::range(int coordinate) const {
+  if (box_[coordinate].proven && coordinate < work_.stated_coordinates)
+    work_.enclosed_ranges[coordinate] = box_[coordinate];
   if (box_[coordinate].proven) return box_[coordinate];
   refuse(
       label_,
@@ -116,7 +120,8 @@ Enclosure::Band Enclosure::band(const Symbol& harmonic, bool exact_at_origin) {
       compose(arithmetic, Expression::of(found.tail), {{0, arithmetic.scaled(1 / radius, d)}});
   return {work_.sum(compose(arithmetic, Expression::of(found.taylor), {{0, d}}),
                     arithmetic.multiply(factor, tail)),
-          arithmetic.scaled(found.error, factor)};
+          arithmetic.scaled(found.error, factor),
+          arithmetic.scaled(found.error * power(radius, order - m), arithmetic.power(d, m))};
 }
 
 Enclosure::Split Enclosure::split(const Expression& e, bool exact_at_origin) {
@@ -141,17 +146,34 @@ Enclosure::Split Enclosure::split(const Expression& e, bool exact_at_origin) {
   return parts;
 }
 
+std::optional<Rational> Enclosure::reach(const Polynomial& p) const {
+  if (!std::ranges::all_of(p.variables(), [&](int i) { return box_[i].proven; })) return std::nullopt;
+  const Polynomial scaled = Rescaler(box_)(p);
+  Rational total = 0;
+  for (const auto& term : scaled.terms()) total += abs(term.second);
+  return total;
+}
+
 Rational Enclosure::reach(const Split& parts) const {
-  Rescaler rescale(box_);
   Rational total = 0;
   for (const auto& [harmonic, deviation] : parts.deviations) {
     for (const int i : deviation.coordinates()) range(i);
     if (deviation.polynomial() == nullptr)
       refuse(label_, "a sine or a cosine is multiplied by something that has no bound");
-    const Polynomial scaled = rescale(*deviation.polynomial());
-    for (const auto& term : scaled.terms()) total += abs(term.second);
+    total += *reach(*deviation.polynomial());
   }
   return total;
+}
+
+void Enclosure::narrow_for_factors(const Condition& condition) {
+  long double largest = 1;
+  for (const Expression& entry : condition.p.entries) {
+    for (const auto& [symbols, p] : entry.parts) {
+      if (symbols.size() == 1 && symbols[0].symbol.is_harmonic())
+        largest = std::max(largest, approximate(reach(p).value_or(1)));
+    }
+  }
+  error_ = std::max(static_cast<double>(error_ / largest), std::ldexp(1.0, kBitsBelowError - work_.bits));
 }
 
 Expression Enclosure::bound(const Expression& e, int sign) {
@@ -159,7 +181,7 @@ Expression Enclosure::bound(const Expression& e, int sign) {
   return work_.sum(parts.middle, Expression::of(reach(parts)), sign);
 }
 
-Condition Enclosure::necessary(const Condition& condition) {
+Condition Enclosure::moved(const Condition& condition, int sign) {
   if (!has_harmonics_in(condition)) return condition;
   if (condition.relation == Relation::zero) {
     refuse(label_, "an equation cannot hold a variable both inside and outside of sines or cosines");
@@ -172,12 +194,33 @@ Condition Enclosure::necessary(const Condition& condition) {
     margin += 2 * reach(parts);
     return std::move(parts.middle);
   });
-  return work_.with_added_diagonal(std::move(wider), Expression::of(margin));
+  return work_.with_added_diagonal(std::move(wider), Expression::of(Rational(sign * margin)));
+}
+
+Condition Enclosure::necessary(const Condition& condition) {
+  Condition looser{condition.relation, condition.p, {}, condition.label};
+  for (const Condition& part : condition.domain) looser.domain.push_back(moved(part, -1));
+  Expression margin;
+  for (Expression& entry : looser.p.entries) {
+    Expression middle = split(entry, true).middle;
+    for (const auto& [symbols, p] : entry.parts) {
+      const auto harmonic = std::ranges::find_if(symbols, &Symbol::is_harmonic, &SymbolPower::symbol);
+      if (harmonic == symbols.end()) continue;
+      const std::optional<Rational> known = symbols.size() == 1 ? reach(p) : std::nullopt;
+      if (!known) work_.changes.insert(Fidelity::approximate);
+      const Rational size = known ? *known : kModerateUnknown * p.largest_coefficient();
+      work_.arithmetic.add(margin, 1,
+                           work_.arithmetic.scaled((looser.p.size > 1 ? 2 : 1) * size,
+                                                   bands_.at({harmonic->symbol, true}).envelope));
+    }
+    entry = std::move(middle);
+  }
+  return work_.with_added_diagonal(std::move(looser), margin);
 }
 
 std::vector<Condition> Enclosure::sufficient(const Condition& condition) {
   Condition middle{condition.relation, condition.p, {}, condition.label};
-  for (const Condition& part : condition.domain) middle.domain.push_back(necessary(part));
+  for (const Condition& part : condition.domain) middle.domain.push_back(moved(part, 1));
   std::map<Symbol, std::vector<Expression>> deviations;
   for (std::size_t k = 0; k < middle.p.entries.size(); ++k) {
     Split parts = split(middle.p.entries[k], true);
@@ -185,7 +228,7 @@ std::vector<Condition> Enclosure::sufficient(const Condition& condition) {
     for (auto& [harmonic, deviation] : parts.deviations)
       deviations.try_emplace(harmonic, middle.p.entries.size()).first->second[k] = std::move(deviation);
   }
-  const auto moved = [&](Condition own, const std::vector<Expression>& deviation, int sign) {
+  const auto at_edge = [&](Condition own, const std::vector<Expression>& deviation, int sign) {
     for (std::size_t k = 0; k < deviation.size(); ++k)
       work_.arithmetic.add(own.p.entries[k], sign, deviation[k]);
     return own;
@@ -194,8 +237,8 @@ std::vector<Condition> Enclosure::sufficient(const Condition& condition) {
   for (auto& [harmonic, deviation] : deviations) {
     if (deviations.size() <= kMostBandsForCorners) {
       for (std::size_t k = 0, count = all.size(); k < count; ++k) {
-        all.push_back(moved(all[k], deviation, 1));
-        all[k] = moved(std::move(all[k]), deviation, -1);
+        all.push_back(at_edge(all[k], deviation, 1));
+        all[k] = at_edge(std::move(all[k]), deviation, -1);
       }
       continue;
     }
@@ -212,7 +255,7 @@ std::vector<Condition> Enclosure::sufficient(const Condition& condition) {
     Condition own = middle;
     std::ranges::fill(own.p.entries, Expression());
     for (const int sign : {-1, 1})
-      all.push_back(work_.with_added_diagonal(moved(own, deviation, sign), above));
+      all.push_back(work_.with_added_diagonal(at_edge(own, deviation, sign), above));
     all[0] = work_.with_added_diagonal(std::move(all[0]), work_.arithmetic.scaled(-width, above));
   }
   return all;

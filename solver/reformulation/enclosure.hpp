@@ -13,17 +13,23 @@ class Enclosure {
   /// The bands have a half-width of at most `error`. The domain's polynomial parts must bound the variables.
   Enclosure(Workspace& work, const std::vector<Condition>& domain, double error, std::string label);
 
-  /// Conditions without sines that imply this one of an SOS program. The first stands for it.
+  /// Narrows the bands so that `error` holds for their products with the known factors of this condition of
+  /// an SOS program. It must come first.
+  void narrow_for_factors(const Condition& condition);
+  /// Conditions without sines that imply that one. The first stands for it.
   std::vector<Condition> sufficient(const Condition& condition);
-  /// A condition without sines that this one on the variables implies.
+  /// A condition without sines that it implies. Where an unknown multiplies a sine, that holds only for
+  /// unknowns of a moderate size, and the change is approximate.
   Condition necessary(const Condition& condition);
+  /// A condition without sines that this one on the variables implies, or with `sign` -1 one that implies it.
+  Condition moved(const Condition& condition, int sign);
   /// A polynomial that is below the expression throughout the domain, or with `sign` 1 above it.
   Expression bound(const Expression& e, int sign);
 
  private:
-  /// The function is `middle` + r * `width` for some r in [-1, 1].
+  /// The function is `middle` + r * `width` for some r in [-1, 1]. `envelope` is at least |width|.
   struct Band {
-    Expression middle, width;
+    Expression middle, width, envelope;
   };
   /// An expression as a polynomial `middle`, and the factor of r for each of its sines and cosines.
   struct Split {
@@ -34,6 +40,8 @@ class Enclosure {
   Band band(const Symbol& harmonic, bool exact_at_origin);
   Split split(const Expression& e, bool exact_at_origin);
   const Range& range(int coordinate) const;
+  /// At least the polynomial's magnitude on the domain. Nothing if one of its variables has no bounds.
+  std::optional<Rational> reach(const Polynomial& p) const;
   /// At least the sum of the deviations' magnitudes on the domain.
   Rational reach(const Split& parts) const;
 

@@ -46,9 +46,11 @@ Positivity positivity(const Workspace& work, const Polynomial& q, const std::vec
   options.budget = work.run.options().budget;
   Run quiet(options, Observer{[&] { return work.run.wishes_to_stop(); }});
   const PolynomialResult result = minimize({work.statement.variables, q, false, domain}, quiet);
-  if (result.verdict.status == Status::interrupted) throw Error(Fault::interrupted, "interrupted");
-  // On an empty domain, any sign will do.
-  if (result.verdict.status == Status::infeasible) return {1, std::nullopt};
+  const Verdict verdict = result.verdict();
+  if (verdict.status() == Status::interrupted) throw Error(Fault::interrupted, "interrupted");
+  // On an empty domain, any sign will do. Rounding alone may have emptied it.
+  const Facts facts = result.facts.through(work.rounded ? Fidelity::rounded : Fidelity::exact);
+  if (facts.infeasibility() == Support::verified) return {1, std::nullopt};
   Positivity found{0, result.best_point};
   if (!result.bound || !(*result.bound > 0)) return found;
   const Rational half = exactly(std::ldexp(0.5L, std::ilogb(*result.bound)));
@@ -58,10 +60,8 @@ Positivity positivity(const Workspace& work, const Polynomial& q, const std::vec
                          {},
                          false,
                          {{Relation::sos, {{affine_of(q - Polynomial(half))}}, domain, ""}}};
-  const auto holds = [](const Verdict& verdict) {
-    return verdict.status == Status::optimal && verdict.verified;
-  };
-  if (result.verdict.verified || holds(solve_program(weaker, quiet).verdict)) found.margin = half;
+  if (facts.bound().support == Support::verified || solve_program(weaker, quiet).verdict().feasible())
+    found.margin = half;
   return found;
 }
 

@@ -8,9 +8,17 @@
 #include "solver/reformulation/convex.hpp"
 #include "solver/reformulation/enclosure.hpp"
 #include "solver/reformulation/quotients.hpp"
+#include "solver/reformulation/rounding.hpp"
 
 namespace lissos {
 namespace {
+
+// The bands of a single solve are this share of the tolerance, since their factors magnify them.
+constexpr double kEnclosureShare = 1e-1;
+// The slack for rounded constants, as a share of a constraint's largest coefficient.
+constexpr double kRoundingSlack = 0x1p-120;
+// A slack below this is of no account beside any tolerance of a solve in double.
+constexpr double kUnnoticedSlack = 1e-15;
 
 class Reformulator {
  public:
@@ -20,19 +28,25 @@ class Reformulator {
   Reformulation run() {
     stated_.statement.is_sos_program() ? restate_program() : restate_problem();
     std::ranges::move(work_.appended, std::back_inserter(work_.statement.requirements));
+    if (has_rounded_constants_) drop_dependent_equations(work_.statement, work_.bits);
     result_.statement = std::move(work_.statement);
+    result_.changes = std::move(work_.changes);
+    result_.enclosed_ranges = std::move(work_.enclosed_ranges);
+    result_.has_slack = approximations_.has_slack;
     result_.rounded = work_.rounded;
-    result_.inexact = work_.rounded ? "irrational numbers are rounded" : work_.inexact;
+    result_.inexact = work_.rounded && (has_rounded_constants_ || work_.inexact.empty())
+                          ? "irrational numbers are rounded"
+                          : work_.inexact;
     return std::move(result_);
   }
 
  private:
   /// Without phases and irrational constants.
   Expression numeric(const Expression& e) {
+    is_last_rounded_ = false;
     if (e.is_affine()) return e;
-    Expression value =
-        with_rounded_constants(work_.arithmetic, without_phases(work_.arithmetic, e, work_.bits), work_.bits);
-    work_.rounded |= value != e;
+    Expression value = rounded_expression(work_.arithmetic, e, work_.bits);
+    if (value != e) is_last_rounded_ = has_rounded_constants_ = work_.rounded = true;
     return value;
   }
 
@@ -43,17 +57,18 @@ class Reformulator {
     return condition;
   }
 
-  /// Adds the condition, which has become plain, with the slack that is asked for.
+  /// Adds the condition, which has become plain, with a slack if that is asked for.
   void require(Condition condition) {
     std::vector<Requirement>& requirements = work_.statement.requirements;
     const bool identity = condition.relation == Relation::zero && stated_.statement.is_sos_program();
-    if (approximations_.slack == 0 || identity)
+    if (!approximations_.has_slack || identity)
       return requirements.push_back(plain_requirement(std::move(condition)));
     Rational size = 0;
     for (const Expression& entry : condition.p.entries) {
       for (const auto& part : entry.parts) size = std::max(size, part.second.largest_coefficient());
     }
-    const Expression slack = Expression::of(Rational(size * Rational(approximations_.slack)));
+    const Expression slack = Expression::of(Rational(size * Rational(kRoundingSlack)));
+    result_.is_slack_unnoticed &= size * Rational(kRoundingSlack) <= Rational(kUnnoticedSlack);
     if (condition.relation == Relation::zero) {
       condition.relation = Relation::nonnegative;
       requirements.push_back(
@@ -64,10 +79,12 @@ class Reformulator {
 
   Enclosure enclosure(const std::vector<Condition>& domain, const std::string& label) {
     result_.enclosed = true;
+    work_.changes.insert(approximations_.side);
     return {work_, domain, approximations_.enclosure, label};
   }
 
   void restate_problem() {
+    const int outward = approximations_.side == Fidelity::outer ? 1 : -1;
     std::vector<Expression> objective = {numeric(stated_.whole_objective())};
     std::vector<Condition> constraints;
     for (std::size_t k = 0; k < stated_.statement.requirements.size(); ++k)
@@ -77,12 +94,13 @@ class Reformulator {
     for (Condition& constraint : constraints) quotients.clear(constraint);
     objective[0] = quotients.with_variables(objective[0], constraints);
     if (has_harmonics(objective[0]))
-      objective[0] =
-          enclosure(constraints, "the objective").bound(objective[0], stated_.statement.maximize ? 1 : -1);
+      objective[0] = enclosure(constraints, "the objective")
+                         .bound(objective[0], stated_.statement.maximize ? outward : -outward);
     work_.statement.objective = affine_form(std::move(objective[0]));
     for (const Condition& constraint : constraints) {
-      require(has_harmonics_in(constraint) ? enclosure(constraints, constraint.label).necessary(constraint)
-                                           : constraint);
+      require(has_harmonics_in(constraint)
+                  ? enclosure(constraints, constraint.label).moved(constraint, outward)
+                  : constraint);
     }
   }
 
@@ -98,9 +116,13 @@ class Reformulator {
         continue;
       }
       Condition condition = numeric_condition(k);
-      for (Condition& own :
-           condition.relation == Relation::zero ? identities(condition) : inequalities(std::move(condition)))
+      int least_order = 0;
+      for (Condition& own : condition.relation == Relation::zero
+                                ? identities(condition)
+                                : inequalities(std::move(condition), least_order)) {
         require(std::move(own));
+        work_.statement.requirements.back().least_order = least_order;
+      }
     }
     for (const auto& [k, shape] : stated_.shapes) {
       const Unknown& unknown = statement.unknowns[k];
@@ -135,9 +157,9 @@ class Reformulator {
     return all;
   }
 
-  std::vector<Condition> inequalities(Condition condition) {
+  std::vector<Condition> inequalities(Condition condition, int& least_order) {
     if (degree_in_unknowns(condition.p) > 1) {
-      const auto squares = completed_squares(negated(condition.p.entries[0]), work_.bits);
+      const auto squares = completed_squares(negated(condition.p.entries[0]), work_.bits, is_last_rounded_);
       if (!squares) {
         refuse(condition.label,
                "this quadratic inequality is not convex in the unknowns; a product can stand only with the "
@@ -146,14 +168,19 @@ class Reformulator {
       condition.p.entries[0] = negated(epigraph(*squares, condition.label));
       return {std::move(condition)};
     }
-    angles_.apply(condition.p.entries, condition.domain, condition.label);
+    const std::vector<Angle> angles = angles_.apply(condition.p.entries, condition.domain, condition.label);
     Quotients(work_, condition.domain).clear(condition);
+    least_order = order_for_arc(angles, condition);
     if (!has_harmonics_in(condition)) return {std::move(condition)};
-    return enclosure(condition.domain, condition.label).sufficient(condition);
+    Enclosure bands = enclosure(condition.domain, condition.label);
+    bands.narrow_for_factors(condition);
+    if (approximations_.side == Fidelity::inner) return bands.sufficient(condition);
+    return {bands.necessary(condition)};
   }
 
   Expression epigraph(const CompletedSquares& squares, const std::string& label) {
     if (!squares.squares.empty()) work_.inexact = "squares of unknowns are completed in floating point";
+    work_.rounded |= !squares.is_exact;
     return quadratic_epigraph(work_, squares, label);
   }
 
@@ -184,7 +211,7 @@ class Reformulator {
       gains.emplace_back(part.first[0].symbol, -part.second.coefficient({}));
       return true;
     });
-    const auto squares = completed_squares(cost, work_.bits);
+    const auto squares = completed_squares(cost, work_.bits, is_last_rounded_);
     if (!squares)
       refuse(label, maximize ? "a quadratic that is maximized must be concave in the unknowns"
                              : "a quadratic that is minimized must be convex in the unknowns");
@@ -211,9 +238,28 @@ class Reformulator {
   Workspace work_;
   AngleSubstitution angles_{work_};
   Reformulation result_;
+  /// Whether `numeric` has rounded any expression, and whether it has rounded its last.
+  bool has_rounded_constants_ = false;
+  bool is_last_rounded_ = false;
 };
 
 }  // namespace
+
+Approximations finest_approximations(const Formulation& formulation, const Options& options) {
+  return {kEnclosureShare * options.tolerance(),
+          {},
+          formulation.statement.is_sos_program() ? Fidelity::inner : Fidelity::outer};
+}
+
+Facts Reformulation::lifted(Facts facts) const {
+  for (const Fidelity change : changes) facts = facts.through(change);
+  if (!rounded) return facts;
+  const Facts kept = facts.through(Fidelity::rounded);
+  if (!has_slack) return kept;
+  // The slack makes the problem an outer one, which is also far nearer to the user's than any tolerance.
+  return facts.through(Fidelity::outer)
+      .add(is_slack_unnoticed ? kept.through(Fidelity::approximate) : Facts());
+}
 
 Reformulation reformulate(const Formulation& formulation, const Approximations& approximations, Run& run) {
   try {
@@ -230,10 +276,10 @@ int bisected_unknown(const Formulation& formulation, const Options& options) {
     if (std::ranges::any_of(condition.domain,
                             [](const Condition& part) { return degree_in_unknowns(part.p) > 0; }))
       return false;
-    return degree_in_unknowns(condition.p) <= 1 ||
-           (is_quadratic_inequality(condition) &&
-            completed_squares(negated(with_rounded_constants(arithmetic, condition.p.entries[0], bits)),
-                              bits));
+    if (degree_in_unknowns(condition.p) <= 1) return true;
+    if (!is_quadratic_inequality(condition)) return false;
+    const Expression rounded = rounded_expression(arithmetic, condition.p.entries[0], bits);
+    return completed_squares(negated(rounded), bits, rounded != condition.p.entries[0]).has_value();
   };
   const bool convex =
       std::ranges::all_of(formulation.conditions, [&](const auto& entry) { return is_convex(entry.second); });

@@ -10,9 +10,14 @@ struct Approximations {
   double enclosure = 0;
   /// For each logdet of the objective, what det^(1/n) is expected to be. Absent ones are 1.
   std::vector<Rational> determinant_roots{};
-  /// If positive, each constraint that was restated is loosened by this share of its largest coefficient.
-  double slack = 0;
+  /// The side of the bands that the constraints and the objective are moved to: inner or outer.
+  Fidelity side = Fidelity::inner;
+  /// Whether each constraint that was restated is loosened by far more than the rounding of its constants.
+  bool has_slack = false;
 };
+
+/// Those of a single solve or an export: an inner program, or an outer polynomial problem.
+Approximations finest_approximations(const Formulation& formulation, const Options& options);
 
 /// A plain statement that stands for a formulation. It may have held products.
 struct Reformulation {
@@ -20,6 +25,11 @@ struct Reformulation {
   /// See Workspace.
   std::string inexact{};
   bool rounded = false;
+  std::set<Fidelity> changes{};
+  std::map<int, Range> enclosed_ranges{};
+  /// Whether the constraints have a slack, and whether that is tiny in the user's units too.
+  bool has_slack = false;
+  bool is_slack_unnoticed = true;
   /// Whether a sine or a cosine was enclosed.
   bool enclosed = false;
   /// Of a polynomial problem.
@@ -28,6 +38,10 @@ struct Reformulation {
   std::vector<std::size_t> determinant_roots{};
   /// Whether logarithms were approximated near what was expected. A logdet that stands alone needs none.
   bool logarithms = false;
+
+  /// What these facts of the statement say of the formulation. Values stay those of the statement's
+  /// objective.
+  Facts lifted(Facts facts) const;
 };
 
 /// The formulation has no flaw, and needs no bisection. Throws Fault::input, with the place and the cause, at

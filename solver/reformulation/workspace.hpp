@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <set>
 
 #include "solver/algebra/formulation.hpp"
+#include "solver/poly/box.hpp"
 #include "solver/run/run.hpp"
 
 /// From a Formulation to the plain Statement that the solvers take. Each step may add variables, unknowns and
@@ -43,6 +45,12 @@ class Workspace {
   std::string inexact;
   /// Whether irrational numbers of the constraints or the objective were rounded.
   bool rounded = false;
+  /// How each step that was not exact has changed the problem, apart from that rounding.
+  std::set<Fidelity> changes;
+  /// The ranges of the user's coordinates that the error of some band depends on.
+  std::map<int, Range> enclosed_ranges;
+  /// The number of the user's coordinates.
+  const int stated_coordinates = statement.coordinates();
 };
 
 /// The bits of irrational numbers in a solve with these options.

@@ -21,13 +21,10 @@ constexpr int kMostRefits = 6;
 constexpr double kNearlySolved = 1e-4;
 // No wrong answer has been seen to hide a residual this small, so such a solution needs no confirmation.
 constexpr double kConfirmedError = 1e-15;
-// At this error even a doubtful solution is believed, since no stated number differs so little from another.
-constexpr double kUndoubtedError = 1e-36;
 // More digits must cut the error by this factor. If they do not, the residual is real.
 constexpr double kLeastGain = 1e-3;
-// The backward errors at which a ray is believed without verification: at once, and for want of better.
+// The backward error at which a ray needs no further check.
 constexpr double kConfirmedRay = 1e-30;
-constexpr double kBelievedRay = 1e-18;
 
 enum class Cause { none, outside_box, stalled, unverified_solution, unverified_ray };
 enum class Remedy { refit, face, precision };
@@ -192,7 +189,7 @@ class Escalation {
         !claims_ray(before) && !claims_ray(last_) && before.evidence != Evidence::none;
     if (converged_twice && last_.evidence == Evidence::plausible &&
         last_.error > std::max(kLeastGain * before.error, kConfirmedError))
-      last_.evidence = Evidence::doubtful;
+      last_.refute(fmt::format("a residual of {:.1e} stays in more digits", last_.error));
     const bool same = last_.claim == kept_.claim &&
                       ((last_.may_be_zero && kept_.may_be_zero) || claims_ray(last_) ||
                        abs(last_.value - kept_.value) <= options_.accepted_error() * last_.unit);
@@ -234,21 +231,6 @@ class Escalation {
 
 }  // namespace
 
-Finding Finding::given(const Finding& feasibility) const {
-  if (feasibility.claim == Status::infeasible) return feasibility;
-  if (!feasibility.is_conclusive()) return {Status::optimal, Evidence::none, feasibility.outcome};
-  Finding both = *this;
-  both.evidence = std::min(evidence, feasibility.evidence);
-  return both;
-}
-
-bool Finding::is_conclusive() const {
-  if (evidence >= Evidence::unchecked) return true;
-  if (evidence == Evidence::none) return false;
-  if (claims_ray(*this)) return error <= kBelievedRay;
-  return evidence == Evidence::plausible || error <= kUndoubtedError;
-}
-
 double predicted_seconds(const Cost& cost, Scalar scalar) {
   // Each digit takes more iterations. Tiny blocks gain little from BLAS, so other scalars slow them less.
   const double iterations =
@@ -260,24 +242,21 @@ double predicted_seconds(const Cost& cost, Scalar scalar) {
 
 Finding escalate(Attempts& attempts, Run& run) { return Escalation(attempts, run).run(); }
 
-Verdict verdict_on(const Finding& finding, const Run& run) {
-  if (finding.is_conclusive()) {
-    Verdict verdict = run.verdict(finding.claim);
-    verdict.verified = finding.evidence == Evidence::verified;
-    if (finding.claim == Status::infeasible) verdict.reason = "the constraints cannot all hold";
-    if (finding.claim == Status::unbounded)
-      verdict.reason = "the constraints can be met, and allow the objective to improve without limit";
-    return verdict;
+Ending ending_after(const Finding& finding, const Run& run) {
+  Ending ending = run.ending(finding.outcome, finding.error);
+  if (finding.evidence == Evidence::none) return ending;
+  if (claims_ray(finding)) {
+    ending.fall_short(fmt::format("it looks {}, but the ray that says so could not be verified",
+                                  status_name(finding.claim)));
+  } else if (!finding.objection.empty()) {
+    ending.fall_short(finding.objection + ", so the constraints may not hold");
+  } else if (finding.is_conclusive()) {
+    ending.fall_short("the point that was found is too far from the bound");
+  } else {
+    ending.fall_short(fmt::format("a residual of {:.1e} cannot be absorbed, so the constraints may not hold",
+                                  finding.error));
   }
-  Verdict verdict = run.unfinished(finding.outcome, finding.error);
-  if (verdict.status != Status::inaccurate || finding.evidence == Evidence::none) return verdict;
-  verdict.reason =
-      claims_ray(finding)
-          ? fmt::format("it looks {}, but the ray that says so could not be verified",
-                        status_name(finding.claim))
-          : fmt::format("a residual of {:.1e} cannot be absorbed, so the constraints may not hold",
-                        finding.error);
-  return verdict;
+  return ending;
 }
 
 }  // namespace lissos

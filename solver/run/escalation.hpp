@@ -2,47 +2,12 @@
 
 #include <optional>
 
+#include "solver/judge/finding.hpp"
 #include "solver/run/cost.hpp"
-#include "solver/run/judge.hpp"
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
 
 namespace lissos {
-
-/// What one attempt found, in the terms of the user's problem.
-struct Finding {
-  /// What the attempt would say if it were believed: `optimal`, `infeasible`, `unbounded` or
-  /// `no_certificate`.
-  Status claim = Status::optimal;
-  Evidence evidence = Evidence::none;
-  /// How the method ended.
-  Outcome outcome = Outcome::stopped;
-  /// The method's relative error for a solution, and the judge's backward error for a ray.
-  double error = std::numeric_limits<double>::infinity();
-  /// The objective, and the size that its error is relative to.
-  double value = 0;
-  double unit = 1;
-  /// Whether the objective cannot be told from 0, so that `unit` is not its own size.
-  bool may_be_zero = false;
-
-  /// For a solution or ray of a conic problem whose primal side is the user's, or with `dual` its dual side.
-  template <class T>
-  static Finding of(const Solution<T>& solution, const Judgement& judgement, bool dual) {
-    Finding finding{Status::optimal, judgement.evidence, solution.outcome, solution.progress.error(),
-                    solution.progress.primal_objective};
-    if (!is_ray(solution.outcome)) return finding;
-    finding.claim =
-        (solution.outcome == Outcome::primal_infeasible) != dual ? Status::infeasible : Status::unbounded;
-    finding.error = judgement.backward_error;
-    return finding;
-  }
-
-  /// A direction of improvement makes a problem unbounded only if it has a point to start from. This is the
-  /// finding of such a ray together with that of the same problem without its objective.
-  Finding given(const Finding& feasibility) const;
-  /// Whether the claim may be reported.
-  bool is_conclusive() const;
-};
 
 /// One problem, with the ways in which it can be solved again. Each kind of problem has its own.
 class Attempts {
@@ -88,7 +53,7 @@ double predicted_seconds(const Cost& cost, Scalar scalar);
 /// Predicted work decides what is tried, never the clock, so a busy machine gives the same answer.
 Finding escalate(Attempts& attempts, Run& run);
 
-/// The status of an SOS or conic program with this finding.
-Verdict verdict_on(const Finding& finding, const Run& run);
+/// How the solve of an SOS or conic program ends, with this as the finding that was kept.
+Ending ending_after(const Finding& finding, const Run& run);
 
 }  // namespace lissos

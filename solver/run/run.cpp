@@ -14,12 +14,6 @@ constexpr double kSecondsBetweenMemoryChecks = 0.01;
 
 }  // namespace
 
-const char* status_name(Status status) {
-  constexpr const char* kNames[] = {"optimal",        "bound",      "infeasible", "unbounded",
-                                    "no_certificate", "inaccurate", "limit",      "interrupted"};
-  return kNames[static_cast<int>(status)];
-}
-
 Run::Run(const Options& options, Observer caller, std::function<bool(const Progress&, double)> watch,
          double seconds_used)
     : options_(options),
@@ -142,18 +136,15 @@ void Run::require_memory(double bytes, const std::string& what, const std::strin
                           budget / kGibibyte, advice.empty() ? "" : "; ", advice));
 }
 
-Verdict Run::verdict(Status status, std::string reason) const {
-  return {status, std::move(reason), iterations_, seconds(), clock_.seconds()};
-}
-
-Verdict Run::unfinished(Outcome outcome, double error) const {
+Ending Run::ending(Outcome outcome, double error) const {
+  using enum Ending::Cause;
+  const double tolerance = options_.accepted_error();
   if (const Stop stop = decided_stop(); stop != Stop::none)
-    return verdict(stop == Stop::request ? Status::interrupted : Status::limit, stop_reason());
-  if (outcome == Outcome::iteration_limit) {
-    return verdict(Status::limit,
-                   fmt::format("the limit of {} iterations was reached", options_.max_iterations));
-  }
-  return verdict(Status::inaccurate, fmt::format("progress stopped at a relative error of {:.1e}", error));
+    return {stop == Stop::request ? interrupt : limit, tolerance, stop_reason()};
+  if (outcome == Outcome::iteration_limit)
+    return {iteration_limit, tolerance,
+            fmt::format("the limit of {} iterations was reached", options_.max_iterations)};
+  return {stalled, tolerance, fmt::format("progress stopped at a relative error of {:.1e}", error)};
 }
 
 }  // namespace lissos

@@ -10,26 +10,18 @@
 #include "interp/base/phases.hpp"
 #include "interp/linalg/observer.hpp"
 #include "solver/ipm/ipm.hpp"
+#include "solver/judge/verdict.hpp"
 #include "solver/run/checkpoint.hpp"
 #include "solver/run/memory.hpp"
 #include "solver/run/options.hpp"
 
 namespace lissos {
 
-enum class Status { optimal, bound, infeasible, unbounded, no_certificate, inaccurate, limit, interrupted };
-
-const char* status_name(Status status);
-
-/// What every result says.
-struct Verdict {
-  Status status = Status::inaccurate;
-  /// Why, in a sentence, if the status needs explaining.
-  std::string reason;
+/// What a solve has taken.
+struct Effort {
   int iterations = 0;
   double seconds = 0;
   PhaseSeconds phases{};
-  /// Whether the judge has verified the solution or the ray that the status rests on.
-  bool verified = false;
 };
 
 /// One call of the solver: its options, its clock, its log and its limits. It may span several runs of the
@@ -80,9 +72,9 @@ class Run {
   /// Throws Fault::too_large, with the estimate, unless `what` fits. `advice` ends the message.
   void require_memory(double bytes, const std::string& what, const std::string& advice = "") const;
 
-  Verdict verdict(Status status, std::string reason = "") const;
-  /// The verdict on a run of the method that gave neither an answer nor a ray; `error` is its best iterate's.
-  Verdict unfinished(Outcome outcome, double error) const;
+  Effort effort() const { return {iterations_, seconds(), clock_.seconds()}; }
+  /// How the solve ends, if its last run of the method ended like this. `error` is that of its best iterate.
+  Ending ending(Outcome outcome = Outcome::stopped, double error = HUGE_VAL) const;
 
  private:
   /// Why a run stops early. Where the processes of a team differ, the last of these is reported.

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "solver/judge/sos/box_residual.hpp"
+#include "solver/judge/sos/exact_checks.hpp"
+
 namespace lissos {
 namespace {
 
@@ -19,9 +22,9 @@ template <class T>
 Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& program, Steps steps,
                            long double floor, Run& run, const Point<double>* start) {
   Bounding result;
-  if (std::ranges::any_of(program.constraints,
-                          [](const ScaledSos& sos) { return sos.layout.inconsistent; })) {
+  if (Facts facts = check_equations(program); holds(facts.infeasibility())) {
     result.finding = {Status::infeasible, Evidence::verified, Outcome::primal_infeasible, 0};
+    result.finding.facts = std::move(facts);
     return result;
   }
   // A polynomial's minimizers lie in the box, whose own points serve them better for as long as double will
@@ -32,11 +35,6 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
                                      : SpaceChoice());
   const long double size = approximate(problem.size);
   const long double offset = approximate(problem.offset);
-  const auto slack_of = [&](const Solution<T>& solution) {
-    T sum = 0;
-    for (const auto& violation : relaxation.violations(solution)) sum += violation.residual;
-    return sum;
-  };
   const auto unit_between = [&](long double upper, long double lower) {
     return std::max(floor, std::min(abs(offset + size * upper), abs(offset + size * lower))) / size;
   };
@@ -54,7 +52,7 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
         static_cast<double>(problem.sign * (offset + size * static_cast<long double>(upper)));
     progress.dual_objective =
         static_cast<double>(problem.sign * (offset + size * static_cast<long double>(lower)));
-    progress.dual_residual = static_cast<double>(slack_of(candidate) / unit);
+    progress.dual_residual = static_cast<double>(BoxResidual<T>::size(relaxation, candidate) / unit);
     progress.gap = static_cast<double>(std::max(abs(upper - lower), candidate.s.dot(candidate.z)) / unit);
     is_early &= progress.error() >= kSoundError;
   };
@@ -76,36 +74,21 @@ Bounding Bounder<T>::solve(const ScaledProblem& problem, const ScaledProgram& pr
                  run.options().accepted_error());
   Solution<T> solution =
       PlannedSolve<T>::run(relaxation.conic(), steps, settings, &judge, run, result.newton);
-  const Judgement& judgement = judge.judgement();
-
-  Finding& finding = result.finding = Finding::of(solution, judgement, false);
   if (!(solution.progress.error() < kErrorPastSound)) result.sound_iterate.reset();
-  const T slack = slack_of(solution);
-  if (proven && finding.evidence != Evidence::none) finding.evidence = Evidence::verified;
-  if (solution.outcome == Outcome::primal_infeasible) {
-    // The ray says that the certificate is -1, up to its residual.
-    if (!(slack < T(0.5)) && !judgement.dual) finding = {Status::optimal, Evidence::none, Outcome::stalled};
-    return result;
+  if (solution.outcome != Outcome::primal_infeasible) {
+    result.functional = std::move(relaxation.functionals(solution.x)[0]);
+    result.last_functional =
+        solution.outcome == Outcome::optimal ? result.functional : relaxation.functionals(solution.last_x)[0];
   }
-  result.functional = std::move(relaxation.functionals(solution.x)[0]);
-  result.last_functional =
-      solution.outcome == Outcome::optimal ? result.functional : relaxation.functionals(solution.last_x)[0];
   // Without a ray to find, an unbounded relaxation shows in moments that no point of the box comes near.
-  if (solution.outcome == Outcome::dual_infeasible ||
-      (diverged && solution.outcome == Outcome::stalled && proven)) {
-    finding = {Status::no_certificate, Evidence::unchecked, Outcome::dual_infeasible};
-  } else if (isfinite(slack) && solution.y.allFinite()) {
-    const bool absorbed = !proven && finding.evidence == Evidence::verified;
-    if (absorbed) judgement.copy_dual_to(solution);
-    result.bound = problem.offset - problem.size * (absorbed ? exactly(judgement.dual->point.free[0])
-                                                             : exactly(solution.y[0]) + exactly(slack));
-    finding.value = nearest<double>(*result.bound);
-    finding.unit = std::max(static_cast<double>(floor), abs(finding.value));
-    try {
-      result.representation = std::move(relaxation.representations(solution)[0]);
-    } catch (const Error& error) {
-      if (error.fault() != Fault::interrupted) throw;
-    }
+  if (diverged && solution.outcome == Outcome::stalled && proven) solution.outcome = Outcome::dual_infeasible;
+  result.finding = BoxResidual<T>::check(problem, relaxation, judge, floor, solution);
+  if (result.finding.facts.bound().support == Support::none) return result;
+  result.bound = result.finding.facts.bound().value;
+  try {
+    result.representation = std::move(relaxation.representations(solution)[0]);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::interrupted) throw;
   }
   return result;
 }

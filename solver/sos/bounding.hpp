@@ -6,11 +6,9 @@ namespace lissos {
 
 /// What one run of the method says about a polynomial problem's minimum.
 struct Bounding {
-  /// On a proven box a converged result is always verified, since the box bounds the residual.
+  /// See BoxResidual::check.
   Finding finding;
-  /// A lower bound on the minimum, whatever the outcome but a ray. It is the constant of a verified
-  /// certificate. Otherwise it is the constant less all that the residual could amount to on the box, and
-  /// holds for the feasible points there.
+  /// The value of its bound, however that is supported.
   std::optional<Rational> bound;
   /// Of the bound, unless a limit left no time to write it down.
   std::optional<Representation> representation;

@@ -7,10 +7,9 @@ namespace lissos {
 /// What is known of a polynomial problem's minimum: a lower bound, and the feasible points above it.
 class Bracket {
  public:
-  /// The objective and the constraints must outlive it.
-  Bracket(const Polynomial& objective, const std::vector<Constraint>& constraints, int coordinates,
-          const Options& options)
-      : points(objective, constraints, coordinates), accepted_error_(options.accepted_error()) {}
+  /// The problem must outlive it.
+  Bracket(const Compact& problem, const Options& options)
+      : points(problem), accepted_error_(options.accepted_error()) {}
 
   /// Points are doubles, so their values can meet a bound no more closely than this.
   static constexpr double kPointAccuracy = 1e-12;

@@ -6,10 +6,11 @@
 #include <random>
 #include <set>
 
+#include "solver/judge/points/point_check.hpp"
+#include "solver/judge/sos/low_places.hpp"
 #include "solver/poly/printing.hpp"
 #include "solver/sos/minimizers/extraction.hpp"
 #include "solver/sos/minimizers/local_search.hpp"
-#include "solver/sos/minimizers/point_check.hpp"
 #include "solver/sos/scaling/unknown_bases.hpp"
 
 namespace lissos {
@@ -37,23 +38,6 @@ std::vector<ScaledPoint> start_points(const ProgramAttempts::Dual& dual) {
       t = static_cast<double>(random() % 385) / 128 - 1.5;
   }
   return starts;
-}
-
-/// The double rounded to 15 decimal digits, which is how it is shown.
-Rational decimal_value(double x) {
-  const std::string text = fmt::format("{:.14e}", x);
-  const int exponent = std::stoi(text.substr(text.find('e') + 1)) - 14;
-  std::string digits = text.substr(0, text.find('e'));
-  std::erase(digits, '.');
-  return Rational(std::stoll(digits)) *
-         power(exponent < 0 ? Rational(1, 10) : Rational(10), std::abs(exponent));
-}
-
-bool holds_exactly(const std::vector<Constraint>& domain, const std::vector<Rational>& point) {
-  return std::ranges::all_of(domain, [&](const Constraint& constraint) {
-    const Rational value = evaluate_exactly(constraint.g.entries[0], point);
-    return constraint.g.size == 1 && (constraint.equality ? value == 0 : value >= 0);
-  });
 }
 
 }  // namespace

@@ -90,8 +90,8 @@ std::optional<ProgramResult> find_interior_point(const Statement& statement, dou
   result->objective = nearest<double>(objective);
   result->digits = decimal_text(widened(objective), 0);
   result->newton = "factored";
-  result->verdict = run.verdict(Status::optimal);
-  result->verdict.verified = true;
+  result->facts = point->facts.in_units(statement.maximize ? -objective : objective, 1);
+  result->ending = run.ending();
   return result;
 }
 

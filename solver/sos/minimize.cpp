@@ -6,12 +6,11 @@
 #include <cmath>
 
 #include "interp/base/limits.hpp"
+#include "solver/judge/sos/exact_checks.hpp"
 #include "solver/sos/factored/local_certificate.hpp"
-#include "solver/sos/minimizers/descent.hpp"
 #include "solver/sos/minimizers/stationary_point.hpp"
 #include "solver/sos/raising.hpp"
 #include "solver/sos/relaxation_attempts.hpp"
-#include "solver/sos/structure/obstruction.hpp"
 
 namespace lissos {
 namespace {
@@ -23,6 +22,11 @@ constexpr double kUsefulError = 1e-3;
 // Before a relaxation that the budget allows, mixed degrees may take this share of its time.
 constexpr double kMixedShare = 0.25;
 
+double rounded_down(const Rational& value) {
+  const auto nearest = static_cast<double>(approximate(value));
+  return !isfinite(nearest) || exactly(nearest) <= value ? nearest : std::nextafter(nearest, -HUGE_VAL);
+}
+
 /// Runs relaxations of one problem until its answer is settled. Keeps the best bound that the residuals
 /// support and no feasible point refutes.
 class Minimization {
@@ -33,7 +37,7 @@ class Minimization {
         options_(run.options()),
         sign_(problem.negated ? -1 : 1),
         is_free_(without_repeats(problem.constraints).empty()),
-        bracket_(problem.objective, problem.constraints, problem.dimension(), options_) {}
+        bracket_(problem, options_) {}
 
   PolynomialResult solve() {
     const std::vector<Part> parts = problem_.first_parts(options_);
@@ -50,14 +54,20 @@ class Minimization {
 
  private:
   bool settle_without_solving() {
-    if (auto reason = plain_contradiction(problem_.constraints, problem_.dimension())) {
-      claim_ = {Status::infeasible, *reason};
-      verified_ = true;
-    } else if (is_free_ && options_.multiplier == 0) {
-      no_bound_ = square_obstruction(problem_.objective, problem_.names);
-      if (no_bound_) look_for_descent();
+    rays_ = check_contradiction(problem_.constraints, problem_.dimension());
+    if (!has_ray() && is_free_ && options_.multiplier == 0) {
+      rays_.add(check_squares(problem_.objective, problem_.names, no_bound_));
+      if (lacks_certificate()) look_for_descent();
     }
-    return claim_ || no_bound_;
+    return has_ray() || lacks_certificate();
+  }
+
+  bool has_ray() const { return holds(rays_.infeasibility()) || holds(rays_.unboundedness()); }
+  bool lacks_certificate() const { return holds(rays_.lack_of_certificate()); }
+
+  void set_bound(const Facts& facts) {
+    bound_facts_ = facts;
+    bracket_.bound = facts.bound().value;
   }
 
   void climb(const std::vector<Part>& parts) {
@@ -117,7 +127,7 @@ class Minimization {
       if (result_.rungs.empty()) starts_below_order_ = is_below_order;
       has_order |= !is_below_order;
       solve_rung(form, plan);
-      if (!bracket_.bound && !claim_ && result_.rungs.size() == 1) look_for_descent();
+      if (!bracket_.bound && !has_ray() && result_.rungs.size() == 1) look_for_descent();
       if (is_over()) break;
     }
     return has_order;
@@ -138,9 +148,9 @@ class Minimization {
     const WithoutLimits finishing;
     for (const std::vector<double>& point : found.points) bracket_.points.add(point, form.box);
     // A bound that no checked point meets is left to the relaxation.
-    if (!found.bound || bracket_.refutes(*found.bound) || bracket_.points.best() == nullptr ||
-        bracket_.points.best()->value >
-            approximate(*found.bound) + bracket_.allowance(approximate(*found.bound)))
+    const Rational& bound = found.facts.bound().value;
+    if (!holds(found.facts.bound()) || bracket_.refutes(bound) || bracket_.points.best() == nullptr ||
+        bracket_.points.best()->value > approximate(bound) + bracket_.allowance(approximate(bound)))
       return;
     result_.plan = RelaxationPlan();
     result_.plan.order = plan.order;
@@ -149,11 +159,11 @@ class Minimization {
     result_.newton = "factored";
     result_.scalar = Scalar::of(options_);
     result_.structure = found.structure;
-    result_.rungs.push_back({plan.order, found.structure.text(), sign_ * rounded_down(*found.bound)});
+    result_.rungs.push_back({plan.order, found.structure.text(), sign_ * rounded_down(bound)});
     result_.certificate = std::move(found.certificate);
-    bracket_.bound = found.bound;
+    set_bound(found.facts);
     error_ = found.error;
-    verified_ = bracket_.converged = true;
+    bracket_.converged = true;
   }
 
   double budget_for(const RelaxationPlan& plan) const {
@@ -227,10 +237,10 @@ class Minimization {
       guide_ = plan.reduction.mixed || plan.order == 1 ? attempts.kept : nullptr;
     if (!finding.is_conclusive()) return;
     if (finding.claim == Status::infeasible) {
-      claim_ = {Status::infeasible, "a combination of the constraints is a negative constant"};
-      verified_ = finding.evidence == Evidence::verified;
+      rays_.add(finding.facts).explain("a combination of the constraints is a negative constant");
       bracket_.bound.reset();
     } else if (finding.claim == Status::no_certificate) {
+      rays_.add(finding.facts);
       no_bound_ = fmt::format("the relaxation of {} has no finite bound", rung_name(plan));
     } else if (!is_proven(attempts.kept->problem->box) && attempts.kept->bounding.finding.is_conclusive()) {
       // Outside a box nothing bounds the residual, so such a bound stands only on the judge's word.
@@ -238,8 +248,8 @@ class Minimization {
     }
   }
 
-  /// Takes the attempt's bound if it `holds`, and is the best so far.
-  void take(const RelaxationAttempts::Attempt& attempt, bool holds) {
+  /// Takes the attempt's bound if it `counts`, and is the best so far.
+  void take(const RelaxationAttempts::Attempt& attempt, bool counts) {
     const WithoutLimits finishing;
     const Bounding& bounding = attempt.bounding;
     const ScaledProblem& scaled = *attempt.problem;
@@ -248,7 +258,8 @@ class Minimization {
       bound.reset();
       bracket_.converged = false;
     }
-    const bool supported = holds && bounding.bound && !bracket_.refutes(*bounding.bound);
+    const bool supported =
+        counts && holds(bounding.finding.facts.bound()) && !bracket_.refutes(*bounding.bound);
     const bool best = supported && (!bound || *bounding.bound > *bound);
     if (best || !bound) {
       std::tie(result_.plan, result_.structure, result_.oracle, result_.newton, result_.scalar) =
@@ -260,33 +271,21 @@ class Minimization {
       bracket_.converged |= bounding.finding.error <= options_.accepted_error();
     }
     if (best) {
-      bound = bounding.bound;
+      set_bound(bounding.finding.facts);
       error_ = bounding.finding.error;
-      verified_ = is_proven(scaled.box) || bounding.finding.evidence == Evidence::verified;
       result_.certificate.reset();
       if (bounding.representation)
         result_.certificate = scaled.certificate(*bounding.representation, attempt.plan);
     }
-    // A constant objective is its own bound.
-    if (problem_.objective.is_constant()) {
-      bound = scaled.offset;
-      verified_ = bracket_.converged = true;
+    if (const Facts own = check_constant(problem_.objective); holds(own.bound())) {
+      set_bound(own);
+      bracket_.converged = true;
     }
   }
 
   void look_for_descent() {
     if (run_.stopping() || (outer_box_ && is_proven(*outer_box_))) return;
-    if (auto curve = find_descent(problem_.objective, problem_.constraints, problem_.dimension(),
-                                  bracket_.points.far_points())) {
-      result_.descent = std::move(*curve);
-      claim_ = {Status::unbounded, "the objective has no limit along a feasible curve"};
-      verified_ = true;
-    }
-  }
-
-  static double rounded_down(const Rational& value) {
-    const auto nearest = static_cast<double>(approximate(value));
-    return !isfinite(nearest) || exactly(nearest) <= value ? nearest : std::nextafter(nearest, -HUGE_VAL);
+    rays_.add(check_descent(problem_, bracket_.points.far_points(), result_.descent));
   }
 
   bool has_useful_bound() const { return bracket_.bound && error_ <= kUsefulError; }
@@ -299,7 +298,7 @@ class Minimization {
     return best == nullptr || best->value - bound > 10 * error_ * std::max(bracket_.floor, abs(bound));
   }
 
-  bool settled() const { return claim_ || bracket_.is_closed(); }
+  bool settled() const { return has_ray() || bracket_.is_closed(); }
 
   std::string advice() const {
     if (!mixed_advice_.empty() && result_.plan.reduction.mixed) return mixed_advice_;
@@ -325,53 +324,56 @@ class Minimization {
     }
   }
 
+  /// Says why the bound and the points may not meet.
+  Ending ending() {
+    const bool stopping = run_.stopping();
+    Ending ending = run_.ending(outcome_, bracket_.bound ? error_ : last_error_);
+    if (bracket_.converged) ending.tolerance = std::max(ending.tolerance, Bracket::kPointAccuracy);
+    if (stopping) return ending;
+    const auto loose = [&](std::string reason) {
+      return Ending{Ending::Cause::loose, ending.tolerance, std::move(reason)};
+    };
+    if (bracket_.bound && bracket_.converged)
+      return loose("no point was found that meets the bound; " + advice());
+    if (bracket_.bound && result_.plan.splitting && outcome_ == Outcome::stalled)
+      return loose(fmt::format("first-order steps ended about {:.1e} from the relaxation's value; {}", error_,
+                               advice()));
+    if (has_useful_bound() && options_.accepted_error() >= Bracket::kPointAccuracy &&
+        outcome_ == Outcome::stalled)
+      return loose(
+          fmt::format("rounding has cost it up to {:.1e} of its size; try more --precision", error_));
+    if (!bracket_.bound && lacks_certificate()) return loose(no_bound_ + "; " + advice());
+    ending.fall_short(ending.shortfall + (is_free_ ? "; the relaxation may have no finite bound: " + advice()
+                                                   : "; try more --precision"));
+    return ending;
+  }
+
   void conclude() {
-    if (!bracket_.bound && !claim_ && result_.rungs.size() > 1) look_for_descent();
-    if (claim_) {
-      result_.verdict = run_.verdict(claim_->first, claim_->second);
-      bracket_.bound.reset();
-    } else if (settled()) {
-      result_.minimizers =
-          bracket_.points.distinct(approximate(*bracket_.bound) + bracket_.allowance(),
-                                   result_.certificate ? result_.certificate->box : *outer_box_);
+    if (!bracket_.bound && !has_ray() && result_.rungs.size() > 1) look_for_descent();
+    if (has_ray()) bracket_.bound.reset();
+    result_.facts = rays_;
+    if (bracket_.bound) result_.facts.add(bound_facts_);
+    if (bracket_.points.best() != nullptr) result_.facts.add(bracket_.points.best()->facts);
+    result_.ending = ending();
+    if (result_.verdict().status() == Status::optimal) {
+      {
+        const WithoutLimits finishing;
+        const long double level =
+            std::max(approximate(*bracket_.bound) + bracket_.allowance(), bracket_.points.best()->value);
+        result_.minimizers =
+            bracket_.points.distinct(level, result_.certificate ? result_.certificate->box : *outer_box_);
+      }
       if (options_.precision == Precision::extended || options_.precision == Precision::wide)
         refine_minimizers();
-      result_.verdict = run_.verdict(Status::optimal);
-    } else if (bracket_.bound && bracket_.converged && !run_.stopping()) {
-      result_.verdict = run_.verdict(Status::bound, "no point was found that meets the bound; " + advice());
-    } else if (bracket_.bound && result_.plan.splitting && outcome_ == Outcome::stalled && !run_.stopping()) {
-      result_.verdict = run_.verdict(
-          Status::bound, fmt::format("first-order steps ended about {:.1e} from the relaxation's value; {}",
-                                     error_, advice()));
-    } else if (has_useful_bound() && options_.accepted_error() >= Bracket::kPointAccuracy &&
-               outcome_ == Outcome::stalled && !run_.stopping()) {
-      result_.verdict = run_.verdict(
-          Status::bound,
-          fmt::format("rounding has cost it up to {:.1e} of its size; try more --precision", error_));
-    } else if (!bracket_.bound && no_bound_ && !run_.stopping()) {
-      result_.verdict = run_.verdict(Status::no_certificate, *no_bound_ + "; " + advice());
-    } else {
-      result_.verdict = run_.unfinished(outcome_, bracket_.bound ? error_ : last_error_);
-      if (result_.verdict.status == Status::inaccurate)
-        result_.verdict.reason +=
-            is_free_ ? "; the relaxation may have no finite bound: " + advice() : "; try more --precision";
     }
-
-    result_.verdict.verified = verified_ && (claim_ || bracket_.bound);
 
     if (bracket_.points.best() != nullptr && result_.descent.empty())
       result_.best_point = *bracket_.points.best();
-    if (bracket_.bound) {
-      const Wide::Precision digits(result_.scalar.precision == Precision::wide ? result_.scalar.bits : 64);
-      result_.digits = decimal_text(widened(sign_ * *bracket_.bound, -sign_), -sign_);
-      if (result_.best_point) bracket_.bound = std::min(*bracket_.bound, exactly(result_.best_point->value));
-      result_.bound = sign_ * rounded_down(*bracket_.bound) + 0.0;
-      if (!isfinite(*result_.bound) && result_.verdict.status == Status::optimal)
-        throw Error(Fault::too_large, "the optimum, " + result_.digits + ", is beyond the range of double");
-    } else {
-      result_.certificate.reset();
-    }
     if (result_.best_point) result_.best_point->value *= sign_;
+    result_.show_bound(sign_);
+    if (!result_.bound) result_.certificate.reset();
+    if (result_.bound && !isfinite(*result_.bound) && bracket_.is_closed())
+      throw Error(Fault::too_large, "the optimum, " + result_.digits + ", is beyond the range of double");
     for (FeasiblePoint& point : result_.minimizers) point.value *= sign_;
   }
 
@@ -384,15 +386,14 @@ class Minimization {
   PolynomialResult result_;
 
   std::optional<Box> outer_box_;
-  /// Whether the bound or the claim was verified.
-  bool verified_ = false;
+  /// Of the bracket's bound, while it has one.
+  Facts bound_facts_;
   double error_ = std::numeric_limits<double>::infinity();
   double last_error_ = std::numeric_limits<double>::infinity();
   Outcome outcome_ = Outcome::stopped;
-  /// That the problem is infeasible or unbounded, and why.
-  std::optional<std::pair<Status, std::string>> claim_;
-  /// Why some relaxation has no finite bound.
-  std::optional<std::string> no_bound_;
+  /// That the problem is infeasible or unbounded, or that some relaxation has no finite bound, and why.
+  Facts rays_;
+  std::string no_bound_;
   std::string advice_;
   std::string mixed_advice_;
   int first_order_ = 0;
@@ -405,6 +406,16 @@ class Minimization {
 };
 
 }  // namespace
+
+void PolynomialResult::show_bound(int sign) {
+  bound.reset();
+  if (!holds(facts.bound())) return;
+  Rational value = facts.bound().value;
+  const Wide::Precision shown(scalar.precision == Precision::wide ? scalar.bits : 64);
+  digits = decimal_text(widened(sign * value, -sign), -sign);
+  if (best_point) value = std::min(value, exactly(sign * best_point->value));
+  bound = sign * rounded_down(value) + 0.0;
+}
 
 PolynomialResult minimize(const PolynomialProblem& problem, Run& run) {
   const Compact compact(problem);

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "solver/judge/points/point_check.hpp"
 #include "solver/sos/bounding.hpp"
-#include "solver/sos/minimizers/point_check.hpp"
 #include "solver/sos/relaxation/certificate.hpp"
 #include "solver/sos/structure/structure_report.hpp"
 
@@ -18,7 +18,9 @@ struct Rung {
 
 /// Values are the user's: when maximizing, the bound is an upper one.
 struct PolynomialResult {
-  Verdict verdict;
+  /// Of the problem with its objective negated, if that is maximized.
+  Facts facts;
+  Ending ending;
   std::vector<Rung> rungs;
   /// These are of the relaxation that gave the bound, or else of the last one.
   RelaxationPlan plan;
@@ -37,6 +39,10 @@ struct PolynomialResult {
   std::optional<Certificate> certificate;
   /// For an unbounded problem, each coordinate along the curve of descent, as a polynomial in variable 0.
   std::vector<Polynomial> descent;
+
+  /// Sets `bound` and `digits` from the facts. `sign` is -1 if the objective is maximized.
+  void show_bound(int sign);
+  Verdict verdict() const { return judge(Question::bound, facts, ending); }
 };
 
 /// Bounds the optimum and looks for the points that attain it, in ever tighter relaxations as far as the

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/run/judge.hpp"
+#include "solver/judge/absorption/judge.hpp"
 #include "solver/run/run.hpp"
 #include "solver/run/scalars.hpp"
 #include "solver/sos/scaling/problem_scaling.hpp"

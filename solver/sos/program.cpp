@@ -115,7 +115,7 @@ class ProgramSolver {
     } catch (const Error& error) {
       if (error.fault() != Fault::interrupted) throw;
       complete_ = false;
-      if (finding_.is_conclusive()) finding_ = {};
+      parts_.emplace_back();
     }
     conclude();
     return std::move(result_);
@@ -123,7 +123,7 @@ class ProgramSolver {
 
   /// Whether the parts' objectives cancel, so that their errors are large beside the sum.
   bool objectives_cancel() const {
-    return finding_.claim == Status::optimal && finding_.is_conclusive() && costly_parts_ > 1 &&
+    return complete_ && finding_.claim == Status::optimal && finding_.is_conclusive() && costly_parts_ > 1 &&
            error_units_ > kMostCancellation * abs(approximate(objective_));
   }
 
@@ -151,21 +151,16 @@ class ProgramSolver {
     }
   }
 
-  bool is_infeasible() const { return finding_.claim == Status::infeasible && finding_.is_conclusive(); }
+  bool is_infeasible() const { return !parts_.empty() && holds(parts_.back().infeasibility()); }
 
   /// A null `part` is the whole statement.
   void add(const Statement& own, const IndependentPart* part, PartAnswer answer) {
-    // One infeasible part decides. After that comes one without an answer, and then an unbounded one.
-    const auto rank = [](const Finding& finding) {
-      return !finding.is_conclusive()              ? 2
-             : finding.claim == Status::infeasible ? 3
-             : finding.claim == Status::unbounded  ? 1
-                                                   : 0;
-    };
-    const Evidence weakest = std::min(finding_.evidence, answer.finding.evidence);
-    if (rank(answer.finding) > rank(finding_)) finding_ = answer.finding;
-    if (rank(finding_) < 2) finding_.evidence = weakest == Evidence::verified ? weakest : Evidence::unchecked;
-    if (is_infeasible()) reason_ = why_infeasible(own, answer, run_);
+    // The first part without an answer explains the whole.
+    if (finding_.is_conclusive() &&
+        (!answer.finding.is_conclusive() || answer.finding.claim != Status::optimal))
+      finding_ = answer.finding;
+    Facts& facts = parts_.emplace_back(answer.finding.facts);
+    if (is_infeasible() && facts.reason().empty()) facts.explain(why_infeasible(own, answer, run_));
     hermitian_only_ = answer.hermitian_only || (hermitian_only_ && !is_infeasible());
 
     ProgramResult& found = answer.result;
@@ -197,23 +192,21 @@ class ProgramSolver {
       result_.objective = nearest<double>(objective_);
       result_.digits = decimal_text(widened(objective_), 0);
     } else {
-      const Scalar scalar = result_.scalar;
-      result_ = {};
-      result_.scalar = scalar;
+      const ProgramResult partial = std::exchange(result_, {});
+      result_.scalar = partial.scalar;
+      result_.cancellation = partial.cancellation;
     }
-    Verdict& verdict = result_.verdict = verdict_on(finding_, run_);
-    if (verdict.status == Status::infeasible) verdict.reason = reason_;
-    const auto remark = [&](const char* text) {
-      verdict.reason += (verdict.reason.empty() ? "" : "; ") + std::string(text);
-    };
+    result_.facts = Facts::of_sum(parts_);
+    result_.ending = ending_after(finding_, run_);
     if (Reduction::stated(options).can_lose() || options.gram_cone != GramCone::sos)
-      remark("this is the program as --sparsity and --gram restrict it");
-    if (hermitian_only_) remark("this is the program with Hermitian squares; --complex real may do better");
+      result_.ending.add_remark("this is the program as --sparsity and --gram restrict it");
+    if (hermitian_only_)
+      result_.ending.add_remark("this is the program with Hermitian squares; --complex real may do better");
   }
 
   const Statement& statement_;
   Run& run_;
-  Finding finding_{Status::optimal, Evidence::verified, Outcome::optimal, 0};
+  Finding finding_{Status::optimal, Evidence::plausible, Outcome::optimal, 0};
   ProgramResult result_;
   Rational objective_ = 0;
   /// How many parts have a cost, and the summed sizes that their errors are relative to.
@@ -222,7 +215,7 @@ class ProgramSolver {
   /// Whether every part so far has a point.
   bool complete_ = true;
   bool hermitian_only_ = false;
-  std::string reason_;
+  std::vector<Facts> parts_;
 };
 
 ProgramResult solve_relaxation(const Statement& statement, Run& run) {
@@ -247,7 +240,7 @@ ProgramResult solve_program(const Statement& statement, Run& run) {
     if (error.fault() != Fault::interrupted) throw;
     ProgramResult nothing;
     nothing.scalar = Scalar::of(run.options());
-    nothing.verdict = run.unfinished(Outcome::stopped, HUGE_VAL);
+    nothing.ending = run.ending();
     return nothing;
   }
   return solve_relaxation(whole ? *whole : statement, run);

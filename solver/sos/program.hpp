@@ -11,7 +11,9 @@
 namespace lissos {
 
 struct ProgramResult {
-  Verdict verdict;
+  /// Of the program with its objective negated, if that is maximized.
+  Facts facts;
+  Ending ending;
   Scalar scalar;
   /// The back end that it ended on: `iterative` if any of its parts did.
   std::string newton = "direct";
@@ -28,6 +30,8 @@ struct ProgramResult {
   /// requirement that is not an identity, with that requirement's index.
   std::vector<UnknownValue> unknowns;
   std::vector<std::pair<std::size_t, Certificate>> certificates;
+
+  Verdict verdict() const { return judge(Question::optimum, facts, ending); }
 };
 
 /// Solves an SOS program. A constraint with a domain gets at least the run's order.

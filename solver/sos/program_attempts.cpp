@@ -5,10 +5,13 @@
 #include <algorithm>
 
 #include "interp/base/limits.hpp"
+#include "solver/judge/inference.hpp"
+#include "solver/judge/sos/refutation.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/sos/iterative_plan.hpp"
 #include "solver/sos/plan.hpp"
 #include "solver/sos/refit.hpp"
+#include "solver/sos/relaxation/hermitian_space.hpp"
 #include "solver/sos/structure/faces.hpp"
 
 namespace lissos {
@@ -28,7 +31,10 @@ PreparedProgram prepared_within_memory(const Statement& statement, bool real, Co
 }  // namespace
 
 ProgramAttempts::ProgramAttempts(const Statement& statement, bool real, Coordinates coordinates, Run& run)
-    : run_(run), prepared_(prepared_within_memory(statement, real, coordinates, run)), scaling_(scale()) {}
+    : run_(run),
+      statement_(statement),
+      prepared_(prepared_within_memory(statement, real, coordinates, run)),
+      scaling_(scale()) {}
 
 ProgramScaling ProgramAttempts::scale() const {
   return planned_scaling(prepared_, usable_oracle(run_.options(), Scalar::of(run_.options())), may_iterate_,
@@ -59,6 +65,30 @@ std::optional<Point<double>> ProgramAttempts::first_part_of_way(Scalar scalar) {
   return approach_in_double(scaling_.program, units(), run_);
 }
 
+void ProgramAttempts::test(ProgramSolution& solution) {
+  Finding& finding = solution.finding;
+  finding.facts = finding.facts.in_units(scaling_.sign * scaling_.offset, scaling_.size);
+  if (solution.feasible || finding.evidence == Evidence::verified || finding.outcome == Outcome::stopped)
+    return;
+  const bool has_point = finding.facts.point().support == Support::residuals;
+  if (std::exchange(has_tried_known_parts_, true) && !has_point) return;
+  const InPhase phase(Phase::residuals);
+  Refutation refutation(statement_, run_.options().accepted_error());
+  for (const LocalRequirement& local : prepared_.requirements)
+    refutation.add_place(local.index, local.coordinates, prepared_.moved(local.box, local.coordinates));
+  try {
+    if (has_point) {
+      refutation.test(prepared_.values(scaling_, solution.unknowns), solution.size, finding);
+    } else {
+      refutation.test_known_parts(finding);
+    }
+  } catch (const Error& error) {
+    // The point then rests on its residuals, and is still returned with the status of the limit.
+    if (error.fault() != Fault::interrupted) throw;
+  }
+  if (!finding.objection.empty()) run_.note(finding.objection);
+}
+
 Finding ProgramAttempts::solve(Scalar scalar) {
   structure_ = StructureReport(scaling_.program);
   run_.note(fmt::format("{} unknowns; {}", prepared_.statement().scalar_unknowns(), structure_.text()));
@@ -71,6 +101,15 @@ Finding ProgramAttempts::solve(Scalar scalar) {
   if (scalar.precision == Precision::standard && solution_.finding.evidence == Evidence::none)
     start_ = std::move(solution_.sound_iterate);
   scalar_ = scalar;
+  if (solution_.finding.claim != Status::unbounded) {
+    test(solution_);
+    return solution_.finding;
+  }
+  run_.note("the objective improves along a ray; looking for a feasible point");
+  ProgramSolution feasibility = solve_scaled(without_objective(scaling_.program), units(), scalar, run_);
+  test(feasibility);
+  solution_.finding = solution_.finding.given(feasibility.finding);
+  solution_.functionals = std::move(feasibility.functionals);
   return solution_.finding;
 }
 
@@ -87,6 +126,7 @@ void ProgramAttempts::keep() {
   result = {};
   result.scalar = scalar_;
   result.newton = solution_.newton;
+  result.cancellation = scaling_.cancellation();
   duals.clear();
   kept_boxes_.clear();
   for (const LocalRequirement& local : prepared_.requirements) kept_boxes_.push_back(local.box);
@@ -103,7 +143,6 @@ void ProgramAttempts::keep() {
   result.structure = structure_;
   result.objective = nearest<double>(objective);
   result.residual = solution_.residual;
-  result.cancellation = scaling_.cancellation();
   result.unknowns = prepared_.values(scaling_, solution_.unknowns);
   for (std::size_t k = 0; k < prepared_.requirements.size(); ++k) {
     result.certificates.emplace_back(
@@ -113,7 +152,7 @@ void ProgramAttempts::keep() {
 }
 
 Cost ProgramAttempts::cost(Scalar scalar) const {
-  if (scalar.precision == Precision::wide && has_hermitian_squares()) return Cost::infinite();
+  if (scalar.precision == Precision::wide && !has_wide_form(scaling_.program)) return Cost::infinite();
   return planned_cost(scaling_.program, scalar);
 }
 
@@ -168,10 +207,13 @@ std::optional<Finding> ProgramAttempts::solve_on_face(Scalar scalar) {
   if (!face || !has_faces(*face)) return std::nullopt;
   ProgramSolution found = solve_scaled(*face, units(), scalar, run_);
   if (!found.feasible || found.finding.claim != Status::optimal) return std::nullopt;
+  test(found);
   if (has_objective) {
-    if (!(abs(found.finding.value - solution_.limit) <= run_.options().accepted_error() * whole.unit))
-      return std::nullopt;
-    found.finding.evidence = solution_.limit_verified ? Evidence::verified : Evidence::plausible;
+    Facts& facts = found.finding.facts;
+    facts = optimum_on_face(facts, whole.facts, run_.options().accepted_error());
+    if (!holds(facts.bound())) return std::nullopt;
+    found.finding.evidence =
+        facts.bound().support == Support::verified ? Evidence::verified : Evidence::plausible;
   }
   solution_ = std::move(found);
   structure_.used = StructureReport(*face).used;

@@ -27,7 +27,7 @@ class ProgramAttempts final : public Attempts {
   /// Whether the run's checkpoint holds an iterate of this very relaxation.
   bool is_checkpointed() const;
 
-  /// What the attempt that was kept found. It has no verdict, and after a ray no objective.
+  /// What the attempt that was kept found. It has no facts, and after a ray no objective.
   ProgramResult result;
   Rational objective;
   /// For each requirement that is not an identity, its place in the statement, its box and its functional.
@@ -42,14 +42,18 @@ class ProgramAttempts final : public Attempts {
  private:
   /// Where the first solve starts if it is a long one in wide arithmetic.
   std::optional<Point<double>> first_part_of_way(Scalar scalar);
+  /// Takes the solution's facts to the user's units, and tries to refute a point that was not verified.
+  void test(ProgramSolution& solution);
   ProgramScaling scale() const;
   ObjectiveUnits units() const;
 
   Run& run_;
+  const Statement& statement_;
   PreparedProgram prepared_;
   /// False once conjugate gradients have failed on a program that can be factored.
   bool may_iterate_ = true;
   bool has_solved_ = false;
+  bool has_tried_known_parts_ = false;
   ProgramScaling scaling_;
   /// The last attempt.
   ProgramSolution solution_;

@@ -11,10 +11,6 @@
 namespace lissos {
 namespace {
 
-// Beside an unknown of this many times its expected size every residual looks small. That is how a program
-// that is feasible only in the limit appears, so a larger one excuses no larger residual, and must be
-// verified.
-constexpr double kRunaway = 1e4;
 // An objective that is less than this many times the gap cannot be told from 0.
 constexpr double kDistinctFromZero = 10;
 // The error of such an objective is relative to this share of the costs' size: in double, and in wide
@@ -27,7 +23,8 @@ constexpr int kMostApproachingSteps = 60;
 // Each round removes one level of degeneracy, and programs from practice have few.
 constexpr int kMostFaceRounds = 8;
 
-/// The size of a constraint at given values of the unknowns, against which its residual is measured.
+/// The size of a constraint at given values of the unknowns, against which its residual is measured. An
+/// unknown that has run away excuses no larger residual.
 class TermSizes {
  public:
   explicit TermSizes(std::span<const Affine> entries) {
@@ -68,6 +65,7 @@ class ProgramRun {
     // On a face the moments say nothing of the whole program.
     claims.primal = has_objective() && !has_faces(program_);
     claims.on_faces = !interior;
+    claims.users = ConicSide::dual;
     if (has_objective())
       claims.gap = [this](const Wide& primal, const Wide& dual) {
         return relative_error(static_cast<long double>(-dual), abs(static_cast<long double>(primal - dual)));
@@ -80,6 +78,7 @@ class ProgramRun {
         PlannedSolve<T>::run(relaxation_.conic(), program_.iterative ? Steps::of_program : Steps::none,
                              settings, &judge, run_, newton_);
     judgement_ = judge.judgement();
+    finding_ = judge.finding(solution_);
     if constexpr (std::is_same_v<T, double>) sound_iterate_ = judge.sound_iterate(solution_);
   }
 
@@ -98,7 +97,7 @@ class ProgramRun {
   ProgramSolution result() {
     ProgramSolution result;
     result.newton = newton_;
-    result.finding = Finding::of(solution_, judgement_, true);
+    result.finding = finding_;
     const bool ray = is_ray(solution_.outcome);
     result.functionals = relaxation_.functionals(ray ? solution_.x : solution_.last_x);
     if (ray) return result;
@@ -110,9 +109,7 @@ class ProgramRun {
     const long double gap = gap_of(solution_);
     finding.may_be_zero = has_objective() && may_be_zero(value, gap);
     finding.unit = static_cast<double>(unit_of_error(value, gap));
-    result.limit_verified = judgement_.primal.has_value();
-    result.limit = judgement_.primal ? in_user_units(static_cast<long double>(-judgement_.primal->objective))
-                                     : solution_.progress.dual_objective;
+    if (solution_.y.size() > 0) result.size = static_cast<double>(solution_.y.cwiseAbs().maxCoeff());
     result.sound_iterate = std::move(sound_iterate_);
     result.feasible = judgement_.dual.has_value();
     for (std::size_t k = 0; k < program_.constraints.size(); ++k)
@@ -121,9 +118,6 @@ class ProgramRun {
       judgement_.copy_dual_to(solution_);
       measure(solution_);
       finding.value = solution_.progress.primal_objective;
-    } else if (finding.evidence == Evidence::plausible && solution_.y.size() > 0 &&
-               solution_.y.cwiseAbs().maxCoeff() > kRunaway) {
-      finding.evidence = Evidence::doubtful;
     }
     for (Index j = 0; j < length(program_.cost); ++j)
       result.unknowns.push_back(judgement_.dual ? exactly(judgement_.dual->point.free[j])
@@ -195,7 +189,7 @@ class ProgramRun {
     progress.primal_objective = in_user_units(static_cast<long double>(value));
     progress.dual_objective = in_user_units(static_cast<long double>(limit));
     progress.dual_residual = progress.primal_residual;
-    progress.primal_residual = static_cast<double>(residual);
+    progress.primal_residual = isfinite(effect) ? static_cast<double>(residual) : HUGE_VAL;
     progress.gap = relative_error(static_cast<long double>(value),
                                   std::max(gap_of(candidate), static_cast<long double>(effect)));
     // Without an objective, any point that satisfies the constraints is the answer.
@@ -210,29 +204,24 @@ class ProgramRun {
   Solution<T> solution_;
   std::string newton_;
   Judgement judgement_;
+  Finding finding_;
   std::optional<Point<double>> sound_iterate_;
 };
+
+}  // namespace
 
 ScaledProgram without_objective(ScaledProgram program) {
   std::ranges::fill(program.cost, 0);
   return program;
 }
 
-}  // namespace
-
 ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
                              const Point<double>* start) {
-  ProgramSolution solution = scalar.run([&]<class T>(T) {
+  return scalar.run([&]<class T>(T) {
     ProgramRun<T> own(program, units, run);
     own.solve(false, start);
     return own.result();
   });
-  if (solution.finding.claim != Status::unbounded) return solution;
-  run.note("the objective improves along a ray; looking for a feasible point");
-  ProgramSolution feasibility = solve_scaled(without_objective(program), units, scalar, run);
-  solution.finding = solution.finding.given(feasibility.finding);
-  solution.functionals = std::move(feasibility.functionals);
-  return solution;
 }
 
 std::optional<Point<double>> approach_in_double(const ScaledProgram& program, ObjectiveUnits units,

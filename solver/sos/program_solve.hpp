@@ -14,14 +14,14 @@ struct ObjectiveUnits {
 /// What one run of the method says about a scaled SOS program. If the Gram matrices were verified, the
 /// unknowns and the representations are those that absorbed the residual.
 struct ProgramSolution {
+  /// Its facts are of cost^T u, and no refutation has seen them.
   Finding finding;
   /// The back end that the run ended on.
   std::string newton;
-  /// Whether the Gram matrices were verified, and whether the moments were. The latter give `limit`, the
-  /// value that no feasible point can beat.
+  /// Whether the Gram matrices were verified.
   bool feasible = false;
-  bool limit_verified = false;
-  double limit = 0;
+  /// The largest of the unknowns and the multipliers, in units of their expected sizes.
+  double size = 0;
   /// The largest relative residual of a constraint.
   double residual = 0;
   /// Empty for a ray.
@@ -35,8 +35,9 @@ struct ProgramSolution {
   std::optional<Point<double>> sound_iterate;
 };
 
-/// Solves and judges. A ray of improvement is followed by a solve without the objective. `start` is the sound
-/// iterate of an earlier run on the same program.
+ScaledProgram without_objective(ScaledProgram program);
+
+/// Solves and judges. `start` is the sound iterate of an earlier run on the same program.
 ProgramSolution solve_scaled(const ScaledProgram& program, ObjectiveUnits units, Scalar scalar, Run& run,
                              const Point<double>* start = nullptr);
 

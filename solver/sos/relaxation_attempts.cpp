@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "solver/sos/refit.hpp"
+#include "solver/sos/relaxation/hermitian_space.hpp"
 #include "solver/sos/structure/program_cost.hpp"
 
 namespace lissos {
@@ -97,7 +98,7 @@ Finding RelaxationAttempts::solve(Scalar scalar) {
 }
 
 Cost RelaxationAttempts::cost(Scalar scalar) const {
-  if (!is_needed_() || (scalar.precision == Precision::wide && has_complex(scaled_->parts)))
+  if (!is_needed_() || (scalar.precision == Precision::wide && !has_wide_form(program_)))
     return Cost::infinite();
   return program_cost(program_, scalar.bytes());
 }

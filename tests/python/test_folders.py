@@ -10,6 +10,8 @@ import pytest
         ({"cones/a.hpp": "", "interp/base/b.hpp": '#include "cones/a.hpp"'}, "interp/base/b.hpp:1"),
         ({"cones/a.hpp": "", "interp/base/b.hpp": '#include "../../cones/a.hpp"'}, "includes cones/a.hpp"),
         ({"cones/a.hpp": "", "tools/b.cpp": "#include <cones/a.hpp>"}, "tools/b.cpp:1"),
+        ({"solver/sos/a.cpp": "struct Notary {};"}, "only solver/judge"),
+        ({"solver/judge/a.cpp": "struct Notary {};"}, None),
         ({"solver/new/a.hpp": ""}, "its place"),
         ({f"cones/a{k}.{suffix}": "" for k in range(16) for suffix in ("hpp", "cpp")}, None),
         ({f"cones/a{k}.hpp": "" for k in range(17)}, "17 units"),

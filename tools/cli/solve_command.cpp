@@ -50,7 +50,8 @@ bool read_problem(Session& session, const SolveRequest& request) {
   if (!session.leads()) return false;
   const char* const status = Session::was_interrupted() ? "interrupted" : "limit";
   const char* const reason = lissos_last_error(session.solver());
-  const nlohmann::ordered_json result = {{"status", status}, {"reason", reason}, {"iterations", 0}};
+  const nlohmann::ordered_json result = {
+      {"status", status}, {"reason", reason}, {"verified", false}, {"feasible", false}, {"iterations", 0}};
   Session::print(request.json ? result.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n"
                               : fmt::format("status      {}: {}\n", status, reason));
   session.exit_status = kUnfinished;

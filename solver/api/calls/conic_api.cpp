@@ -239,8 +239,8 @@ int lissos_get_vector(lissos_solver* solver, char name, double* values, size_t l
       throw Error(Fault::argument, "name must be one of 'b', 'c', 'h', 'x', 'y', 's' and 'z'");
     const auto& answer = answer_of<ConicAnswer>(solver, "a conic program");
     if (answer.vector(name) == nullptr)
-      throw Error(Fault::state,
-                  fmt::format("a program that is {} has no {}", status_name(answer.verdict().status), name));
+      throw Error(Fault::state, fmt::format("a program that is {} has no {}",
+                                            status_name(answer.verdict().status()), name));
     copy(*answer.vector(name));
   });
 }

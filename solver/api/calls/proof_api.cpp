@@ -43,7 +43,7 @@ std::optional<Proof> find_proof(const Statement& statement, const Answer& answer
   const auto* polynomial = dynamic_cast<const PolynomialAnswer*>(&answer);
   const auto* program = dynamic_cast<const ProgramAnswer*>(&answer);
   if (polynomial != nullptr ? !polynomial->result.bound : !program->result.objective) {
-    reason = fmt::format("the result, {}, has no value to certify", status_name(answer.verdict().status));
+    reason = fmt::format("the result, {}, has no value to certify", status_name(answer.verdict().status()));
     return std::nullopt;
   }
   reason =

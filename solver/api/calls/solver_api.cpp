@@ -48,14 +48,14 @@ bool pass_progress(const lissos_solver& solver, const Progress& p, double second
 /// The answer of a solve that a limit stopped before it had anything to show.
 class EmptyAnswer final : public Answer {
  public:
-  explicit EmptyAnswer(Verdict verdict) : verdict_(std::move(verdict)) {}
-  const Verdict& verdict() const override { return verdict_; }
+  explicit EmptyAnswer(Ending ending) : ending_(std::move(ending)) {}
+  Verdict verdict() const override { return judge(Question::optimum, {}, ending_); }
   std::optional<double> objective() const override { return std::nullopt; }
   void describe(Json& object, bool /*details*/) const override { object["objective"] = nullptr; }
   std::string summary() const override { return ""; }
 
  private:
-  Verdict verdict_;
+  Ending ending_;
 };
 
 void solve_in_team(lissos_solver& solver, Team team) {
@@ -70,9 +70,10 @@ void solve_in_team(lissos_solver& solver, Team team) {
     run_with_threads(solver.threads(), [&] { solver.answer = model.solve(run); });
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted || !run.stopping()) throw;
-    solver.answer = std::make_unique<EmptyAnswer>(run.unfinished(Outcome::stopped, 0));
+    solver.answer = std::make_unique<EmptyAnswer>(run.ending());
   }
-  const Status status = solver.answer->verdict().status;
+  solver.answer->effort = run.effort();
+  const Status status = solver.answer->verdict().status();
   if (status != Status::limit && status != Status::interrupted) run.checkpoints().finish();
   solver.interrupted = false;
 }
@@ -202,24 +203,46 @@ int lissos_get_objective(lissos_solver* solver, double* objective) {
 
 int lissos_get_iterations(lissos_solver* solver, int* iterations) {
   return guarded(solver, __func__, [&] {
-    *required(iterations, "iterations") = answer_of<Answer>(solver, "any problem").verdict().iterations;
+    *required(iterations, "iterations") = answer_of<Answer>(solver, "any problem").effort.iterations;
   });
+}
+
+int lissos_get_verified(lissos_solver* solver, int* verified) {
+  return guarded(solver, __func__, [&] {
+    *required(verified, "verified") = answer_of<Answer>(solver, "any problem").verdict().verified() ? 1 : 0;
+  });
+}
+
+int lissos_get_feasible(lissos_solver* solver, int* feasible) {
+  return guarded(solver, __func__, [&] {
+    *required(feasible, "feasible") = answer_of<Answer>(solver, "any problem").verdict().feasible() ? 1 : 0;
+  });
+}
+
+int lissos_status_code(lissos_solver* solver) {
+  static_assert(static_cast<int>(Status::interrupted) == LISSOS_STATUS_INTERRUPTED);
+  int code = LISSOS_STATUS_NONE;
+  guarded(solver, __func__,
+          [&] { code = static_cast<int>(answer_of<Answer>(solver, "any problem").verdict().status()); });
+  return code;
 }
 
 const char* lissos_status(lissos_solver* solver) {
   return result_text(solver, __func__,
-                     [](const Answer& answer) { return status_name(answer.verdict().status); });
+                     [](const Answer& answer) { return status_name(answer.verdict().status()); });
 }
 
 const char* lissos_result_json(lissos_solver* solver) {
   return result_text(solver, __func__, [solver](const Answer& answer) {
-    const Verdict& verdict = answer.verdict();
-    Json object = {{"status", status_name(verdict.status)}};
-    if (!verdict.reason.empty()) object["reason"] = verdict.reason;
-    object["verified"] = verdict.verified;
-    object["iterations"] = verdict.iterations;
-    object["seconds"] = verdict.seconds;
-    for (std::size_t k = 0; k < kPhaseNames.size(); ++k) object["phases"][kPhaseNames[k]] = verdict.phases[k];
+    const Verdict verdict = answer.verdict();
+    Json object = {{"status", status_name(verdict.status())}};
+    if (!verdict.reason().empty()) object["reason"] = verdict.reason();
+    object["verified"] = verdict.verified();
+    object["feasible"] = verdict.feasible();
+    object["iterations"] = answer.effort.iterations;
+    object["seconds"] = answer.effort.seconds;
+    for (std::size_t k = 0; k < kPhaseNames.size(); ++k)
+      object["phases"][kPhaseNames[k]] = answer.effort.phases[k];
     answer.describe(object, solver->options.details);
     // An equal text keeps its storage, so that a pointer from an earlier call stays valid.
     if (std::string text = object.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -232,11 +255,11 @@ const char* lissos_result_json(lissos_solver* solver) {
 
 const char* lissos_result_summary(lissos_solver* solver) {
   return result_text(solver, __func__, [solver](const Answer& answer) {
-    const Verdict& verdict = answer.verdict();
-    std::string text =
-        fmt::format("status      {}{}{}\n{}verified    {}\niterations  {} in {:.3f} s\n",
-                    status_name(verdict.status), verdict.reason.empty() ? "" : ": ", verdict.reason,
-                    answer.summary(), verdict.verified ? "yes" : "no", verdict.iterations, verdict.seconds);
+    const Verdict verdict = answer.verdict();
+    std::string text = fmt::format("status      {}{}{}\n{}verified    {}\niterations  {} in {:.3f} s\n",
+                                   status_name(verdict.status()), verdict.reason().empty() ? "" : ": ",
+                                   verdict.reason(), answer.summary(), verdict.verified() ? "yes" : "no",
+                                   answer.effort.iterations, answer.effort.seconds);
     if (text != solver->summary) solver->summary = std::move(text);
     return solver->summary.c_str();
   });

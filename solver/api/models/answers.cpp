@@ -125,6 +125,9 @@ void PolynomialAnswer::describe(Json& object, bool details) const {
   }
   object["best_value"] = optional_json(objective());
   object["best_point"] = result.best_point ? named_coordinates(variables, result.best_point->x) : Json();
+  double violation = result.best_point ? result.best_point->violation : 0;
+  for (const FeasiblePoint& point : result.minimizers) violation = std::max(violation, point.violation);
+  object["violation"] = result.best_point ? Json(violation) : Json();
   for (std::size_t i = 0; i < result.descent.size(); ++i)
     object["descent"][names[i]] = pop_text(result.descent[i], {{"s"}}, 0);
   if (details)

@@ -24,7 +24,7 @@ class PolynomialAnswer final : public CertifiedAnswer {
   PolynomialAnswer(const Statement& statement, PolynomialResult solved)
       : CertifiedAnswer(statement), result(std::move(solved)), maximize_(statement.maximize) {}
 
-  const Verdict& verdict() const override { return result.verdict; }
+  Verdict verdict() const override { return result.verdict(); }
   std::optional<double> objective() const override {
     return result.best_point ? std::optional(static_cast<double>(result.best_point->value)) : std::nullopt;
   }
@@ -44,7 +44,7 @@ class ProgramAnswer final : public CertifiedAnswer {
  public:
   ProgramAnswer(const Statement& statement, ProgramResult solved);
 
-  const Verdict& verdict() const override { return result.verdict; }
+  Verdict verdict() const override { return result.verdict(); }
   std::optional<double> objective() const override { return result.objective; }
   void describe(Json& object, bool details) const override;
   std::string summary() const override;

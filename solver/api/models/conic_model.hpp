@@ -24,7 +24,7 @@ class ConicAnswer final : public Answer {
  public:
   explicit ConicAnswer(ConicResult solved) : result(std::move(solved)) {}
 
-  const Verdict& verdict() const override { return result.verdict; }
+  Verdict verdict() const override { return result.verdict(); }
   std::optional<double> objective() const override;
   void describe(Json& object, bool details) const override;
   std::string summary() const override;

@@ -14,12 +14,14 @@ using Json = nlohmann::ordered_json;
 class Answer {
  public:
   virtual ~Answer() = default;
-  virtual const Verdict& verdict() const = 0;
+  virtual Verdict verdict() const = 0;
   virtual std::optional<double> objective() const = 0;
   /// Adds the keys of this kind of result; with `details`, the bulky ones too.
   virtual void describe(Json& object, bool details) const = 0;
   /// The lines of the summary below the status, each ending in a newline.
   virtual std::string summary() const = 0;
+
+  Effort effort;
 };
 
 /// A model as a conic problem whose optimum is the model's, or with `negated` its negative.

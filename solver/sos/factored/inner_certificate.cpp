@@ -1,4 +1,5 @@
 #include "solver/sos/factored/inner_certificate.hpp"
+#include "solver/judge/inference.hpp"
 
 #include <algorithm>
 
@@ -106,7 +107,7 @@ void certify_from_inside(const Compact& problem, const ScaledProblem& scaled, co
   convert_from_monomials(moments);
   result.structure = std::move(point->structure);
   if (cliques.size() > 1) result.structure.used.emplace_back("correlative sparsity");
-  result.bound = bound;
+  result.facts = bound_from_certificate(point->facts, bound, std::max(exactly(floor), abs(bound)));
   result.error = error;
 }
 

@@ -107,7 +107,7 @@ class Certification {
       // The residual's norm after each window. It is not monotone, since the low points count too.
       std::vector<double> norms = {factors.residual_norm()};
       while (!has_new_points && result.steps < most_steps) {
-        if (descend(factors, result)) return finish(identity, factors, result);
+        if (descend(factors, result)) return finish(identity, coefficients, factors, result);
         const double fall = norms.back() / factors.residual_norm();
         norms.push_back(factors.residual_norm());
         run_.note(fmt::format("{:4} {:16.8e} {:8.1e} {:6.2f}s", result.steps,
@@ -207,7 +207,8 @@ class Certification {
     return false;
   }
 
-  void finish(const PutinarIdentity& identity, const GramFactors& factors, LocalCertificate& result) const {
+  void finish(const PutinarIdentity& identity, const Vector<double>& objective, const GramFactors& factors,
+              LocalCertificate& result) const {
     const InPhase phase(Phase::setup);
     Representation terms = identity.representation(factors.grams(), factors.multipliers());
     convert_from_monomials(terms);
@@ -216,8 +217,7 @@ class Certification {
     plan.order = order_;
     result.certificate = scaled_.certificate(std::move(terms), plan);
     result.error = error_of(factors);
-    result.bound = scaled_.offset + scaled_.size * (Rational(search_.least_value()) -
-                                                    Rational(factors.residual().lpNorm<1>()));
+    result.facts = identity.bound_on_box(scaled_, objective, search_.least_value(), factors.grams(), floor_);
   }
 
   const ScaledProblem& scaled_;

@@ -10,8 +10,8 @@ namespace lissos {
 struct LocalCertificate {
   /// The lowest points that the searches found, in scaled coordinates.
   std::vector<std::vector<double>> points;
-  /// A valid bound. Absent unless it is within the tolerance of the points' value.
-  std::optional<Rational> bound;
+  /// Has a bound, if one was found within the tolerance of the points' value.
+  Facts facts;
   /// The relative distance between the two.
   double error = HUGE_VAL;
   Certificate certificate;

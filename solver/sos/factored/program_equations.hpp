@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/judge/facts.hpp"
 #include "solver/sos/factored/square_map.hpp"
 #include "solver/sos/factored/unknown_map.hpp"
 #include "solver/sos/scaling/linear_forms.hpp"
@@ -10,6 +11,8 @@ namespace lissos {
 
 /// A feasible point of an SOS program, in the user's terms. The members are those of ProgramResult.
 struct ProgramPoint {
+  /// Of the program without its objective.
+  Facts facts;
   StructureReport structure;
   double residual = 0;
   std::vector<UnknownValue> unknowns;
@@ -46,7 +49,8 @@ class ProgramEquations final : public GramEquations {
 
   /// Takes unknowns and the lower triangles of Gram matrices that nearly satisfy the equations, and lets the
   /// unweighted squares absorb the residual. If they keep this least eigenvalue, and it exceeds a bound on
-  /// all rounding errors, the program is feasible, and this is the point.
+  /// all rounding errors, the program is feasible, and this is the point. It is a checker, and so is defined
+  /// in solver/judge.
   std::optional<ProgramPoint> verified(const Vector<double>& w, std::vector<Matrix<double>> grams,
                                        double least_eigenvalue) const;
 

@@ -2,6 +2,7 @@
 
 #include "solver/iterative/equality_projection.hpp"
 #include "solver/sos/factored/square_map.hpp"
+#include "solver/sos/scaling/problem_scaling.hpp"
 
 namespace lissos {
 
@@ -20,6 +21,11 @@ class PutinarIdentity final : public GramEquations {
   Index product(Index i, Index j) const { return (*squares_[0].products)(i, j); }
   /// Those are the coefficients of the q_j.
   Vector<double> remove_multiples(Vector<double>& residual) const override;
+
+  /// The bound that semidefinite Gram matrices for `objective` - `constant` give on the problem's box, if
+  /// that is proven. Its unit is at least `floor`. It is a checker, and so is defined in solver/judge.
+  Facts bound_on_box(const ScaledProblem& problem, Vector<double> objective, double constant,
+                     const std::vector<Matrix<double>>& grams, long double floor) const;
 
   /// The certificate of these Gram matrices and multipliers, in monomials.
   Representation representation(const std::vector<Matrix<double>>& grams,

@@ -69,7 +69,21 @@ ScaledPoint stitched(const Functional& functional, const std::vector<std::vector
   return whole;
 }
 
+std::vector<double> radii_of(const Box& box) {
+  std::vector<double> radii;
+  for (const Range& range : box) radii.push_back(nearest<double>(range.radius));
+  return radii;
+}
+
 }  // namespace
+
+long double PointSearch::keep(std::optional<FeasiblePoint> point, const Box& box) {
+  if (point && (!best_ || point->value < best_->value)) {
+    point = settle_(*std::move(point), radii_of(box));
+    if (point && (!best_ || point->value < best_->value)) best_ = point;
+  }
+  return point ? points_.emplace_back(*std::move(point)).value : HUGE_VALL;
+}
 
 long double PointSearch::polish(const LocalSearch& search, const std::vector<ScaledPoint>& starts,
                                 const Box& box, Run& run) {
@@ -87,8 +101,7 @@ long double PointSearch::polish(const LocalSearch& search, const std::vector<Sca
       far_points_.emplace_back();
       for (std::size_t i = 0; i < box.size(); ++i) far_points_.back().push_back(box[i].unscaled(ends[k][i]));
     }
-    worst = std::max(worst, point ? point->value : HUGE_VALL);
-    if (point) points_.push_back(std::move(*point));
+    worst = std::max(worst, keep(std::move(point), box));
   }
   return worst;
 }
@@ -133,9 +146,7 @@ bool PointSearch::from_centre(const ScaledProblem& problem, const Functional& fu
                               long double target) try {
   const LocalSearch search(problem.objective, constraints_, problem.box);
   const ScaledPoint start = search.project(central_point(functional, problem.box.size()));
-  for (const ScaledPoint& end : {start, search.descend(start, true)}) {
-    if (std::optional<FeasiblePoint> point = check_(end, problem.box)) points_.push_back(std::move(*point));
-  }
+  for (const ScaledPoint& end : {start, search.descend(start, true)}) add(end, problem.box);
   return (best() != nullptr && best()->value <= target) || problem.box.size() > kFewVariables;
 } catch (const Error& error) {
   if (error.fault() != Fault::interrupted) throw;
@@ -159,10 +170,6 @@ void PointSearch::from_afar(const ScaledProblem& problem, Run& run) try {
 } catch (const Error& error) {
   // A limit ends the search with the points found so far, and must not cost the caller its bound.
   if (error.fault() != Fault::interrupted) throw;
-}
-
-const FeasiblePoint* PointSearch::best() const {
-  return points_.empty() ? nullptr : &*std::ranges::min_element(points_, {}, &FeasiblePoint::value);
 }
 
 std::vector<FeasiblePoint> PointSearch::distinct(long double level, const Box& box) const {
@@ -195,7 +202,9 @@ std::vector<FeasiblePoint> PointSearch::distinct(long double level, const Box& b
       return between ? between->value <= level : distance < 100 * kSamePoint;
     };
     if (std::ranges::any_of(first_ranks(length(kept)), same)) continue;
-    kept.push_back(point);
+    std::optional<FeasiblePoint> settled = holds(point.facts.point()) ? point : settle_(point, radii_of(box));
+    if (!settled || settled->value > level) continue;
+    kept.push_back(*std::move(settled));
     kept_scaled.push_back(scaled);
   }
   std::ranges::sort(kept, {}, &FeasiblePoint::x);

@@ -1,18 +1,22 @@
 #pragma once
 
+#include "solver/judge/points/settling.hpp"
 #include "solver/sos/minimizers/extraction.hpp"
 #include "solver/sos/minimizers/local_search.hpp"
-#include "solver/sos/minimizers/point_check.hpp"
-#include "solver/sos/scaling/problem_scaling.hpp"
+#include "solver/sos/scaling/compact.hpp"
 
 namespace lissos {
 
 /// Collects the feasible points of one problem, from all of its relaxations.
 class PointSearch {
  public:
-  /// Both must outlive the search.
-  PointSearch(const Polynomial& objective, const std::vector<Constraint>& constraints, int coordinates)
-      : constraints_(constraints), check_(objective, constraints, coordinates) {}
+  /// The problem must outlive the search.
+  explicit PointSearch(const Compact& problem)
+      : constraints_(problem.constraints),
+        check_(problem.objective, problem.constraints, problem.dimension()),
+        settle_(check_, problem.stated) {}
+  PointSearch(const PointSearch&) = delete;
+  PointSearch& operator=(const PointSearch&) = delete;
 
   /// Polishes the functional's atoms. Unless they are all there is and have values up to `target`, also
   /// polishes random points around them. The cliques' points are stitched together first.
@@ -24,18 +28,18 @@ class PointSearch {
   void from_afar(const ScaledProblem& problem, Run& run);
 
   /// Keeps a point that was found elsewhere, in the box's coordinates, if it is feasible.
-  void add(std::span<const double> scaled, const Box& box) {
-    if (std::optional<FeasiblePoint> point = check_(scaled, box)) points_.push_back(std::move(*point));
-  }
+  void add(std::span<const double> scaled, const Box& box) { keep(check_(scaled, box), box); }
 
-  /// Null if none was found.
-  const FeasiblePoint* best() const;
+  /// Null if none was found. It has its facts, as do the distinct points.
+  const FeasiblePoint* best() const { return best_ ? &*best_ : nullptr; }
   /// The points with values up to `level`, one for each basin, in lexicographic order.
   std::vector<FeasiblePoint> distinct(long double level, const Box& box) const;
   /// Where searches ended, feasible or not, that had left the box far behind.
   const std::vector<std::vector<double>>& far_points() const { return far_points_; }
 
  private:
+  /// Returns the point's value, or infinity if there is none or it cannot be settled.
+  long double keep(std::optional<FeasiblePoint> point, const Box& box);
   /// Descends from the starts, side by side. Returns the worst value reached: infinity if some search finds
   /// no feasible point, or the run stops first.
   long double polish(const LocalSearch& search, const std::vector<ScaledPoint>& starts, const Box& box,
@@ -43,7 +47,10 @@ class PointSearch {
 
   const std::vector<Constraint>& constraints_;
   PointCheck check_;
+  PointSettling settle_;
+  /// All that passed the check, and the lowest that was settled too.
   std::vector<FeasiblePoint> points_;
+  std::optional<FeasiblePoint> best_;
   std::vector<std::vector<double>> far_points_;
   bool searched_afar_ = false;
 };

@@ -1,18 +1,26 @@
 #include "solver/sos/relaxation/hermitian_space.hpp"
 
+#include <complex>
 #include <numbers>
 #include <random>
+#include <utility>
 
 #include "interp/base/multi_index.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/maps/hermitian_map.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/poly/evaluator.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
 
 namespace lissos {
 namespace {
+
+// Terms times points that wide arithmetic evaluates in a few seconds. Each polynomial counts for so many more
+// terms.
+constexpr double kMostWideProducts = 3e7;
+constexpr double kTermsForEvaluation = 30;
 
 /// Twice as many points as needed, and a few more. Real coordinates, and the squared moduli of complex ones,
 /// follow the arcsine law, under which polynomials in them are well conditioned.
@@ -35,56 +43,112 @@ Matrix<double> polydisc_candidates(std::span<const Part> parts, Index needed) {
   return points;
 }
 
+/// The real and imaginary part of a member of the holomorphic basis.
+template <class T>
+std::pair<T, T> holomorphic_value(const Monomial& monomial, std::span<const Part> parts,
+                                  const double* point) {
+  T real = 1, imaginary = 0;
+  for (const auto [i, power] : monomial) {
+    const T x = point[i];
+    if (parts[i] == Part::whole) {
+      T before = 1, chebyshev = x;
+      for (int k = 1; k < power; ++k) before = std::exchange(chebyshev, 2 * x * chebyshev - before);
+      real *= chebyshev;
+      imaginary *= chebyshev;
+      continue;
+    }
+    const T y = point[i + 1];
+    for (int k = 0; k < power; ++k)
+      std::tie(real, imaginary) = std::pair<T, T>(real * x - imaginary * y, real * y + imaginary * x);
+  }
+  return {real, imaginary};
+}
+
+std::vector<HermitianTerm> terms_of_layout(const Layout& layout) {
+  const std::vector<Part>& parts = layout.parts;
+  std::vector<HermitianTerm> members = hermitian_terms(parts, layout.order);
+  std::erase_if(members, [&](const HermitianTerm& term) {
+    return layout.has_phase_symmetry && complex_degree(term.left, parts) != complex_degree(term.right, parts);
+  });
+  return members;
+}
+
+HermitianPoints chosen_points(const Layout& layout) {
+  const std::vector<Part>& parts = layout.parts;
+  HermitianPoints table;
+  Matrix<double>&points = table.points, &terms = table.terms, &interpolation = table.interpolation;
+  Vector<double>& reach = table.reach;
+  const std::vector<HermitianTerm> members = terms_of_layout(layout);
+  const Index count = length(members);
+  points = polydisc_candidates(parts, count);
+  terms.resize(count, points.cols());
+  reach.setOnes(count);
+  for (Index k = 0; k < count; ++k) {
+    for (Index u = 0; u < points.cols(); ++u) {
+      const auto [a, b] = holomorphic_value<double>(members[k].left, parts, points.col(u).data());
+      const auto [c, d] = holomorphic_value<double>(members[k].right, parts, points.col(u).data());
+      terms(k, u) = members[k].imaginary ? b * c - a * d : a * c + b * d;
+    }
+    for (const Monomial* side : {&members[k].left, &members[k].right}) {
+      for (const auto [i, power] : *side)
+        reach[k] *= parts[i] == Part::real ? std::pow(std::numbers::sqrt2, power) : 1;
+    }
+  }
+  const std::vector<Index> chosen = independent_columns(terms, 1e-13);
+  if (length(chosen) < count) {
+    throw Error(Fault::too_large, "Hermitian polynomials of order " + std::to_string(layout.order) +
+                                      " are too ill-conditioned to interpolate; use --complex real");
+  }
+  points = points(Eigen::all, chosen).eval();
+  terms = terms(Eigen::all, chosen).eval();
+  interpolation = least_squares(terms.transpose(), Matrix<double>::Identity(count, count), 1e-16);
+  return table;
+}
+
 }  // namespace
+
+std::shared_ptr<const HermitianPoints> HermitianPoints::of(const Layout& layout) {
+  // A solve and its judge run on one thread.
+  thread_local std::map<std::tuple<std::vector<Part>, int, bool>, std::weak_ptr<const HermitianPoints>>
+      living;
+  std::erase_if(living, [](const auto& entry) { return entry.second.expired(); });
+  const std::tuple shape(layout.parts, layout.order, layout.has_phase_symmetry);
+  std::shared_ptr<const HermitianPoints> table = living[shape].lock();
+  if (!table) living[shape] = table = std::make_shared<const HermitianPoints>(chosen_points(layout));
+  return table;
+}
+
+bool has_wide_form(const ScaledProgram& program) {
+  double products = 0;
+  for (const ScaledSos& sos : program.constraints) {
+    if (!has_complex(sos.layout.parts)) continue;
+    double terms = 0;
+    for (const Affine& entry : sos.p.entries) {
+      for (const auto& part : entry) terms += kTermsForEvaluation + length(part.second.terms());
+      for (const Layout::Multiple& multiple : sos.layout.multiples)
+        terms += kTermsForEvaluation + length(multiple.product.terms());
+    }
+    products += terms * length(terms_of_layout(sos.layout));
+  }
+  return products <= kMostWideProducts;
+}
 
 template <class T>
 HermitianSpace<T>::HermitianSpace(const Layout& layout)
-    : parts_(layout.parts), order_(layout.order), has_phase_symmetry_(layout.has_phase_symmetry) {
-  std::vector<HermitianTerm> terms = hermitian_terms(parts_, order_);
-  std::erase_if(terms, [this](const HermitianTerm& term) {
-    return has_phase_symmetry_ && complex_degree(term.left, parts_) != complex_degree(term.right, parts_);
-  });
-  const Index count = length(terms);
-  points_ = polydisc_candidates(parts_, count);
-  terms_.resize(count, points_.cols());
-  reach_.setOnes(count);
-  for (Index k = 0; k < count; ++k) {
-    for (Index u = 0; u < points_.cols(); ++u) {
-      const std::complex<T> value = basis_value(terms[k].left, u) * std::conj(basis_value(terms[k].right, u));
-      terms_(k, u) = static_cast<double>(terms[k].imaginary ? value.imag() : value.real());
-    }
-    for (const Monomial* side : {&terms[k].left, &terms[k].right}) {
-      for (const auto [i, power] : *side)
-        reach_[k] *= parts_[i] == Part::real ? std::pow(std::numbers::sqrt2, power) : 1;
-    }
-  }
-  const std::vector<Index> chosen = independent_columns(terms_, 1e-13);
-  if (length(chosen) < count) {
-    throw Error(Fault::too_large, "Hermitian polynomials of order " + std::to_string(order_) +
-                                      " are too ill-conditioned to interpolate; use --complex real");
-  }
-  points_ = points_(Eigen::all, chosen).eval();
-  terms_ = terms_(Eigen::all, chosen).eval();
-  interpolation_ = least_squares(terms_.transpose(), Matrix<double>::Identity(count, count), 1e-16);
-}
-
-template <class T>
-std::complex<T> HermitianSpace<T>::basis_value(const Monomial& monomial, Index u) const {
-  std::complex<T> value = 1;
-  for (const auto [i, power] : monomial) {
-    if (parts_[i] == Part::whole) value *= std::cos(power * std::acos(T{points_(i, u)}));
-    for (int k = 0; k < power && parts_[i] == Part::real; ++k)
-      value *= std::complex<T>(points_(i, u), points_(i + 1, u));
-  }
-  return value;
-}
+    : parts_(layout.parts),
+      order_(layout.order),
+      has_phase_symmetry_(layout.has_phase_symmetry),
+      table_(HermitianPoints::of(layout)) {}
 
 template <class T>
 typename Space<T>::Row HermitianSpace<T>::coordinates(const Polynomial& p) const {
-  const Evaluator evaluate(p);
+  using Exact = std::conditional_t<std::is_same_v<T, Wide>, Wide, long double>;
+  const BasicEvaluator<Exact> evaluate(p);
   typename Space<T>::Row row;
   for (Index u = 0; u < dimension() && !p.is_zero(); ++u) {
-    row.emplace_back(u, static_cast<T>(evaluate({points_.col(u).data(), parts_.size()}).value));
+    const std::vector<typename BasicEvaluator<Exact>::Coordinate> point(points_.col(u).begin(),
+                                                                        points_.col(u).end());
+    row.emplace_back(u, static_cast<T>(evaluate(point).value));
   }
   return row;
 }
@@ -96,9 +160,8 @@ MapPointer<T> HermitianSpace<T>::map(const Layout::Square& square, int m) {
   Matrix<T> imaginary = real;
   for (Index u = 0; u < dimension(); ++u) {
     for (Index k = 0; k < real.rows(); ++k) {
-      const std::complex<T> value = basis_value(basis[square.basis[k]], u);
-      real(k, u) = value.real();
-      imaginary(k, u) = value.imag();
+      std::tie(real(k, u), imaginary(k, u)) =
+          holomorphic_value<T>(basis[square.basis[k]], parts_, points_.col(u).data());
     }
   }
   return std::make_shared<HermitianMap<T>>(real, imaginary, m);
@@ -134,13 +197,11 @@ ChebyshevMoments HermitianSpace<T>::moments(VectorIn<T> x) const {
 
 template <class T>
 T HermitianSpace<T>::residual_bound(VectorIn<T> p, VectorIn<T> x) const {
-  const Vector<double> coefficients = Blas<double>::product(interpolation_, p.template cast<double>());
-  const Vector<double> sizes = Blas<double>::product(terms_, x.template cast<double>()).cwiseAbs();
-  return coefficients.cwiseAbs().dot(sizes[0] > 0 ? reach_.cwiseMax(sizes / sizes[0]) : reach_);
+  const Vector<double> coefficients = Blas<double>::product(table_->interpolation, p.template cast<double>());
+  const Vector<double> sizes = Blas<double>::product(table_->terms, x.template cast<double>()).cwiseAbs();
+  return coefficients.cwiseAbs().dot(sizes[0] > 0 ? table_->reach.cwiseMax(sizes / sizes[0]) : table_->reach);
 }
 
-// Its interpolation is in double, so wide arithmetic takes real squares instead.
-template class HermitianSpace<double>;
-template class HermitianSpace<Extended>;
+LISSOS_INSTANTIATE(HermitianSpace);
 
 }  // namespace lissos

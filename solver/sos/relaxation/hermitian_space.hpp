@@ -1,12 +1,25 @@
 #pragma once
 
-#include <complex>
-
+#include "solver/sos/relaxation/scaled_program.hpp"
 #include "solver/sos/relaxation/spaces.hpp"
 
 namespace lissos {
 
-/// The space of a layout with complex variables: values at well-spread points of the polydisc, with W stored.
+/// Well-spread points of the polydisc at which the Hermitian terms of a layout can be interpolated.
+struct HermitianPoints {
+  /// Choosing them is cubic in their number, so all spaces of one shape that live at a time share them.
+  static std::shared_ptr<const HermitianPoints> of(const Layout& layout);
+
+  Matrix<double> points;
+  /// V, the Hermitian terms (rows) at the points, and the inverse of its transpose.
+  Matrix<double> terms;
+  Matrix<double> interpolation;
+  /// The largest size of each term on the unit box.
+  Vector<double> reach;
+};
+
+/// The space of a layout with complex variables: values at those points, with W stored. All arithmetics take
+/// the same points, so that the judge can check a solve in a wider one.
 template <class T>
 class HermitianSpace final : public Space<T>, public std::enable_shared_from_this<HermitianSpace<T>> {
  public:
@@ -23,18 +36,15 @@ class HermitianSpace final : public Space<T>, public std::enable_shared_from_thi
   T residual_bound(VectorIn<T> p, VectorIn<T> x) const override;
 
  private:
-  /// A member of the holomorphic basis at point u.
-  std::complex<T> basis_value(const Monomial& monomial, Index u) const;
-
   std::vector<Part> parts_;
   int order_;
   bool has_phase_symmetry_;
-  Matrix<double> points_;
-  /// V, the Hermitian terms (rows) at the points, and the inverse of its transpose.
-  Matrix<double> terms_;
-  Matrix<double> interpolation_;
-  /// The largest size of each term on the unit box.
-  Vector<double> reach_;
+  std::shared_ptr<const HermitianPoints> table_;
+  const Matrix<double>& points_ = table_->points;
 };
+
+/// Whether the program's polynomials can be evaluated at those points in wide arithmetic within a few
+/// seconds.
+bool has_wide_form(const ScaledProgram& program);
 
 }  // namespace lissos

@@ -111,25 +111,6 @@ void keep_independent_of_many(const std::vector<Layout::Multiple>& all, Layout& 
   for (const Index k : kept) layout.multiples.push_back(all[k]);
 }
 
-/// Whether some combination of these is exactly 1.
-bool combine_to_one(const std::vector<const Polynomial*>& polynomials) {
-  std::map<Monomial, Polynomial> echelon;
-  for (const Polynomial* source : polynomials) {
-    Polynomial p = *source;
-    while (!p.is_zero()) {
-      const auto [lead, coefficient] = *p.terms().rbegin();
-      if (lead.empty()) return true;
-      const auto pivot = echelon.find(lead);
-      if (pivot == echelon.end()) {
-        echelon.emplace(lead, (1 / coefficient) * std::move(p));
-        break;
-      }
-      p.add(-coefficient, pivot->second);
-    }
-  }
-  return false;
-}
-
 void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) {
   // Outside a quotient, the multiples of one polynomial are independent, and none is a constant.
   if (all.empty() || (!layout.quotient && all.front().constraint == all.back().constraint &&
@@ -155,7 +136,8 @@ void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) 
   for (Index j = 0; j < weights.size(); ++j) {
     if (abs(weights[j]) > kContradiction) needed.push_back(&all[kept[j]].product);
   }
-  layout.inconsistent = needed.size() <= kMostExactMultiples && combine_to_one(needed);
+  layout.inconsistent =
+      needed.size() <= kMostExactMultiples && first_contradiction(needed, HUGE_VAL).has_value();
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/sos/relaxation/gram_split.hpp"
 #include "solver/sos/relaxation/hermitian_basis.hpp"
+#include "solver/sos/relaxation/hermitian_space.hpp"
 #include "solver/sos/relaxation/reduced_space.hpp"
 #include "solver/sos/relaxation/rule_multipliers.hpp"
 #include "solver/sos/relaxation/symmetry.hpp"
@@ -57,9 +58,7 @@ Vector<T> Relaxation<T>::mapped_by_spaces(Vector<T> whole,
 
 template <class T>
 ExactProblem<T> Relaxation<T>::exact() const {
-  if (std::ranges::any_of(program_.constraints,
-                          [](const ScaledSos& sos) { return has_complex(sos.layout.parts); }))
-    return {};
+  if (!has_wide_form(program_)) return {};
   const SpaceChoice choice{true, choice_.weighted};
   ExactProblem<T> exact{[this, choice] { return Relaxation<Wide>(program_, Observer(), choice).conic(); }};
   if (!check_) return exact;

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "solver/ipm/ipm.hpp"
-#include "solver/run/absorption.hpp"
+#include "solver/judge/absorption/absorption.hpp"
 #include "solver/sos/relaxation/assembler.hpp"
 #include "solver/sos/relaxation/representation.hpp"
 

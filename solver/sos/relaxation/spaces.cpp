@@ -248,11 +248,7 @@ Triplets<T> Space<T>::localizer(const Polynomial& g, const Layout::Square& /*squ
 template <class T>
 std::shared_ptr<Space<T>> Spaces<T>::make(const Layout& layout, OracleKind oracle, const Observer& observer) {
   if (layout.is_reduced) return std::make_shared<ReducedSpace<T>>(layout);
-  if constexpr (!std::is_same_v<T, Wide>) {
-    if (has_complex(layout.parts)) return std::make_shared<HermitianSpace<T>>(layout);
-  }
-  if (has_complex(layout.parts))
-    throw Error(Fault::argument, "Hermitian squares work in extended precision at most");
+  if (has_complex(layout.parts)) return std::make_shared<HermitianSpace<T>>(layout);
   if (oracle == OracleKind::coefficient)
     return std::make_shared<CoefficientSpace<T>>(std::make_shared<TableStore>(layout));
   return std::make_shared<LatticeSpace<T>>(std::make_shared<TableStore>(layout), oracle, observer);

@@ -28,7 +28,8 @@ Statement IndependentPart::statement(const Statement& whole) const {
       for (const auto& [unknown, p] : entry) own.emplace(places.at(unknown), p);
       return own;
     };
-    part.requirements.push_back({stated.relation, stated.p.mapped(renumbered), stated.domain, stated.label});
+    part.requirements.push_back(
+        {stated.relation, stated.p.mapped(renumbered), stated.domain, stated.label, {}, stated.least_order});
   }
   return part;
 }

@@ -178,7 +178,10 @@ Statement shifted(const Statement& statement, const Box& origin) {
     Requirement& own = result.requirements.emplace_back(Requirement{
         requirement.relation,
         requirement.p.mapped([&](const Affine& entry) { return mapped_parts(bases(entry), shift); }),
-        requirement.domain, requirement.label});
+        requirement.domain,
+        requirement.label,
+        {},
+        requirement.least_order});
     for (Constraint& constraint : own.domain) constraint.g = constraint.g.mapped(shift);
     for (const auto& [factor, inner] : requirement.held)
       own.held.push_back(mapped_parts({factor, bases(inner)}, shift));

@@ -145,6 +145,21 @@ std::vector<UnknownValue> ProgramScaling::values(const Statement& statement,
   return all;
 }
 
+Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value) {
+  return embedded(Rescaler(inverse_box(value.box))(value.scaled), unknown.coordinates);
+}
+
+std::vector<Rational> scalar_values(const Statement& statement, const std::vector<UnknownValue>& values) {
+  std::vector<Rational> scalars;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const Unknown& unknown = statement.unknowns[k];
+    const Polynomial p = solved_polynomial(unknown, values[k]);
+    for (const Monomial& member : unknown.polynomial ? unknown.basis() : std::vector<Monomial>(1))
+      scalars.push_back(p.coefficient(member));
+  }
+  return scalars;
+}
+
 Rational ProgramScaling::objective(const std::vector<Rational>& unknowns) const {
   Rational sum = 0;
   for (std::size_t j = 0; j < substitution_.size(); ++j) sum += program.cost[j] * unknowns[j];

@@ -16,6 +16,11 @@ struct UnknownValue {
   Polynomial in_monomials() const { return Rescaler(inverse_box(box), Family::monomial)(scaled); }
 };
 
+/// An unknown's value as a polynomial in the statement's coordinates, in Chebyshev polynomials of [-1, 1].
+Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value);
+/// The statement's scalar unknowns, from one value for each Unknown.
+std::vector<Rational> scalar_values(const Statement& statement, const std::vector<UnknownValue>& values);
+
 enum class Coordinates {
   found,
   /// Without hulls, balancing, orthogonalization or another origin. Checkpoints that the first release wrote

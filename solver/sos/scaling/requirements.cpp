@@ -131,8 +131,8 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
     local.parts = picked(all_parts, local.coordinates);
     const std::vector<Constraint> stated = renumber(requirement.domain, local.coordinates);
     local.domain = tidy_constraints(stated, local.parts);
-    local.order = std::max(lowest_order(local.domain, local.parts),
-                           local.domain.empty() ? 0 : options.order.value_or(0));
+    local.order = std::max({lowest_order(local.domain, local.parts), requirement.least_order,
+                            local.domain.empty() ? 0 : options.order.value_or(0)});
     local.p = requirement.p.mapped([&](const Affine& entry) {
       return mapped_parts(entry, [&](const Polynomial& p) { return renumber(p, local.coordinates); });
     });

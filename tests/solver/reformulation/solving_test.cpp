@@ -129,7 +129,7 @@ TEST_CASE("a reformulated program without an optimum does not end optimal", "[re
   const auto [text, status] = GENERATE(table<std::string, std::string>({
       {"maximize logdet([a, 0; 0, b])", "unbounded"},
       {"maximize logdet([a, 0; 0, b])\nsubject to\na <= 0\nb <= 1", "inaccurate"},
-      {"maximize a\nsubject to\na*b*x^2 + 1 is sos", "inaccurate"},
+      {"maximize a\nsubject to\na*b*x^2 + 1 is sos", "unbounded"},
       {"maximize a\nsubject to\na*b*x - 1 is sos", "infeasible"},
       {"maximize a\nsubject to\nsin(x) - a*x*(pi - x) is sos on 0 <= x <= pi", "inaccurate"},
       {"subject to\nx*sin(x) + a is sos on 0 <= x <= 4\na <= 1", "infeasible"},

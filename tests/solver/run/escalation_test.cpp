@@ -37,9 +37,13 @@ Finding ray_with(Evidence evidence, double error) {
   return {Status::infeasible, evidence, Outcome::primal_infeasible, error};
 }
 
-Verdict escalated(ScriptedAttempts& attempts) {
+Finding escalated(ScriptedAttempts& attempts) {
   Run run{Options()};
-  return verdict_on(escalate(attempts, run), run);
+  return escalate(attempts, run);
+}
+
+Status outcome_of(const Finding& finding) {
+  return finding.is_conclusive() ? finding.claim : Status::inaccurate;
 }
 
 }  // namespace
@@ -48,7 +52,7 @@ TEST_CASE("a stalled solve gets other coordinates, and then more digits", "[esca
   ScriptedAttempts attempts({solution_with(Evidence::none, 0.1), solution_with(Evidence::none, 1e-5),
                              solution_with(Evidence::none, 2e-6), solution_with(Evidence::verified, 1e-9)});
   attempts.box = Attempts::Fit::outside;
-  CHECK(escalated(attempts).verified);
+  CHECK(escalated(attempts).evidence == Evidence::verified);
   CHECK(attempts.steps == "double refit double extended quad ");
   CHECK(attempts.kept == 3);
 }
@@ -61,7 +65,7 @@ TEST_CASE("an unverified solution stands only if more digits bear it out", "[esc
       {ray_with(Evidence::verified, 0), Status::infeasible, 1},
   }));
   ScriptedAttempts attempts({solution_with(Evidence::plausible, 1e-9), finer});
-  CHECK(escalated(attempts).status == status);
+  CHECK(outcome_of(escalated(attempts)) == status);
   CHECK(attempts.kept == kept);
 }
 
@@ -73,9 +77,9 @@ TEST_CASE("what is too large to confirm is claimed only on good evidence", "[esc
   }));
   ScriptedAttempts attempts({finding});
   attempts.flops = 1e13;
-  const Verdict verdict = escalated(attempts);
-  CHECK(verdict.status == status);
-  CHECK(!verdict.verified);
+  const Finding kept = escalated(attempts);
+  CHECK(outcome_of(kept) == status);
+  CHECK(kept.evidence != Evidence::verified);
   CHECK(attempts.steps == "double ");
 }
 

@@ -85,13 +85,13 @@ void try_restatements(const std::string& name, const std::string& text, int coun
     Run run(options);
     ProgramResult result;
     run_with_threads(1, [&] { result = solve_program(own.statement, run); });
-    const std::string status = status_name(result.verdict.status);
+    const std::string status = status_name(result.verdict().status());
     const double objective = result.objective.value_or(NAN) / own.factor;
     CAPTURE(name, own.changes, status, objective);
     ++score.tried;
-    if (result.verdict.seconds > 5) WARN(name << ", " << own.changes << result.verdict.seconds << " s");
+    if (run.seconds() > 5) WARN(name << ", " << own.changes << run.seconds() << " s");
     if (!KnownAnswer::is_claim(status)) {
-      WARN(name << ", " << own.changes << "no answer: " << result.verdict.reason);
+      WARN(name << ", " << own.changes << "no answer: " << result.verdict().reason());
       continue;
     }
     CHECK(known.agrees(status, objective));

@@ -100,9 +100,9 @@ TEST_CASE("a corner that is nearly as low as the minimizer does not slow the cer
     text += fmt::format(" + ({})*x{}*x{}", q(k), k % kVariables, k / kVariables);
   const LocalCertificate found =
       attempt_on(text + "\nsubject to\n" + for_each_variable(kVariables, "x{0}^2 = 1\n"));
-  REQUIRE(found.bound);
-  CHECK(nearest<double>(*found.bound) <= least_at_corners(q));
-  CHECK(nearest<double>(*found.bound) == near(least_at_corners(q), 2e-6, 0));
+  REQUIRE(holds(found.facts.bound()));
+  CHECK(nearest<double>(found.facts.bound().value) <= least_at_corners(q));
+  CHECK(nearest<double>(found.facts.bound().value) == near(least_at_corners(q), 2e-6, 0));
   CHECK(found.steps <= 150);
 }
 
@@ -161,12 +161,12 @@ TEST_CASE("a local minimum that is not the least is never certified from inside"
   for (const char* own : {"x0^2*(x0 - 30)^2/900 - x0^2/9000000", "x0^2 - x0^4/100000"}) {
     const LocalCertificate found = attempt_on(fmt::format("{}{}{}", head, own, bowl));
     CAPTURE(own);
-    CHECK((!found.bound || *found.bound < Rational(-1, 10000)));
+    CHECK((!holds(found.facts.bound()) || found.facts.bound().value < Rational(-1, 10000)));
   }
   const LocalCertificate plain = attempt_on(head + "x0^2*(x0 - 3)^2/9 + x0^2" + bowl);
-  REQUIRE(plain.bound);
-  CHECK(*plain.bound < 0);
-  CHECK(*plain.bound > Rational(-1, 1000000));
+  REQUIRE(holds(plain.facts.bound()));
+  CHECK(plain.facts.bound().value < 0);
+  CHECK(plain.facts.bound().value > Rational(-1, 1000000));
 }
 
 }  // namespace lissos::test

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "solver/judge/facts.hpp"
 #include "solver/poly/box.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/poly/evaluator.hpp"
@@ -13,13 +14,17 @@ namespace lissos {
 struct FeasiblePoint {
   std::vector<double> x;
   long double value = 0;
-  /// The largest share of its allowance that a constraint is violated by.
+  /// The largest share of the slack that PointCheck allows by which a constraint is violated.
+  double used_slack = 0;
+  /// These two come from PointSettling. The largest violation of a constraint, relative to its terms.
   double violation = 0;
+  Facts facts{};
   /// The coordinates of a minimizer to more digits than a double's, if they were asked for and found.
   std::vector<std::string> digits{};
 };
 
-/// Judges points in the user's own problem, exactly wherever floating point could mislead.
+/// Sifts points in the user's own problem, exactly wherever floating point could mislead. It is quick, and
+/// establishes no fact: PointSettling does that for the points that matter.
 class PointCheck {
  public:
   /// The objective, which is minimized, must outlive the check.
@@ -31,6 +36,9 @@ class PointCheck {
   /// Stated bounds hold to the nearest double. Another constraint may be violated by no more than a change of
   /// the coordinates in their twelfth digit explains, or the rounding of its own terms.
   std::optional<FeasiblePoint> operator()(std::span<const double> scaled, const Box& box) const;
+
+  /// The objective to 13 digits, however much its terms cancel. Not finite if they overflow.
+  long double objective(std::span<const double> x) const;
 
  private:
   struct Condition {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "solver/ipm/conic_problem.hpp"
-#include "solver/run/members.hpp"
-#include "solver/run/tabled_member.hpp"
+#include "solver/judge/absorption/members.hpp"
+#include "solver/judge/absorption/tabled_member.hpp"
 
 namespace lissos {
 

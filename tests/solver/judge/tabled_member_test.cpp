@@ -1,10 +1,10 @@
-#include "solver/run/tabled_member.hpp"
+#include "solver/judge/absorption/tabled_member.hpp"
 
 #include <catch2/catch.hpp>
 #include <random>
 
 #include "interp/linalg/blas.hpp"
-#include "solver/run/members.hpp"
+#include "solver/judge/absorption/members.hpp"
 
 namespace lissos::test {
 namespace {

@@ -1,19 +1,11 @@
 #pragma once
 
 #include "solver/ipm/ipm.hpp"
-#include "solver/run/absorption.hpp"
-#include "solver/run/sound_iterates.hpp"
+#include "solver/judge/absorption/absorption.hpp"
+#include "solver/judge/absorption/sound_iterates.hpp"
+#include "solver/judge/finding.hpp"
 
 namespace lissos {
-
-/// How well a solution or a ray is supported, from worst to best.
-enum class Evidence {
-  none,       ///< the method did not converge
-  doubtful,   ///< its residuals are small beside the largest terms, but not beside each equation's own
-  plausible,  ///< they are small in both ways, but could not be absorbed: the program may have no interior
-  unchecked,  ///< it converged, and is taken on its residuals alone
-  verified,   ///< the residuals were absorbed, and the result lies inside the cones
-};
 
 /// What the judge says of a candidate.
 struct Judgement {
@@ -53,9 +45,11 @@ struct Claims {
   bool on_faces = true;
   /// The relative error of a result that lies between these two objectives of the conic problem.
   std::function<double(const Wide& primal, const Wide& dual)> gap{};
+  /// The side that is the user's problem. The other gives its bounds.
+  ConicSide users = ConicSide::primal;
 };
 
-/// The one judge of solutions and rays, for polynomial problems, SOS programs and conic programs alike.
+/// The checker of the method's solutions and rays, for polynomial problems, SOS programs and conic programs.
 ///
 /// A residual that is small in the solver's coordinates proves nothing in the user's. So the judge trusts no
 /// norm. It absorbs the residual of the exact problem into the candidate, and tests that the result is still
@@ -73,6 +67,9 @@ class Judge {
   Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
   /// Of the solution that `solve` returned.
   const Judgement& judgement() const { return judgement_; }
+  /// What that solution says of the user's side, in the units of the conic problem without its offset. A
+  /// point that was not verified rests on its residuals, until `tested_by_size` or a refutation has seen it.
+  Finding finding(const Solution<T>& solution) const;
   /// An iterate from which a finer run can go on, if the run that gave this solution came near an optimum.
   std::optional<Point<T>> sound_iterate(const Solution<T>& solution) const;
 
@@ -83,6 +80,7 @@ class Judge {
   bool accepts(const Solution<T>& candidate, double tolerance);
   void judge(const Solution<T>& candidate);
   Judgement judgement_of(const Solution<T>& candidate);
+  Facts optimum_of(const Solution<T>& solution, bool is_conclusive) const;
   /// The candidate as a point of the embedding, with tau = 1.
   Point<T> point_of(const Solution<T>& candidate) const;
   /// An iterate whose Newton matrix is far better conditioned than that of one with this mu.
@@ -109,5 +107,16 @@ class Judge {
   /// The verified solution with the least gap, while the method looks for one within the tolerance.
   std::optional<std::pair<Solution<T>, Judgement>> best_;
 };
+
+/// Beside an unknown of this many times its expected size every residual looks small. That is how a problem
+/// that is feasible only in the limit appears.
+inline constexpr double kRunaway = 1e4;
+
+/// Whether a solution with this error is too large to be believed. `size` is its largest entry, in units in
+/// which the data are about 1. `growth` is as in Finding.
+bool has_run_away(double size, double error, double growth = 1);
+
+/// The facts of a conic program's solution, whose point counts as tested unless it has run away.
+Facts tested_by_size(const Finding& finding, double size);
 
 }  // namespace lissos

@@ -1,4 +1,4 @@
-#include "solver/run/members.hpp"
+#include "solver/judge/absorption/members.hpp"
 
 namespace lissos {
 

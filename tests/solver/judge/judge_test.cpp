@@ -1,4 +1,4 @@
-#include "solver/run/judge.hpp"
+#include "solver/judge/absorption/judge.hpp"
 
 #include <fmt/core.h>
 

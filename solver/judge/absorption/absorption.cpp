@@ -1,4 +1,4 @@
-#include "solver/run/absorption.hpp"
+#include "solver/judge/absorption/absorption.hpp"
 
 #include <algorithm>
 #include <utility>

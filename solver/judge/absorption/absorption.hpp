@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "solver/ipm/directions.hpp"
-#include "solver/run/exact_side.hpp"
+#include "solver/judge/absorption/exact_side.hpp"
 
 namespace lissos {
 

@@ -1,4 +1,4 @@
-#include "solver/run/exact_side.hpp"
+#include "solver/judge/absorption/exact_side.hpp"
 
 #include <algorithm>
 #include <atomic>

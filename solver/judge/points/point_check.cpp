@@ -1,4 +1,4 @@
-#include "solver/sos/minimizers/point_check.hpp"
+#include "solver/judge/points/point_check.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -115,10 +115,15 @@ std::optional<FeasiblePoint> PointCheck::if_feasible(std::vector<double> x,
     worst = std::max(worst, violation(condition, x, radii));
     if (worst > 1) return std::nullopt;
   }
-  auto [value, magnitude] = evaluate_(x);
-  if (!std::isfinite(magnitude)) return std::nullopt;
-  if (kEvaluationError * magnitude > 1e-13L * std::abs(value)) value = exact_value(objective_, x);
+  const long double value = objective(x);
+  if (!std::isfinite(value)) return std::nullopt;
   return FeasiblePoint{std::move(x), value, worst};
+}
+
+long double PointCheck::objective(std::span<const double> x) const {
+  const auto [value, magnitude] = evaluate_(x);
+  if (!std::isfinite(magnitude)) return HUGE_VALL;
+  return kEvaluationError * magnitude > 1e-13L * std::abs(value) ? exact_value(objective_, x) : value;
 }
 
 std::optional<FeasiblePoint> PointCheck::operator()(std::span<const double> scaled, const Box& box) const {
@@ -133,7 +138,7 @@ std::optional<FeasiblePoint> PointCheck::operator()(std::span<const double> scal
   for (const std::vector<double>* tidier : {&zeroed, &rounded}) {
     if (*tidier == plain) continue;
     const std::optional<FeasiblePoint> other = if_feasible(*tidier, radii);
-    if (!other || (best && other->violation > std::max(best->violation, kUnnoticedViolation))) continue;
+    if (!other || (best && other->used_slack > std::max(best->used_slack, kUnnoticedViolation))) continue;
     if (!best || other->value <= best->value + 1e-14L * std::abs(best->value)) best = other;
   }
   return best;

@@ -1,4 +1,4 @@
-#include "solver/run/cone_member.hpp"
+#include "solver/judge/absorption/cone_member.hpp"
 
 #include "cones/dual_sos.hpp"
 #include "cones/semidefinite.hpp"

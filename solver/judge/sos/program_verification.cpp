@@ -3,6 +3,7 @@
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "interp/linalg/blas.hpp"
+#include "solver/judge/notary.hpp"
 #include "solver/sos/factored/program_equations.hpp"
 
 /// The members of ProgramEquations that turn an iterate into a verified result.
@@ -89,6 +90,7 @@ std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
   if (!(2 * (error + sqrt(functional(bound).dot(bound))) < margin)) return std::nullopt;
 
   ProgramPoint found = result(unknowns, grams);
+  found.facts = Notary::point(Support::verified, 0).add(Notary::bound(Support::verified, 0, 0));
   for (std::size_t k = 0; k < pieces_.size(); ++k) {
     const auto range = Eigen::seq(pieces_[k].first_term, pieces_[k].end_term - 1);
     if (const double size = sizes(range).sum(); size > 0)

@@ -1,10 +1,11 @@
-#include "solver/run/judge.hpp"
+#include "solver/judge/absorption/judge.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "interp/base/error.hpp"
 #include "interp/base/phases.hpp"
+#include "solver/judge/notary.hpp"
 
 namespace lissos {
 namespace {
@@ -38,6 +39,14 @@ constexpr double kFinestError = 1e-40;
 constexpr double kSoundMu = 100;
 constexpr double kLargestSoundError = 0.1;
 constexpr double kFarMu = 1e-6;
+// The move inward takes a verified point up to this many accepted errors from a bound that is only tested.
+constexpr int kTestedGapFactor = 10;
+// Where a problem is feasible only in the limit, a residual takes unknowns of at least about this power of
+// it.
+constexpr double kRunawayPower = -0.25;
+// A solution that converges does not grow by the first factor while mu falls by the second.
+constexpr double kRunawayGrowth = 2;
+constexpr double kGrowthSpan = 1e3;
 
 template <class T>
 double reachable_error() {
@@ -236,7 +245,9 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
   }
   Solution<T> solution = method(settings);
   const bool ray = is_ray(solution.outcome);
-  if (!ray && !(solution.progress.error() <= accepted_error_)) {
+  const bool is_finite = solution.x.allFinite() && solution.y.allFinite() && solution.s.allFinite() &&
+                         solution.z.allFinite() && solution.dual_variable.allFinite();
+  if (!is_finite || (!ray && !(solution.progress.error() <= accepted_error_))) {
     judgement_ = {};
   } else if (judged_mu_ != solution.progress.mu || judged_ray_ != ray) {
     judge(solution);
@@ -252,6 +263,58 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
 }
 
 template <class T>
+Facts Judge<T>::optimum_of(const Solution<T>& solution, bool is_conclusive) const {
+  const ConicProblem<T>& p = embedding_.problem();
+  const T primal = p.c.dot(solution.x), dual = -p.b.dot(solution.y) - p.h.dot(solution.z);
+  const T complementarity = solution.s.dot(solution.z);
+  if (!isfinite(primal) || !isfinite(dual) || !isfinite(complementarity)) return {};
+  const bool is_primal = claims_.users == ConicSide::primal;
+  const auto level = [&](const std::optional<Judgement::Witness>& witness, const T& plain) {
+    return (is_primal ? 1 : -1) * (witness ? exactly(witness->objective) : exactly(plain));
+  };
+  const auto& own = is_primal ? judgement_.primal : judgement_.dual;
+  const auto& other = is_primal ? judgement_.dual : judgement_.primal;
+  const Support support = own ? Support::verified : is_conclusive ? Support::residuals : Support::none;
+  // Without an objective, every point is a best one.
+  if (!claims_.gap) return Notary::point(support, 0).add(Notary::bound(Support::verified, 0, 0));
+
+  const Rational point = level(own, is_primal ? primal : dual);
+  const Rational bound = level(other, is_primal ? dual : primal);
+  Facts facts = Notary::point(support, point);
+  if (own && other && judgement_.evidence == Evidence::verified) {
+    const Rational unit = judgement_.gap > 0 ? abs(point - bound) / Rational(judgement_.gap) : Rational(0);
+    return facts.add(Notary::bound(Support::verified, bound, unit));
+  }
+  // The method's own relative gap tells the size that distances are relative to.
+  const Rational distance = std::max(abs(exactly(primal) - exactly(dual)), exactly(complementarity));
+  const Rational unit = distance / Rational(std::max(solution.progress.gap, kFinestError * kFinestError));
+  if (other && !own) return facts.add(Notary::bound(Support::verified, bound, kTestedGapFactor * unit));
+  return facts.add(
+      Notary::bound(is_conclusive ? Support::tested : Support::residuals, bound, kTestedGapFactor * unit));
+}
+
+template <class T>
+Finding Judge<T>::finding(const Solution<T>& solution) const {
+  Finding finding{Status::optimal, judgement_.evidence, solution.outcome, solution.progress.error(),
+                  solution.progress.primal_objective};
+  if (!is_ray(solution.outcome)) {
+    if (const Snapshot* earlier = iterates_.latest_above(kGrowthSpan * solution.progress.mu))
+      finding.growth = static_cast<double>(earlier->point.tau / solution.divisor);
+    if (finding.evidence != Evidence::none) finding.facts = optimum_of(solution, finding.is_conclusive());
+    return finding;
+  }
+  const bool infeasible =
+      (solution.outcome == Outcome::primal_infeasible) == (claims_.users == ConicSide::primal);
+  finding.claim = infeasible ? Status::infeasible : Status::unbounded;
+  finding.error = judgement_.backward_error;
+  const Support support = finding.evidence == Evidence::verified ? Support::verified
+                          : finding.is_conclusive()              ? Support::tested
+                                                                 : Support::none;
+  finding.facts = infeasible ? Notary::infeasibility(support) : Notary::improving_ray(support);
+  return finding;
+}
+
+template <class T>
 std::optional<Point<T>> Judge<T>::sound_iterate(const Solution<T>& solution) const {
   const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
   const bool is_far = solution.progress.error() < kLargestSoundError || solution.progress.mu < kFarMu;
@@ -260,5 +323,15 @@ std::optional<Point<T>> Judge<T>::sound_iterate(const Solution<T>& solution) con
 }
 
 LISSOS_INSTANTIATE(Judge);
+
+bool has_run_away(double size, double error, double growth) {
+  return !(size <= std::max(kRunaway, pow(error, kRunawayPower)) && growth <= kRunawayGrowth);
+}
+
+Facts tested_by_size(const Finding& finding, double size) {
+  const bool passes = finding.facts.point().support == Support::residuals &&
+                      !has_run_away(size, finding.error, finding.growth);
+  return passes ? Notary::with_point(finding.facts, Support::tested) : finding.facts;
+}
 
 }  // namespace lissos

@@ -4,7 +4,7 @@
 
 #include "cones/dual_sos.hpp"
 #include "interp/maps/coefficient_map.hpp"
-#include "solver/run/cone_member.hpp"
+#include "solver/judge/absorption/cone_member.hpp"
 
 namespace lissos {
 

@@ -1,11 +1,11 @@
-#include "solver/run/tabled_member.hpp"
+#include "solver/judge/absorption/tabled_member.hpp"
 
 #include <bit>
 #include <cfloat>
 
 #include "interp/base/limits.hpp"
 #include "interp/linalg/blas.hpp"
-#include "solver/run/members.hpp"
+#include "solver/judge/absorption/members.hpp"
 
 namespace lissos {
 namespace {

@@ -1,0 +1,45 @@
+#include "solver/judge/inference.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/judge/notary.hpp"
+
+namespace lissos {
+
+Facts bound_from_empty_level_set(const Facts& below, const Rational& level, const Rational& unit) {
+  return Notary::bound(below.infeasibility(), level, unit);
+}
+
+Facts bound_from_certificate(const Facts& program, const Rational& level, const Rational& unit) {
+  return Notary::bound(program.point().support, level, unit);
+}
+
+Facts unboundedness_from_family(const Facts& family, std::string reason) {
+  return Notary::unboundedness(family.point().support, false, std::move(reason));
+}
+
+Facts optimum_on_face(const Facts& face, const Facts& whole, double tolerance) {
+  const Facts point = face.through(Fidelity::inner).only_verified();
+  const Facts::Level& bound = whole.bound();
+  if (bound.support == Support::none) return point;
+  Facts both = Notary::bound(std::max(bound.support, Support::tested), bound.value, bound.unit);
+  return both.add(point).meet(tolerance) ? both : point;
+}
+
+Facts with_feasible_sides(const Facts& solution, const Facts& primal, const Facts& dual) {
+  const auto [weaker, stronger] = std::minmax(primal.point().support, dual.point().support);
+  if (!holds(weaker) || stronger != Support::verified) return solution.only_verified();
+  return solution.point().support == Support::residuals ? Notary::with_point(solution, Support::tested)
+                                                        : solution;
+}
+
+Facts solution_from_face(double objective, double error, double accepted_error, const Facts& other_side) {
+  if (other_side.point().support != Support::verified || !(error <= accepted_error) ||
+      !std::isfinite(objective))
+    return {};
+  const Rational value(objective);
+  return Notary::point(Support::tested, value).add(Notary::bound(Support::tested, value, abs(value)));
+}
+
+}  // namespace lissos

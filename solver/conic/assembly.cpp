@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cfloat>
 #include <map>
 #include <numbers>
 
@@ -19,6 +18,13 @@ namespace {
 
 // Of the doubles that are no such product, one in a million passes for one with a number of this many bits.
 constexpr int kShortBits = 32;
+
+/// The short number nearest to value / sqrt(2).
+double short_quotient(double value) {
+  int exponent = 0;
+  const double fraction = std::frexp(value / std::numbers::sqrt2, &exponent);
+  return std::ldexp(std::round(std::ldexp(fraction, kShortBits)), exponent - kShortBits);
+}
 
 template <class T>
 ConePointer<T> cone_from(const ConeSpec& spec) {
@@ -56,14 +62,15 @@ void Assembly<T>::restore_roots(std::span<T> values) {
   if (std::is_same_v<T, double>) return;
   const T root = sqrt(T(2));
   for (T& value : values) {
-    const auto rounded = static_cast<double>(value);
-    int exponent = 0;
-    const double digits =
-        std::round(std::ldexp(std::frexp(rounded / std::numbers::sqrt2, &exponent), kShortBits));
-    const double factor = std::ldexp(digits, exponent - kShortBits);
-    const bool is_product = abs(factor * std::numbers::sqrt2 - rounded) < DBL_EPSILON * abs(rounded);
-    value = is_product ? T(factor * root) : value;
+    const double rounded = stated(value), factor = short_quotient(rounded);
+    if (factor * std::numbers::sqrt2 == rounded) value = factor * root;
   }
+}
+
+template <class T>
+double Assembly<T>::stated(const T& value) {
+  const auto rounded = static_cast<double>(value);
+  return value == rounded ? rounded : short_quotient(rounded) * std::numbers::sqrt2;
 }
 
 template <class T>

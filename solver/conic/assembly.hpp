@@ -20,6 +20,8 @@ class Assembly {
   static Vector<T> vector(Index size, const Triplets<double>& entries);
   /// Gives each such number all the digits of T.
   static void restore_roots(std::span<T> values);
+  /// The double that a value of the problem was stated as.
+  static double stated(const T& value);
 };
 
 }  // namespace lissos

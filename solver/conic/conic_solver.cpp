@@ -141,7 +141,7 @@ class ConicSetUp {
       backend_->restart();
     }
     warm_starts_.clear();
-    return run.checkpoints().solve(problem_, *backend_, settings);
+    return run.checkpoints().solve(problem_, *backend_, settings, &Assembly<T>::stated);
   }
 
   ConicProblem<T> problem_;

@@ -48,8 +48,7 @@ class ConvexSolve {
         run_(run),
         options_(run.options()),
         has_objective_(formulation.whole_objective().has_unknowns()),
-        width_(has_objective_ ? kNarrowing * options_.tolerance()
-                              : std::max(options_.tolerance(), kFirstEnclosure)) {}
+        width_(has_objective_ ? options_.tolerance() : std::max(options_.tolerance(), kFirstEnclosure)) {}
 
   SolvedProgram solve() {
     do {
@@ -73,11 +72,24 @@ class ConvexSolve {
   ProgramResult& result() { return inner_.result; }
   bool is_answered() { return result().verdict().status() < Status::inaccurate; }
 
+  /// The approximations of logarithms are finite at 0, so a ray may start at a point that has no logdet.
+  Facts with_definite_matrices(const Reformulation& plain) {
+    Statement definite = plain.statement;
+    for (const std::size_t k : plain.determinant_roots) {
+      Affine excess = affine_of(Polynomial(Rational(-kSmallRoot)));
+      excess.emplace(definite.unknowns[k].first, Polynomial(Rational(1)));
+      definite.requirements.push_back({Relation::nonnegative, {{std::move(excess)}}, {}, "the objective"});
+    }
+    return solve_program(definite, run_).facts.through(Fidelity::inner).without_point();
+  }
+
   Side solve_side(Fidelity side) {
     const bool has_slack = side == Fidelity::outer && inner_.plain.rounded && inner_.was_infeasible;
-    Side own{reformulate(formulation_, {width_, expected_roots_, side, has_slack}, run_), {}};
+    Side own{reformulate(formulation_, {width_, expected_roots_, side, has_slack, narrowings_ > 0}, run_),
+             {}};
     own.result = solve_program(own.plain.statement, run_);
     Facts& facts = own.result.facts;
+    if (own.plain.logarithms && holds(facts.unboundedness())) facts = with_definite_matrices(own.plain);
     own.was_infeasible = holds(facts.infeasibility());
     if (own.plain.rounded &&
         std::ilogb(own.result.cancellation) > working_bits(options_) - kRoundingMarginBits) {
@@ -120,7 +132,9 @@ class ConvexSolve {
     if (!inner_.plain.enclosed || is_answered() || run_.stopping()) return false;
     if (width_ > options_.tolerance()) {
       width_ = std::max(options_.tolerance(), width_ * width_);
-    } else if (outer_has_point_ && ++narrowings_ <= (holds(result().facts.point()) ? kMostNarrowings : 1)) {
+    } else if (narrowings_ == 0 ||
+               (outer_has_point_ && holds(result().facts.point()) && narrowings_ < kMostNarrowings)) {
+      ++narrowings_;
       width_ *= kNarrowing;
     } else {
       return false;

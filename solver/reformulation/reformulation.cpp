@@ -29,6 +29,7 @@ class Reformulator {
     stated_.statement.is_sos_program() ? restate_program() : restate_problem();
     std::ranges::move(work_.appended, std::back_inserter(work_.statement.requirements));
     if (has_rounded_constants_) drop_dependent_equations(work_.statement, work_.bits);
+    if (approximations_.has_slack) add_slack();
     result_.statement = std::move(work_.statement);
     result_.changes = std::move(work_.changes);
     result_.enclosed_ranges = std::move(work_.enclosed_ranges);
@@ -57,24 +58,35 @@ class Reformulator {
     return condition;
   }
 
-  /// Adds the condition, which has become plain, with a slack if that is asked for.
+  /// Adds the condition, which has become plain.
   void require(Condition condition) {
+    restated_.insert(work_.statement.requirements.size());
+    work_.statement.requirements.push_back(plain_requirement(std::move(condition)));
+  }
+
+  /// Loosens each constraint of a polynomial problem, and each inequality of a program that was restated.
+  void add_slack() {
     std::vector<Requirement>& requirements = work_.statement.requirements;
-    const bool identity = condition.relation == Relation::zero && stated_.statement.is_sos_program();
-    if (!approximations_.has_slack || identity)
-      return requirements.push_back(plain_requirement(std::move(condition)));
-    Rational size = 0;
-    for (const Expression& entry : condition.p.entries) {
-      for (const auto& part : entry.parts) size = std::max(size, part.second.largest_coefficient());
+    const bool is_program = stated_.statement.is_sos_program();
+    for (std::size_t k = 0, count = requirements.size(); k < count; ++k) {
+      const bool is_equation = requirements[k].relation == Relation::zero;
+      if (is_program && (is_equation || !restated_.contains(k))) continue;
+      Rational size = 0;
+      for (const Affine& entry : requirements[k].p.entries) {
+        for (const auto& part : entry) size = std::max(size, part.second.largest_coefficient());
+      }
+      const Affine slack = affine_of(Polynomial(Rational(size * Rational(kRoundingSlack))));
+      result_.is_slack_unnoticed &= size * Rational(kRoundingSlack) <= Rational(kUnnoticedSlack);
+      if (is_equation) {
+        requirements[k].relation = Relation::nonnegative;
+        Requirement other_side{Relation::nonnegative, {{slack}}, {}, requirements[k].label};
+        add_affine(other_side.p.entries[0], -1, requirements[k].p.entries[0]);
+        requirements.push_back(std::move(other_side));
+      }
+      Symmetric<Affine>& p = requirements[k].p;
+      for (auto entry = p.entries.begin(); const Position position : entry_positions(p.size, p.hermitian))
+        add_affine(*entry++, position.row == position.column ? 1 : 0, slack);
     }
-    const Expression slack = Expression::of(Rational(size * Rational(kRoundingSlack)));
-    result_.is_slack_unnoticed &= size * Rational(kRoundingSlack) <= Rational(kUnnoticedSlack);
-    if (condition.relation == Relation::zero) {
-      condition.relation = Relation::nonnegative;
-      requirements.push_back(
-          plain_requirement(nonnegative(work_.sum(slack, condition.p.entries[0], -1), condition.label)));
-    }
-    requirements.push_back(plain_requirement(work_.with_added_diagonal(std::move(condition), slack)));
   }
 
   Enclosure enclosure(const std::vector<Condition>& domain, const std::string& label) {
@@ -173,7 +185,7 @@ class Reformulator {
     least_order = order_for_arc(angles, condition);
     if (!has_harmonics_in(condition)) return {std::move(condition)};
     Enclosure bands = enclosure(condition.domain, condition.label);
-    bands.narrow_for_factors(condition);
+    if (approximations_.weighs_factors) bands.narrow_for_factors(condition);
     if (approximations_.side == Fidelity::inner) return bands.sufficient(condition);
     return {bands.necessary(condition)};
   }
@@ -238,6 +250,8 @@ class Reformulator {
   Workspace work_;
   AngleSubstitution angles_{work_};
   Reformulation result_;
+  /// The places of the requirements that stand for conditions.
+  std::set<std::size_t> restated_;
   /// Whether `numeric` has rounded any expression, and whether it has rounded its last.
   bool has_rounded_constants_ = false;
   bool is_last_rounded_ = false;

@@ -14,6 +14,8 @@ struct Approximations {
   Fidelity side = Fidelity::inner;
   /// Whether each constraint that was restated is loosened by far more than the rounding of its constants.
   bool has_slack = false;
+  /// Whether a program's bands are narrowed by the size of their known factors.
+  bool weighs_factors = false;
 };
 
 /// Those of a single solve or an export: an inner program, or an outer polynomial problem.

@@ -18,16 +18,18 @@ constexpr int kCheckpointVersion = 1;
 
 /// A checksum of the scaled program and its arithmetic. An iterate is valid only for the same ones.
 template <class T>
-std::uint32_t fingerprint_of(const ConicProblem<T>& p) {
+std::uint32_t fingerprint_of(const ConicProblem<T>& p, double (*stated)(const T&) = nullptr) {
+  const auto rounded = [stated](const T& value) {
+    return stated != nullptr ? stated(value) : static_cast<double>(value);
+  };
   boost::crc_32_type crc;
   const auto add = [&crc](double value) { crc.process_bytes(&value, sizeof value); };
   add(static_cast<double>(std::numeric_limits<T>::epsilon()));
   for (const Vector<T>* vector : {&p.c, &p.b, &p.h}) {
-    for (const T& value : *vector) add(static_cast<double>(value));
+    for (const T& value : *vector) add(rounded(value));
   }
   for (const SparseMatrix<T>* matrix : {&p.a, &p.g})
-    for_each_entry(*matrix,
-                   [&](Index row, Index, const T& value) { add(row), add(static_cast<double>(value)); });
+    for_each_entry(*matrix, [&](Index row, Index, const T& value) { add(row), add(rounded(value)); });
   for (const ConeUse<T>& use : p.cones) add(use.cone->dual_dimension());
   return crc.checksum();
 }
@@ -112,9 +114,9 @@ void Checkpoints::finish() const {
 
 template <class T>
 Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>& backend,
-                               Settings<T> settings) {
+                               Settings<T> settings, double (*stated)(const T&)) {
   if (path_.empty()) return InteriorPoint<T>::solve(problem, backend, settings);
-  const std::uint32_t fingerprint = fingerprint_of(problem);
+  const std::uint32_t fingerprint = fingerprint_of(problem, stated);
   const bool resumes = ++runs_ <= stored_run_ && fingerprint == stored_fingerprint_;
   if (resumes) stored_run_ = runs_;
   if (runs_ < stored_run_) return InteriorPoint<T>::solve(problem, backend, settings);
@@ -166,9 +168,10 @@ template bool Checkpoints::has_iterate_of(const ConicProblem<double>&) const;
 template bool Checkpoints::has_iterate_of(const ConicProblem<Extended>&) const;
 template bool Checkpoints::has_iterate_of(const ConicProblem<Wide>&) const;
 template Solution<double> Checkpoints::solve(const ConicProblem<double>&, NewtonBackend<double>&,
-                                             Settings<double>);
+                                             Settings<double>, double (*)(const double&));
 template Solution<Extended> Checkpoints::solve(const ConicProblem<Extended>&, NewtonBackend<Extended>&,
-                                               Settings<Extended>);
-template Solution<Wide> Checkpoints::solve(const ConicProblem<Wide>&, NewtonBackend<Wide>&, Settings<Wide>);
+                                               Settings<Extended>, double (*)(const Extended&));
+template Solution<Wide> Checkpoints::solve(const ConicProblem<Wide>&, NewtonBackend<Wide>&, Settings<Wide>,
+                                           double (*)(const Wide&));
 
 }  // namespace lissos

@@ -19,8 +19,10 @@ class Checkpoints {
   /// alone, if it holds anything but a checkpoint of this problem.
   Checkpoints(std::string path, double interval, std::uint32_t problem, const Observer& observer);
 
+  /// The fingerprint is of the problem's values in double. `stated` gives those, if they are not the nearest.
   template <class T>
-  Solution<T> solve(const ConicProblem<T>& problem, NewtonBackend<T>& backend, Settings<T> settings);
+  Solution<T> solve(const ConicProblem<T>& problem, NewtonBackend<T>& backend, Settings<T> settings,
+                    double (*stated)(const T&) = nullptr);
   /// Whether the file held an iterate, and whether it is one of this problem.
   bool has_iterate() const { return stored_run_ > 0; }
   template <class T>

@@ -6,29 +6,41 @@
 namespace lissos::test {
 namespace {
 
-CommandRun with_released_files(const std::string& line) {
+CommandRun with_released_files(const std::string& release, const std::string& line) {
   const ScratchCache scratch;
-  std::filesystem::copy(LISSOS_SOURCE_DIR "/tests/data/release-f9c0f54", scratch.root);
+  std::filesystem::copy(LISSOS_SOURCE_DIR "/tests/data/release-" + release, scratch.root);
   return run_shell(scratch, line);
 }
 
 }  // namespace
 
-TEST_CASE("the first release's checkpoints resume, and its certificates verify", "[checkpoint]") {
+TEST_CASE("each release's checkpoints resume, and its certificates verify", "[checkpoint]") {
+  const std::string release = GENERATE("f9c0f54", "548d419");
   const auto [name, key, value] = GENERATE(table<std::string, std::string, double>(
       {{"problem", "bound", -1.0316284535}, {"program", "objective", 1.0 / 64 + 1.0 / 9999}}));
-  CAPTURE(name);
-  const CommandRun run =
-      with_released_files("lissos solve --json " + name + ".pop --checkpoint " + name + ".checkpoint");
+  CAPTURE(release, name);
+  const CommandRun run = with_released_files(
+      release, "lissos solve --json " + name + ".pop --checkpoint " + name + ".checkpoint");
   CHECK_THAT(run.err, Catch::Contains("resuming from"));
   CHECK(run.json()["status"] == "optimal");
   CHECK(run.json()[key] == near(value, 1e-6, 0));
-  CHECK(with_released_files("lissos verify " + name + ".pop " + name + ".proof.json").status == 0);
+  CHECK(with_released_files(release, "lissos verify " + name + ".pop " + name + ".proof.json").status == 0);
 }
 
-TEST_CASE("the first release's point tables are read", "[tables]") {
+TEST_CASE("released checkpoints resume for sines, Hermitian squares and a matrix in quad",
+          "[checkpoint][slow]") {
+  const std::string arguments =
+      GENERATE("sine.pop --checkpoint sine.checkpoint", "hermitian.pop --checkpoint hermitian.checkpoint",
+               "matrix.dat-s --precision quad --checkpoint matrix.checkpoint");
+  const CommandRun run = with_released_files("548d419", "lissos solve --json " + arguments);
+  CHECK_THAT(run.err, Catch::Contains("resuming from"));
+  CHECK(run.json()["status"] == "optimal");
+}
+
+TEST_CASE("each release's point tables are read", "[tables]") {
+  const std::string release = GENERATE("f9c0f54", "548d419");
   const CommandRun run =
-      with_released_files("mkdir cache && mv *.table cache && lissos points --list --json 3 3");
+      with_released_files(release, "mkdir cache && mv *.table cache && lissos points --list --json 3 3");
   CHECK(run.err.empty());
   CHECK_THAT(run.out, Catch::Contains("cache"));
 }

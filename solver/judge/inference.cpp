@@ -23,8 +23,10 @@ Facts optimum_on_face(const Facts& face, const Facts& whole, double tolerance) {
   const Facts point = face.through(Fidelity::inner).only_verified();
   const Facts::Level& bound = whole.bound();
   if (bound.support == Support::none) return point;
-  Facts both = Notary::bound(std::max(bound.support, Support::tested), bound.value, bound.unit);
-  return both.add(point).meet(tolerance) ? both : point;
+  Facts tight = Notary::bound(bound.support, bound.value, bound.unit / kTestedGapFactor);
+  if (bound.support == Support::verified && tight.add(point).meet(tolerance)) return tight;
+  Facts loose = Notary::bound(Support::tested, bound.value, bound.unit);
+  return loose.add(point).meet(tolerance) ? loose : point;
 }
 
 Facts with_feasible_sides(const Facts& solution, const Facts& primal, const Facts& dual) {

@@ -6,6 +6,10 @@
 /// premise.
 namespace lissos {
 
+/// The move inward takes a verified point up to this many accepted errors from a bound. So unless both are
+/// verified, the judge gives the bound this many times its unit.
+inline constexpr int kTestedGapFactor = 10;
+
 /// From the problem with the further constraint that the objective is at most `level`: if that is infeasible,
 /// the level is a bound.
 Facts bound_from_empty_level_set(const Facts& below, const Rational& level, const Rational& unit);

@@ -94,7 +94,7 @@ class LevelSearch {
          exponent = 2 * exponent + 1) {
       const Rational level =
           within_bounds(*best_ + (*best_ == 0 ? Rational(1) : abs(*best_)) * power_of_two(exponent));
-      improves(std::min(level, std::max(*best_, power_of_two(kLevelBits))));
+      improves(high_ ? level : std::min(level, std::max(*best_, power_of_two(kLevelBits))));
     }
   }
 

@@ -19,8 +19,9 @@ namespace {
 constexpr int kWidestBracket = 100;
 // The degree of a band grows with its domain, so no level is tried past this multiple of an infeasible one.
 constexpr int kFarthestWithSines = 4;
-// So many ranges are examined for a first feasible level, and so many above one that was found.
-constexpr int kRangesForFirstLevel = 40;
+// So many ranges are examined. Above a feasible level, a program with variables gets only the second number,
+// since each takes up to six solves.
+constexpr int kMostRanges = 60;
 constexpr int kRangesAboveLevel = 3;
 // Bisection starts again at most this many times, from a level that a range has revealed.
 constexpr int kMostRestarts = 4;
@@ -47,10 +48,11 @@ class LevelSolve {
     Facts facts;
     for (int round = 0; round <= kMostRestarts; ++round) {
       highest_level([this](const Rational& level) { return trial(level); },
-                    best_ ? std::optional(best_level_) : bounds_.low, bounds_.high, tolerance_ / 2,
+                    best_ ? std::optional(best_level_) : bounds_.low,
+                    infeasible_.empty() ? bounds_.high : infeasible_.begin()->first, tolerance_ / 2,
                     [this] { return run_.stopping(); });
       const std::size_t found = feasible_levels_.size();
-      facts = best_ ? facts_above_best() : examine(bounds_, kRangesForFirstLevel);
+      facts = best_ ? facts_above_best() : examine(bounds_, kMostRanges);
       if (feasible_levels_.size() == found) break;
       facts = {};
     }
@@ -150,7 +152,7 @@ class LevelSolve {
                             : part.low            ? *part.low + beyond(*part.low)
                             : part.high           ? *part.high - beyond(*part.high)
                                                   : Rational(0);
-    std::vector<Rational> tries = {middle}, cuts = {middle};
+    std::vector<Rational> tries, cuts = {middle};
     // An isolated feasible level is probably a simple fraction.
     for (const auto& [end, side] : {std::pair(part.high, 1), std::pair(part.low, -1)}) {
       if (!end) continue;
@@ -158,6 +160,7 @@ class LevelSolve {
       cuts.push_back(round_to_grid(approximate(*end + side * margin(*end, kEndMargin)),
                                    abs(approximate(*end)) + kLeastLevel, 32));
     }
+    tries.insert(tries.begin() + (part.high ? 1 : 0), middle);
     const auto is_inside = [&](const Rational& level) {
       return (!range.low || level > *range.low) && (!range.high || level < *range.high);
     };
@@ -218,7 +221,6 @@ class LevelSolve {
         infeasible_, [](const auto& entry) { return entry.second.infeasibility() == Support::verified; });
     if (!has_ray && !bounds_.high) {
       if (Facts facts = unboundedness(); holds(facts.unboundedness())) return facts;
-      if (infeasible_.empty() && best_level_ >= Rational(1 / kLeastLevel)) return {};
     }
     const Rational unit = std::max(abs(best_level_), Rational(2 * kLeastLevel / tolerance_));
     const Rational near =
@@ -229,7 +231,8 @@ class LevelSolve {
       return bound_from_empty_level_set(beyond, -near, unit);
 
     const Rational top = infeasible_.empty() ? near : std::max(near, infeasible_.begin()->first);
-    Facts above = examine({top, bounds_.high}, kRangesAboveLevel);
+    Facts above = examine({top, bounds_.high},
+                          formulation_.statement.variables.empty() ? kMostRanges : kRangesAboveLevel);
     if (!holds(above.infeasibility()) && !infeasible_.empty()) {
       assumes_interval_ = true;
       above = infeasible_.begin()->second.through(Fidelity::approximate);

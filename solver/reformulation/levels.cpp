@@ -10,6 +10,9 @@
 namespace lissos {
 namespace {
 
+// The products of the constraints grow with the square of the level's power, and their condition far faster.
+constexpr int kMostCopies = 6;
+
 Expression scalar_unknown(std::int64_t index) { return Expression::of(Symbol{Symbol::Kind::unknown, index}); }
 
 Expression with_scalar(const Expression& e, int scalar, const Expression& value) {
@@ -141,22 +144,29 @@ Formulation Levels::within(const Bounds& range) const {
   int copies = 0;
   for (Condition condition : conditions_) {
     if (!shrink_domain(condition, range)) continue;
-    if (degree_in_unknowns(condition.p) > 1) copies = std::max(copies, power_in(condition.p));
+    if (degree_in_unknowns(condition.p) > 1)
+      copies = std::max(copies, std::min(power_in(condition.p), kMostCopies));
     conditions.push_back(std::move(condition));
   }
   for (const Expression& distance : distances) conditions.push_back(nonnegative(distance, "the level"));
 
   Formulation own = with_copies(copies);
   Arithmetic arithmetic(HUGE_VAL);
-  for (const Condition& condition : conditions) {
-    if (auto linear = linearized(condition, copies)) own.add(*std::move(linear));
-    if (copies == 0) continue;
-    for (const Expression& factor : condition.relation == Relation::zero ? std::vector{level()} : distances) {
+  // Adds the condition and its products with the factors from `first` on, as far as the copies reach.
+  const std::function<void(const Condition&, std::size_t, int)> add = [&](const Condition& condition,
+                                                                          std::size_t first, int depth) {
+    std::optional<Condition> linear = linearized(condition, copies);
+    if (!linear) return;
+    own.add(*std::move(linear));
+    const std::vector<Expression> factors =
+        condition.relation == Relation::zero ? std::vector{level()} : distances;
+    for (std::size_t k = first; k < factors.size() && depth < copies; ++k) {
       Condition product = condition;
-      for (Expression& entry : product.p.entries) entry = arithmetic.multiply_out(entry, factor);
-      if (auto linear = linearized(std::move(product), copies)) own.add(*std::move(linear));
+      for (Expression& entry : product.p.entries) entry = arithmetic.multiply_out(entry, factors[k]);
+      add(product, k, depth + 1);
     }
-  }
+  };
+  for (const Condition& condition : conditions) add(condition, 0, 0);
   return own;
 }
 

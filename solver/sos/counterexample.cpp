@@ -51,7 +51,8 @@ SampledProgram::SampledProgram(const Statement& statement, const std::vector<Pro
     const Requirement& requirement = statement.requirements[dual.requirement];
     if (requirement.domain.empty()) continue;
     const std::vector<Constraint> domain = renumber(requirement.domain, dual.coordinates);
-    Polynomial known = Rescaler(dual.box)(renumber(known_part(requirement.p.entries[0]), dual.coordinates));
+    const Polynomial stated = renumber(known_part(requirement.p.entries[0]), dual.coordinates);
+    Polynomial known = Rescaler(dual.box)(stated);
     if (!known.is_zero()) known *= 1 / size_of(known);
     const LocalSearch search(known, domain, dual.box);
     const Polynomial none;
@@ -61,6 +62,14 @@ SampledProgram::SampledProgram(const Statement& statement, const std::vector<Pro
     for (int k = 0; const ScaledPoint& start : start_points(dual)) {
       ends.push_back(search.project(start));
       if (k++ < kDescents) ends.push_back(search.descend(start));
+    }
+    // The box's coordinates may hide where the known part is least.
+    const PointCheck values(stated, domain, static_cast<int>(dual.box.size()));
+    const std::vector<std::vector<double>> places = low_places(stated, domain, dual.box);
+    if (!places.empty()) {
+      ends.push_back(
+          std::ranges::min(places, {}, [&](const std::vector<double>& x) { return values.objective(x); }));
+      for (std::size_t i = 0; i < dual.box.size(); ++i) ends.back()[i] = dual.box[i].scaled(ends.back()[i]);
     }
     std::set<std::vector<double>> seen;
     for (ScaledPoint& end : ends) {

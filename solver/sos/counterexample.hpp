@@ -4,8 +4,8 @@
 
 namespace lissos {
 
-/// A weaker program than an infeasible one: each constraint that has a domain need only hold at a few points
-/// of it. If that is infeasible too, no order can help, and the points show why.
+/// An outer program of one that has no solution so far: each constraint that has a domain need only hold at a
+/// few points of it. If that is infeasible too, no order can help, and the points show why.
 class SampledProgram {
  public:
   /// `duals` are the ray's functionals, whose atoms are where the constraints conflict.

@@ -46,7 +46,10 @@ class Minimization {
     try {
       if (!settle_without_solving()) climb(parts);
     } catch (const Error& error) {
-      if (error.fault() != Fault::interrupted) throw;
+      // A later relaxation that does not fit leaves the bound so far.
+      const bool is_too_large = error.fault() == Fault::too_large && bracket_.bound;
+      if (error.fault() != Fault::interrupted && !is_too_large) throw;
+      if (is_too_large) advice_ = error.what();
     }
     conclude();
     return std::move(result_);

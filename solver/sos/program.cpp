@@ -63,35 +63,41 @@ PartAnswer solve_part(const Statement& part, Run& run) {
   return other.finding.is_conclusive() && better ? other : answer;
 }
 
+/// Infeasibility at any order, if the constraints already conflict at a few points of their domains. Its
+/// reason names those.
+Facts conflict_at_points(const Statement& part, const PartAnswer& answer, Run& run) try {
+  if (std::ranges::all_of(part.requirements, &std::vector<Constraint>::empty, &Requirement::domain))
+    return {};
+  const SampledProgram sampled(part, answer.duals);
+  Options plain;
+  plain.memory_limit = run.options().memory_limit;
+  Run quiet(plain, Observer{run.observer().stop_requested});
+  ProgramAttempts attempts(sampled.statement(), true, Coordinates::found, quiet);
+  Facts facts = attempts.solve({}).facts.through(Fidelity::outer);
+  if (!holds(facts.infeasibility())) return {};
+  attempts.keep();
+  const auto weight = [](const ProgramAttempts::Dual& dual) { return dual.functional[0].moments.values[0]; };
+  std::ranges::stable_sort(attempts.duals, std::greater(), weight);
+  std::vector<std::string> labels;
+  for (const ProgramAttempts::Dual& dual : attempts.duals) {
+    if (labels.size() < kMostNamedPoints && weight(dual) >= kNamedWeight * weight(attempts.duals[0]))
+      labels.push_back(sampled.statement().requirements[dual.requirement].label);
+  }
+  facts.explain(sampled.plain_violation().value_or(
+      fmt::format("the constraints cannot all hold at any order{}{}",
+                  labels.empty() ? "" : "; the conflict is mostly in ", fmt::join(labels, "; "))));
+  return facts;
+} catch (const Error& error) {
+  if (error.fault() != Fault::interrupted && error.fault() != Fault::too_large) throw;
+  return {};
+}
+
 /// Why an infeasible part is so, with the points that show it if there are any.
 std::string why_infeasible(const Statement& part, const PartAnswer& answer, Run& run) {
   if (std::ranges::all_of(part.requirements, &std::vector<Constraint>::empty, &Requirement::domain))
     return "the constraints cannot all hold";
-  try {
-    const SampledProgram sampled(part, answer.duals);
-    if (sampled.plain_violation()) return *sampled.plain_violation();
-    Options plain;
-    plain.memory_limit = run.options().memory_limit;
-    Run quiet(plain, Observer{run.observer().stop_requested});
-    ProgramAttempts attempts(sampled.statement(), true, Coordinates::found, quiet);
-    const Finding finding = attempts.solve({});
-    attempts.keep();
-    if (finding.claim == Status::infeasible && finding.is_conclusive()) {
-      const auto weight = [](const ProgramAttempts::Dual& dual) {
-        return dual.functional[0].moments.values[0];
-      };
-      std::ranges::stable_sort(attempts.duals, std::greater(), weight);
-      std::vector<std::string> labels;
-      for (const ProgramAttempts::Dual& dual : attempts.duals) {
-        if (labels.size() < kMostNamedPoints && weight(dual) >= kNamedWeight * weight(attempts.duals[0]))
-          labels.push_back(sampled.statement().requirements[dual.requirement].label);
-      }
-      return fmt::format("the constraints cannot all hold at any order{}{}",
-                         labels.empty() ? "" : "; the conflict is mostly in ", fmt::join(labels, "; "));
-    }
-  } catch (const Error& error) {
-    if (error.fault() != Fault::interrupted && error.fault() != Fault::too_large) throw;
-  }
+  if (const Facts conflict = conflict_at_points(part, answer, run); holds(conflict.infeasibility()))
+    return conflict.reason();
   const auto has_two_inequalities = [](const Requirement& requirement) {
     return std::ranges::count(without_repeats(requirement.domain), false, &Constraint::equality) > 1;
   };
@@ -160,6 +166,13 @@ class ProgramSolver {
         (!answer.finding.is_conclusive() || answer.finding.claim != Status::optimal))
       finding_ = answer.finding;
     Facts& facts = parts_.emplace_back(answer.finding.facts);
+    if (!answer.finding.is_conclusive() && !holds(facts.point()) && !run_.stopping()) {
+      const Facts conflict = conflict_at_points(own, answer, run_).only_verified();
+      if (holds(conflict.infeasibility())) {
+        facts = conflict;
+        answer.result.objective.reset();
+      }
+    }
     if (is_infeasible() && facts.reason().empty()) facts.explain(why_infeasible(own, answer, run_));
     hermitian_only_ = answer.hermitian_only || (hermitian_only_ && !is_infeasible());
 

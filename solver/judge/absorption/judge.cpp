@@ -5,6 +5,7 @@
 
 #include "interp/base/error.hpp"
 #include "interp/base/phases.hpp"
+#include "solver/judge/inference.hpp"
 #include "solver/judge/notary.hpp"
 
 namespace lissos {
@@ -39,8 +40,6 @@ constexpr double kFinestError = 1e-40;
 constexpr double kSoundMu = 100;
 constexpr double kLargestSoundError = 0.1;
 constexpr double kFarMu = 1e-6;
-// The move inward takes a verified point up to this many accepted errors from a bound that is only tested.
-constexpr int kTestedGapFactor = 10;
 // Where a problem is feasible only in the limit, a residual takes unknowns of at least about this power of
 // it.
 constexpr double kRunawayPower = -0.25;

@@ -28,7 +28,7 @@ class RoundedBarrier final : public Barrier<Wide> {
 
  private:
   template <class Member>
-  void apply(Member member, const VectorIn<Wide>& d, VectorOut<Wide>& out) const {
+  void apply(Member member, VectorIn<Wide> d, VectorOut<Wide>& out) const {
     Vector<double> result(out.size());
     (*barrier_.*member)(Vector<double>(d.cast<double>()), result);
     out = result.cast<Wide>();

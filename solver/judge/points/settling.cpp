@@ -2,7 +2,7 @@
 
 #include <Eigen/SparseCholesky>
 #include <algorithm>
-#include <set>
+#include <map>
 
 #include "interp/base/limits.hpp"
 #include "interp/base/sparse.hpp"
@@ -17,17 +17,22 @@ namespace {
 // Terms may cancel to the second number of bits, as those of a high degree do far from the origin.
 constexpr int kSettlingBits = 512;
 constexpr int kCancellingBits = 400;
-// A point is verified at this violation. No data in double come so near to consistency by chance.
-constexpr double kSettledViolation = 1e-24;
-// A violation that stays, but that rounding the data to double could explain, refutes nothing.
+// A point is verified at this violation. Where Newton's method is slow, the second will do after so many
+// steps, if the last has still gained.
+constexpr double kSettledViolation = 1e-45;
+constexpr double kFallingViolation = 1e-24;
+constexpr int kLeastFallingSteps = 8;
+// A violation that stays, but that rounding the data to double could explain, refutes nothing. Far from the
+// origin any violation looks that small, so it must be small beside the constraint's coefficients too.
 constexpr double kRoundedViolation = 1e-16;
+constexpr double kRoundedCoefficients = 1e-15;
 // At a double root each step gains a factor of 2, and other steps only change the violated constraints.
 constexpr int kMostNewtonSteps = 100;
 constexpr int kMostIdleSteps = 4;
 constexpr double kLeastStepGain = 0.6;
 // An inequality that holds by less than this share of the worst violation is kept from changing.
 constexpr double kActiveShare = 1e-3;
-// A coordinate near 0 counts with this share of its expected size.
+// A coordinate near 0 counts with this share of its expected size, or of the point's if that is less.
 constexpr double kLeastCoordinateShare = 1e-4;
 // Eigenvalues of a matrix with a unit diagonal that are below this are resolved in wide arithmetic.
 constexpr double kSmallEigenvalue = 1e-9;
@@ -36,13 +41,17 @@ constexpr double kSmallEigenvalue = 1e-9;
 constexpr double kMostDenseStepFlops = 1e8;
 constexpr double kStepRankTolerance = 1e-14;
 constexpr double kStepDamping = 1e-12;
+// A Jacobian with this share of its entries is dense at any size.
+constexpr double kDenseShare = 0.2;
 // The returned point stays as it was, with its short decimals, if it is this near the refined one.
 constexpr double kUnnoticedMove = 1e-13;
 
 /// The step of least norm that brings `jacobian` times it nearest to `wanted`.
 Vector<double> least_step(const SparseMatrix<double>& jacobian, const Vector<double>& wanted) {
   const Index m = jacobian.rows(), n = jacobian.cols();
-  if (static_cast<double>(m * n) * static_cast<double>(std::min(m, n)) <= kMostDenseStepFlops)
+  const auto cells = static_cast<double>(m * n);
+  if (cells * static_cast<double>(std::min(m, n)) <= kMostDenseStepFlops ||
+      static_cast<double>(jacobian.nonZeros()) >= kDenseShare * cells)
     return least_squares(Matrix<double>(jacobian), wanted, kStepRankTolerance);
   Triplets<double> lower;
   for (Index k = 0; k < n + m; ++k) lower.emplace_back(k, k, k < n ? 1 : -kStepDamping);
@@ -83,15 +92,17 @@ class PointSettling::Linearization {
       : sizes_(sizes) {
     for (const Function& g : constraints) {
       poll_limits();
-      const std::vector<Wide> own = picked(x, g.coordinates);
       std::vector<Entry> entries;
-      for (const WideFunction& function : g.entries) {
-        Entry& entry = entries.emplace_back(Entry{0, 0, 0, std::vector<Wide>(own.size())});
-        const auto [value, magnitude] = function(own, entry.slopes);
-        entry.value = value;
-        entry.size = abs(value) + std::ldexp(1.0, -kCancellingBits) * magnitude;
-        for (std::size_t i = 0; i < own.size(); ++i)
-          entry.size += abs(entry.slopes[i] *= sizes[g.coordinates[i]]);
+      for (const auto& [coordinates, function] : g.entries) {
+        std::vector<Wide> gradient(coordinates.size());
+        const auto [value, magnitude] = function(picked(x, coordinates), gradient);
+        Entry& entry = entries.emplace_back(
+            Entry{value, abs(value) + std::ldexp(1.0, -kCancellingBits) * magnitude, 0, {}});
+        for (std::size_t k = 0; k < coordinates.size(); ++k) {
+          const Wide slope = gradient[k] * sizes[coordinates[k]];
+          entry.size += abs(slope);
+          if (slope != 0) entry.slopes.emplace(coordinates[k], slope);
+        }
         entry.terms = std::max(entry.size, magnitude);
         if (!isfinite(entry.size)) violation = HUGE_VAL;
       }
@@ -122,11 +133,13 @@ class PointSettling::Linearization {
   double violation = 0;
   /// The same relative to the constraints' terms, where those are larger.
   double violation_of_terms = 0;
+  /// Whether no scalar constraint is violated by more than the rounding of its largest coefficient.
+  bool is_rounding = true;
 
  private:
   struct Entry {
     Wide value, size, terms;
-    std::vector<Wide> slopes;
+    std::map<int, Wide> slopes;
   };
   struct Row {
     double value;
@@ -137,25 +150,24 @@ class PointSettling::Linearization {
   void add_row(const Function& g, const Entry& entry, bool equality, bool counts = true) {
     if (entry.size == 0) return;
     Row& row = rows_.emplace_back(Row{static_cast<double>(entry.value / entry.size), equality, {}});
-    for (std::size_t i = 0; i < entry.slopes.size(); ++i) {
-      if (entry.slopes[i] != 0)
-        row.slopes.emplace_back(g.coordinates[i], static_cast<double>(entry.slopes[i] / entry.size));
-    }
+    for (const auto& [i, slope] : entry.slopes)
+      row.slopes.emplace_back(i, static_cast<double>(slope / entry.size));
     const double excess = !counts ? 0 : equality ? abs(row.value) : -row.value;
     violation = std::max(violation, excess);
+    if (g.size == 1) is_rounding &= excess * entry.size <= kRoundedCoefficients * g.largest_coefficient;
     violation_of_terms = std::max(violation_of_terms, excess * static_cast<double>(entry.size / entry.terms));
   }
 
   /// u^T G v. Each entry of G is below about 1 in size.
   static Entry form(const std::vector<Entry>& entries, VectorIn<double> u, VectorIn<double> v,
                     bool with_slopes) {
-    Entry sum{0, 1, 1, std::vector<Wide>(with_slopes ? entries[0].slopes.size() : 0)};
+    Entry sum{0, 1, 1, {}};
     auto entry = entries.begin();
     for (const auto [i, j, imaginary] : entry_positions(static_cast<int>(u.size()), false)) {
       const Wide weight = Wide(u[i]) * v[j] + (i == j ? Wide() : Wide(u[j]) * v[i]);
       sum.value += weight * entry->value;
-      for (std::size_t k = 0; k < sum.slopes.size(); ++k) {
-        if (entry->slopes[k] != 0) sum.slopes[k] += weight * entry->slopes[k];
+      if (with_slopes) {
+        for (const auto& [k, slope] : entry->slopes) sum.slopes[k] += weight * slope;
       }
       ++entry;
     }
@@ -173,7 +185,7 @@ class PointSettling::Linearization {
     Matrix<double> lower = Matrix<double>::Zero(g.size, g.size);
     for (std::size_t e = 0; e < entries.size(); ++e) {
       const Wide unit = units[positions[e].row] * units[positions[e].column];
-      for (Wide& slope : entries[e].slopes) slope /= unit;
+      for (auto& slope : entries[e].slopes) slope.second /= unit;
       lower(positions[e].row, positions[e].column) = static_cast<double>(entries[e].value /= unit);
     }
     if (!lower.allFinite()) {
@@ -205,12 +217,14 @@ class PointSettling::Linearization {
 
 PointSettling::Function PointSettling::function_of(const Symmetric<Expression>& g, bool equality) {
   const Wide::Precision digits(kSettlingBits);
-  std::set<int> coordinates;
+  Function function{{}, g.size, equality};
   for (const Expression& entry : g.entries) {
-    for (const int i : entry.coordinates()) coordinates.insert(i);
+    const std::vector<int> coordinates = entry.coordinates();
+    function.entries.emplace_back(coordinates, WideFunction(entry, coordinates));
   }
-  Function function{{coordinates.begin(), coordinates.end()}, {}, g.size, equality};
-  for (const Expression& entry : g.entries) function.entries.emplace_back(entry, function.coordinates);
+  for (const auto& part : g.entries[0].parts)
+    function.largest_coefficient =
+        std::max(function.largest_coefficient, widened(part.second.largest_coefficient()));
   return function;
 }
 
@@ -240,20 +254,29 @@ std::optional<FeasiblePoint> PointSettling::operator()(FeasiblePoint point,
   const Wide::Precision digits(kSettlingBits);
   std::vector<Wide> x(point.x.begin(), point.x.end()), best = x;
   std::vector<double> sizes;
+  double largest = 1;
+  for (const double coordinate : point.x) largest = std::max(largest, abs(coordinate));
   for (std::size_t i = 0; i < x.size(); ++i)
-    sizes.push_back(std::max(abs(point.x[i]), kLeastCoordinateShare * radii[i]));
+    sizes.push_back(std::max(abs(point.x[i]), kLeastCoordinateShare * std::min(radii[i], largest)));
 
   double least = HUGE_VAL;
+  Support support = Support::none;
   for (int steps = 0, idle = 0; steps < kMostNewtonSteps && idle < kMostIdleSteps; ++steps) {
     const Linearization here(constraints_, x, sizes);
     if (steps == 0) point.violation = here.violation_of_terms;
     idle = here.violation < kLeastStepGain * least ? 0 : idle + 1;
-    if (here.violation < least) std::tie(least, best) = std::tie(here.violation, x);
-    if (least <= kSettledViolation || here.violation == HUGE_VAL) break;
+    if (here.violation < least) {
+      std::tie(least, best) = std::tie(here.violation, x);
+      const bool is_falling = idle == 0 && steps >= kLeastFallingSteps;
+      support = least <= (is_falling ? kFallingViolation : kSettledViolation) ? Support::verified
+                : least <= kRoundedViolation && here.is_rounding              ? Support::tested
+                                                                              : Support::none;
+    }
+    if (support == Support::verified || here.violation == HUGE_VAL) break;
     const std::vector<double> change = here.step();
     for (std::size_t i = 0; i < x.size(); ++i) x[i] += change[i];
   }
-  if (!(least <= kRoundedViolation)) return std::nullopt;
+  if (support == Support::none) return std::nullopt;
 
   bool has_moved = false;
   for (std::size_t i = 0; i < x.size(); ++i)
@@ -264,8 +287,7 @@ std::optional<FeasiblePoint> PointSettling::operator()(FeasiblePoint point,
   }
   point.value = objective_(point.x);
   if (!std::isfinite(point.value)) return std::nullopt;
-  point.facts =
-      Notary::point(least <= kSettledViolation ? Support::verified : Support::tested, exactly(point.value));
+  point.facts = Notary::point(support, exactly(point.value));
   return point;
 }
 

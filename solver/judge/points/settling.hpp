@@ -28,10 +28,11 @@ class PointSettling {
  private:
   /// A scalar, or the lower triangle of a real matrix.
   struct Function {
-    std::vector<int> coordinates;
-    std::vector<WideFunction> entries;
+    /// Each with the coordinates that it takes.
+    std::vector<std::pair<std::vector<int>, WideFunction>> entries;
     int size = 1;
     bool equality = false;
+    Wide largest_coefficient = 0;
   };
   class Linearization;
 

@@ -20,6 +20,7 @@ TEST_CASE("programs that look solved but are not get their true status", "[claim
       {"subject to\nx^8 + y^8 + (x + y)^8 + x - 1 is sos on x^2 + y^2 <= 10000", "infeasible"},
       {"subject to\n[x^40 + 1, 2; 2, x^40 + 1] is sos on 0 <= x <= 100", "infeasible"},
       {"subject to\n(x - 48)^2*(1 + ((x - 28)/20)^36) - 1e-9 is sos", "infeasible"},
+      {"subject to\nx^12 + a is sos on 0 <= x <= 1000\na <= -1e-3", "infeasible"},
       // Bands and rounding
       {"subject to\nx^10*(1 - cos(x)) + 1/100 is sos on 0 <= x <= 7", "optimal"},
       {"subject to\n100*x*(800*x - sin(800*x)) - 1/1000 is sos on 0 <= x <= 1/100", "infeasible"},
@@ -47,6 +48,8 @@ TEST_CASE("changes of a program lose nothing of its optimum", "[claims][slow]") 
       {"maximize a\nsubject to\na*b = 1000\n1 <= b <= 5", 1000},
       {"maximize a\nsubject to\na*b = 1\n1/100 <= b <= 1/20", 100},
       {"minimize a\nsubject to\na*b = -1e7\n3 <= b <= 3.001", -1e7 / 3},
+      {"maximize a\nsubject to\na*b = 1e15\n1 <= b <= 5", 1e15},
+      {"maximize a\nsubject to\na^2*b = 50\n1 <= b <= 1.001", std::sqrt(50)},
       {"maximize a\nsubject to\na*b = 1000\nb = 3", 1000.0 / 3},
   }));
   CAPTURE(text);
@@ -54,6 +57,18 @@ TEST_CASE("changes of a program lose nothing of its optimum", "[claims][slow]") 
   REQUIRE(result["status"] == "optimal");
   CHECK(result["objective"] == near(objective, 2e-6, 0));
   CHECK(result["feasible"]);
+}
+
+TEST_CASE("bisection finds a second interval of feasible levels", "[claims][slow]") {
+  const Result result =
+      solve_unchecked("unknowns a\nmaximize a\nsubject to\n(a - 1)*(a - 1000)*(a - 1001) <= 0");
+  CHECK(result["objective"] == near(1001, 1e-6, 0));
+}
+
+TEST_CASE("a ray from where logdet does not exist is no unboundedness", "[claims][slow]") {
+  const std::string start = "unknowns a b\nmaximize logdet(a) + b\nsubject to\n";
+  CHECK(solve_unchecked(start + "a <= 0")["status"] == "inaccurate");
+  CHECK(solve_unchecked(start + "a <= 1")["status"] == "unbounded");
 }
 
 TEST_CASE("a polynomial problem's points satisfy the constraints as they were stated", "[claims][slow]") {
@@ -79,8 +94,7 @@ TEST_CASE("constraints that miss each other in the twelfth digit have no point",
                "x^2 + y^2 <= 1000\nx^2 + y^2 = 1000.00000001",
                "x + sqrt(3)*y = 4\nsqrt(3)*x + 3*y = 4*sqrt(3) + 1e-9");
   CAPTURE(constraints);
-  const Result result =
-      solve_unchecked("variables x y\nminimize x^2 + y^2\nsubject to\n" + constraints, {{"order", "1"}});
+  const Result result = solve_unchecked("variables x y\nminimize x^2 + y^2\nsubject to\n" + constraints);
   CHECK(result["status"] != "optimal");
   CHECK(result["best_point"].is_null());
   CHECK((!result["feasible"] && result["violation"].is_null()));

@@ -49,12 +49,18 @@ PartAnswer solve_part(const Statement& part, Run& run) {
     return answer;
 
   answer.hermitian_only = true;
-  if (run.stopping() || PreparedProgram(part, options, true).cost().bytes > run.memory_budget())
+  // Hermitian squares are an inner change. Where real ones would have followed but for a limit, that counts.
+  const auto cut_short = [&] {
+    answer.finding.facts = answer.finding.facts.through(Fidelity::inner);
     return answer;
+  };
+  if (run.stopping()) return cut_short();
+  if (PreparedProgram(part, options, true).cost().bytes > run.memory_budget()) return answer;
   ProgramAttempts real(part, true, Coordinates::found, run);
   if (predicted_seconds(real.cost(Scalar::of(options)), Scalar::of(options)) > options.budget) return answer;
   run.note("solving again with real squares");
   PartAnswer other = answer_of(real, run);
+  if (run.stopping() && other.finding.evidence != Evidence::verified) return cut_short();
   answer.hermitian_only = !other.finding.is_conclusive();
   const double gain = (part.maximize ? 1 : -1) * (other.finding.value - answer.finding.value);
   const bool better =

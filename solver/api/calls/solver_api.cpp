@@ -256,10 +256,12 @@ const char* lissos_result_json(lissos_solver* solver) {
 const char* lissos_result_summary(lissos_solver* solver) {
   return result_text(solver, __func__, [solver](const Answer& answer) {
     const Verdict verdict = answer.verdict();
-    std::string text = fmt::format("status      {}{}{}\n{}verified    {}\niterations  {} in {:.3f} s\n",
-                                   status_name(verdict.status()), verdict.reason().empty() ? "" : ": ",
-                                   verdict.reason(), answer.summary(), verdict.verified() ? "yes" : "no",
-                                   answer.effort.iterations, answer.effort.seconds);
+    std::string text =
+        fmt::format("status      {}{}{}\n{}verified    {}\n{}iterations  {} in {:.3f} s\n",
+                    status_name(verdict.status()), verdict.reason().empty() ? "" : ": ", verdict.reason(),
+                    answer.summary(), verdict.verified() ? "yes" : "no",
+                    verdict.feasible() && !verdict.verified() ? "feasible    yes, verified\n" : "",
+                    answer.effort.iterations, answer.effort.seconds);
     if (text != solver->summary) solver->summary = std::move(text);
     return solver->summary.c_str();
   });

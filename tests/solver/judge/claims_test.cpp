@@ -9,6 +9,18 @@ namespace {
 
 const std::string kProgramNames = "variables x y\nunknowns a b\n";
 
+/// Interrupts the solve at the iterate with this count.
+Result solve_stopped(const std::string& text, int iterates) {
+  const SolverPointer solver = new_solver();
+  REQUIRE(lissos_read_string(solver.get(), text.c_str()) == LISSOS_OK);
+  const auto count = [](const lissos_progress*, void* left) {
+    return --*static_cast<int*>(left) <= 0 ? 1 : 0;
+  };
+  lissos_set_progress_callback(solver.get(), count, &iterates);
+  REQUIRE(lissos_solve(solver.get()) == LISSOS_OK);
+  return Result::parse(lissos_result_json(solver.get()));
+}
+
 }  // namespace
 
 TEST_CASE("programs that look solved but are not get their true status", "[claims][slow]") {
@@ -125,21 +137,23 @@ TEST_CASE("a solve that is stopped at any iterate makes no false claim", "[claim
   // Each is infeasible, and its first solution in double looks feasible.
   const std::string text = GENERATE("a*x^40 + b is sos on 0 <= x <= 100\nb <= -1", "a*x^2 + x is sos");
   CAPTURE(text);
-  for (int last = 1, stopped = 1; stopped != 0; last += 1 + last / 8) {
-    const SolverPointer solver = new_solver();
-    REQUIRE(lissos_read_string(solver.get(), (kProgramNames + "subject to\n" + text).c_str()) == LISSOS_OK);
-    int left = last;
-    const auto count = [](const lissos_progress*, void* data) {
-      return --*static_cast<int*>(data) <= 0 ? 1 : 0;
-    };
-    lissos_set_progress_callback(solver.get(), count, &left);
-    REQUIRE(lissos_solve(solver.get()) == LISSOS_OK);
-    stopped = left <= 0 ? 1 : 0;
-    int feasible = -1;
-    REQUIRE(lissos_get_feasible(solver.get(), &feasible) == LISSOS_OK);
+  const std::string whole = kProgramNames + "subject to\n" + text;
+  for (int last = 1, most = solve_unchecked(whole)["iterations"]; last <= most; last += 1 + last / 8) {
+    const Result result = solve_stopped(whole, last);
     CAPTURE(last);
-    CHECK(lissos_status_code(solver.get()) != LISSOS_STATUS_OPTIMAL);
-    CHECK(feasible == 0);
+    CHECK(result["status"] != "optimal");
+    CHECK(!result["feasible"]);
+  }
+}
+
+TEST_CASE("the answer of Hermitian squares is none while real ones are still to come", "[claims]") {
+  const std::string text = "complex z\nunknowns a\nmaximize a\nsubject to\n(abs2(z) - 1)^2 + 1 - a is sos";
+  REQUIRE(solve_unchecked(text, {{"complex", "hermitian"}})["status"] == "infeasible");
+  const Result whole = solve_unchecked(text);
+  REQUIRE(whole["objective"] == near(1, 1e-6, 0));
+  for (int last = 1; last <= whole["iterations"]; ++last) {
+    CAPTURE(last);
+    CHECK(solve_stopped(text, last)["status"] != "infeasible");
   }
 }
 

@@ -20,6 +20,9 @@ constexpr double kNamedWeight = 0.1;
 constexpr std::size_t kMostNamedPoints = 4;
 // The parts' errors may add up to this many times what the sum of their objectives allows.
 constexpr double kMostCancellation = 2;
+// A part without an answer is tried at points only if it has at most so many terms, which take about a
+// second.
+constexpr std::size_t kMostSampledTerms = 10000;
 
 /// The answer to one independent part.
 struct PartAnswer {
@@ -67,6 +70,16 @@ PartAnswer solve_part(const Statement& part, Run& run) {
       !solved || other.finding.claim == Status::unbounded ||
       (other.finding.claim == Status::optimal && gain > options.accepted_error() * answer.finding.unit);
   return other.finding.is_conclusive() && better ? other : answer;
+}
+
+std::size_t count_terms(const Statement& statement) {
+  std::size_t terms = 0;
+  for (const Requirement& requirement : statement.requirements) {
+    for (const Affine& entry : requirement.p.entries) {
+      for (const auto& part : entry) terms += part.second.terms().size();
+    }
+  }
+  return terms;
 }
 
 /// Infeasibility at any order, if the constraints already conflict at a few points of their domains. Its
@@ -172,7 +185,8 @@ class ProgramSolver {
         (!answer.finding.is_conclusive() || answer.finding.claim != Status::optimal))
       finding_ = answer.finding;
     Facts& facts = parts_.emplace_back(answer.finding.facts);
-    if (!answer.finding.is_conclusive() && !holds(facts.point()) && !run_.stopping()) {
+    if (!answer.finding.is_conclusive() && !holds(facts.point()) && count_terms(own) <= kMostSampledTerms &&
+        !run_.stopping()) {
       const Facts conflict = conflict_at_points(own, answer, run_).only_verified();
       if (holds(conflict.infeasibility())) {
         facts = conflict;

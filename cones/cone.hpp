@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,6 +11,8 @@ namespace lissos {
 
 template <class T>
 class Barrier;
+template <class T>
+class MomentMap;
 
 /// The Nesterov-Todd scaling of an interior pair: the barrier's argument u and its dual variable X. With H
 /// the Hessian at the scaling point, for which H u = X, a direction satisfies
@@ -66,6 +69,15 @@ class Cone {
   virtual bool closed_form() const { return false; }
   virtual Index dual_dimension() const { return dimension(); }
   virtual void project(VectorIn<T> dual_variable, VectorOut<T> v) const { v = dual_variable; }
+
+  /// A matrix cone holds the u for which a real symmetric matrix M(u) is semidefinite. This is the order of
+  /// M, and 0 for any other cone.
+  virtual Index matrix_side() const { return 0; }
+  /// M, if it is a moment map. The dual variable is then a Gram matrix.
+  virtual const MomentMap<T>* moment_map() const { return nullptr; }
+  /// For any other matrix cone, calls visit(k, i, j, weight) where u_k makes weight * u_k of M at (i, j) and
+  /// (j, i), with i >= j. The k ascend.
+  virtual void visit_cells(const std::function<void(Index, Index, Index, T)>& /*visit*/) const {}
 
   /// Whether `scale` is implemented.
   virtual bool has_scaling() const { return false; }

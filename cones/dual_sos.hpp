@@ -27,6 +27,8 @@ class DualSosCone final : public Cone<T> {
   Vector<T> interior_point() const override;
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return map_->is_rearrangement(); }
+  Index matrix_side() const override { return map_->side(); }
+  const MomentMap<T>* moment_map() const override { return map_.get(); }
   bool has_scaling() const override { return true; }
   ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
   Index dual_dimension() const override { return map_->side() * map_->side(); }

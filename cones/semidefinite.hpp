@@ -18,6 +18,10 @@ class SemidefiniteCone final : public Cone<T> {
   Vector<T> interior_point() const override;
   std::unique_ptr<Barrier<T>> evaluate(VectorIn<T> u) const override;
   bool closed_form() const override { return true; }
+  Index matrix_side() const override { return side(); }
+  void visit_cells(const std::function<void(Index, Index, Index, T)>& visit) const override {
+    for_each_cell(visit);
+  }
   bool has_scaling() const override { return true; }
   ScaledPair<T> scale(VectorIn<T> u, VectorIn<T> dual_variable) const override;
 

@@ -26,7 +26,8 @@ Phase PhaseClock::enter(Phase phase) {
 }
 
 InPhase::InPhase(Phase phase)
-    : clock_(running_clock), outer_(clock_ != nullptr ? clock_->enter(phase) : phase) {}
+    : clock_(running_clock != nullptr && running_clock->phase() != Phase::judge ? running_clock : nullptr),
+      outer_(clock_ != nullptr ? clock_->enter(phase) : phase) {}
 
 InPhase::~InPhase() {
   if (clock_ != nullptr) clock_->enter(outer_);

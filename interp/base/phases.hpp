@@ -5,10 +5,10 @@
 
 namespace lissos {
 
-enum class Phase { setup, assembly, factorization, directions, step, residuals, points };
+enum class Phase { setup, assembly, factorization, directions, step, residuals, points, prepare, judge };
 
-inline constexpr std::array kPhaseNames = {"setup", "assembly",  "factorization", "directions",
-                                           "step",  "residuals", "points"};
+inline constexpr std::array kPhaseNames = {"setup",     "assembly", "factorization", "directions", "step",
+                                           "residuals", "points",   "prepare",       "judge"};
 
 using PhaseSeconds = std::array<double, kPhaseNames.size()>;
 
@@ -21,6 +21,7 @@ class PhaseClock {
   PhaseClock& operator=(const PhaseClock&) = delete;
 
   PhaseSeconds seconds() const;
+  Phase phase() const { return phase_; }
   /// Returns the phase that ends.
   Phase enter(Phase phase);
 
@@ -31,7 +32,8 @@ class PhaseClock {
   std::chrono::steady_clock::time_point since_ = std::chrono::steady_clock::now();
 };
 
-/// Books its lifetime, less that of others inside it, on this thread's clock if there is one.
+/// Books its lifetime, less that of others inside it, on this thread's clock if there is one. The judge's
+/// phase keeps all that happens inside it.
 class InPhase {
  public:
   explicit InPhase(Phase phase);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "interp/base/limits.hpp"
 #include "interp/base/types.hpp"
 
 namespace lissos {
@@ -61,6 +62,18 @@ class Blas {
   /// a = (a + a^T) / 2
   static void symmetrize(MatrixOut<T> a);
 };
+
+/// Gives the matrix this size. Wide numbers are large and are cleared as they are made, which for a Newton
+/// matrix can take seconds. So those come a few columns at a time, and a limit can end that.
+template <class T>
+void resize_within_limits(Matrix<T>& a, Index rows, Index columns) {
+  if (!std::is_same_v<T, Wide> || (a.rows() == rows && a.cols() == columns)) return a.resize(rows, columns);
+  a.resize(rows, 0);
+  while (a.cols() < columns) {
+    poll_limits();
+    a.conservativeResize(rows, std::min(columns, a.cols() + 1 + 200'000 / (rows + 1)));
+  }
+}
 
 /// f^T s f for a symmetric s and a square f, in single precision. Only the result's lower triangle counts.
 Matrix<float> lower_congruence(const Matrix<float>& f, const Matrix<float>& s);

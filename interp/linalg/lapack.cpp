@@ -6,10 +6,13 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <string>
 
 #include "interp/base/error.hpp"
 #include "interp/base/limits.hpp"
+
+#include "interp/linalg/blas.hpp"
 
 // LAPACKE leaves out these auxiliary routines. Each reduces the first `nb` columns to tridiagonal form.
 extern "C" {
@@ -17,6 +20,11 @@ void slatrd_(const char* uplo, const int* n, const int* nb, float* a, const int*
              float* w, const int* ldw, std::size_t uplo_length);
 void dlatrd_(const char* uplo, const int* n, const int* nb, double* a, const int* lda, double* e, double* tau,
              double* w, const int* ldw, std::size_t uplo_length);
+// The steps of the pivoted QR: a panel of up to `nb` columns, and the unblocked rest.
+void dlaqps_(const int* m, const int* n, const int* offset, const int* nb, int* kb, double* a, const int* lda,
+             int* jpvt, double* tau, double* vn1, double* vn2, double* auxv, double* f, const int* ldf);
+void dlaqp2_(const int* m, const int* n, const int* offset, double* a, const int* lda, int* jpvt, double* tau,
+             double* vn1, double* vn2, double* work);
 }
 
 namespace lissos {
@@ -157,18 +165,58 @@ Spectrum rough_symmetric_spectrum(const Matrix<double>& a) {
   return {values.cast<double>(), vectors.cast<double>()};
 }
 
-std::vector<Index> independent_columns(Matrix<double> a, double tolerance) {
-  if (a.size() == 0) return {};
-  require_qr_size(a.rows(), a.cols());
-  const Index steps = std::min(a.rows(), a.cols());
-  std::vector<lapack_int> pivots(a.cols(), 0);
-  Vector<double> reflectors(steps);
-  require_lapack(LAPACKE_dgeqp3(LAPACK_COL_MAJOR, a.rows(), a.cols(), a.data(), a.rows(), pivots.data(),
-                                reflectors.data()),
-                 "dgeqp3");
+// These are the steps of dgeqp3, with its block size and its crossover, so the columns are the ones it takes.
+PivotedQr::PivotedQr(Matrix<double> a) : factors_(std::move(a)), pivots_(factors_.cols()) {
+  require_qr_size(factors_.rows(), factors_.cols());
+  const int m = static_cast<int>(factors_.rows()), n = static_cast<int>(factors_.cols()),
+            steps = std::min(m, n);
+  reflectors_.resize(steps);
+  std::iota(pivots_.begin(), pivots_.end(), 0);
+  if (!factors_.allFinite())
+    throw Error(Fault::internal, "a QR factorization met a number that is not finite");
+  Vector<double> norms(n);
+  for (int j = 0; j < n; ++j) norms[j] = cblas_dnrm2(m, factors_.col(j).data(), 1);
+  Vector<double> first_norms = norms, work(std::max(n, kReductionPanel));
+  // Each column of a panel takes a pass over the matrix, so a huge one has narrower panels.
+  const int panel = static_cast<int>(
+      std::clamp<Index>(300'000'000 / std::max<Index>(factors_.size(), 1), 4, kReductionPanel));
+  const int blocked = steps - 4 * kReductionPanel;
+  Matrix<double> updates(blocked > 0 ? n : 0, panel);
+  int j = 0;
+  for (int done = 0; j < blocked; j += done) {
+    poll_limits();
+    const int rest = n - j, width = std::min(panel, blocked - j);
+    dlaqps_(&m, &rest, &j, &width, &done, &factors_(0, j), &m, &pivots_[j], &reflectors_[j], &norms[j],
+            &first_norms[j], work.data(), updates.data(), &rest);
+  }
+  const int rest = n - j;
+  if (j < steps)
+    dlaqp2_(&m, &rest, &j, &factors_(0, j), &m, &pivots_[j], &reflectors_[j], &norms[j], &first_norms[j],
+            work.data());
+}
+
+std::vector<Index> PivotedQr::independent_columns(double tolerance) const {
   std::vector<Index> columns;
-  for (Index k = 0; k < steps && std::abs(a(k, k)) > tolerance; ++k) columns.push_back(pivots[k] - 1);
+  for (Index k = 0; k < reflectors_.size() && std::abs(factors_(k, k)) > tolerance; ++k)
+    columns.push_back(pivots_[k]);
   return columns;
+}
+
+Matrix<double> PivotedQr::transposed_inverse() const {
+  const Index n = factors_.rows();
+  // B = Q R, so B^-T = Q R^-T.
+  Matrix<double> inverse = Matrix<double>::Identity(n, n);
+  Blas<double>::triangular_solve(Side::left, Matrix<double>(factors_.leftCols(n).transpose()), Op::plain,
+                                 inverse);
+  // dormqr writes to the reflectors while it works, so the panels take turns.
+  for (Index first = 0; first < n; first += kEigenvectorPanel) {
+    poll_limits();
+    require_lapack(
+        LAPACKE_dormqr(LAPACK_COL_MAJOR, 'L', 'N', n, std::min<Index>(kEigenvectorPanel, n - first), n,
+                       factors_.data(), n, reflectors_.data(), &inverse(0, first), n),
+        "dormqr");
+  }
+  return inverse;
 }
 
 std::vector<Index> independent_by_products(Matrix<double> products, double tolerance) {

@@ -30,9 +30,25 @@ inline constexpr int kSmallSpectrum = 12;
 /// The least and the greatest eigenvalue of Diag(scale) a Diag(scale), whose order is at most that.
 std::pair<double, double> small_extreme_eigenvalues(const Matrix<double>& a, const Vector<double>& scale);
 
-/// A largest set of independent columns, in the order in which a pivoted QR takes them. A column is
-/// dependent when its distance from the span of those before it is at most `tolerance`.
-std::vector<Index> independent_columns(Matrix<double> a, double tolerance);
+/// A QR factorization with column pivoting, which polls the limits between its panels.
+class PivotedQr {
+ public:
+  explicit PivotedQr(Matrix<double> a);
+  /// A largest set of independent columns, in the order in which they were taken. A column is dependent when
+  /// its distance from the span of those before it is at most `tolerance`.
+  std::vector<Index> independent_columns(double tolerance) const;
+  /// B^-T for the square matrix B of those columns, if there is one for each row.
+  Matrix<double> transposed_inverse() const;
+
+ private:
+  Matrix<double> factors_;
+  std::vector<int> pivots_;
+  Vector<double> reflectors_;
+};
+
+inline std::vector<Index> independent_columns(Matrix<double> a, double tolerance) {
+  return PivotedQr(std::move(a)).independent_columns(tolerance);
+}
 /// The same from the matrix of their inner products, by pivoted Cholesky.
 std::vector<Index> independent_by_products(Matrix<double> products, double tolerance);
 

@@ -30,6 +30,7 @@ bool factor_lu_columns(Matrix<T>& a, Index first, Index last, std::vector<int>& 
     return factor_lu_columns(a, middle, last, rows);
   }
   for (Index j = first; j < last; ++j) {
+    poll_limits();
     for (Index i = first; i < n; ++i)
       a(i, j) -= strided_dot(std::min(i, j) - first, &a(i, first), n, &a(first, j), 1);
     Index pivot = j;

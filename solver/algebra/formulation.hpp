@@ -39,7 +39,7 @@ struct Flaw {
 };
 
 /// A problem as its user stated it. What is polynomial, rational and linear in the unknowns goes straight
-/// into the statement. The rest waits beside it, for solver/reformulation.
+/// into the statement. The rest waits beside it, for solver/reduce/reformulation.
 struct Formulation {
   Statement statement;
   /// If present, the statement's objective is empty.

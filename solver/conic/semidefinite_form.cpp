@@ -5,12 +5,12 @@
 #include <map>
 #include <numbers>
 
-#include "cones/dual_sos.hpp"
 #include "cones/orthant.hpp"
 #include "cones/second_order.hpp"
 #include "cones/semidefinite.hpp"
 #include "interp/base/error.hpp"
 #include "interp/linalg/lapack.hpp"
+#include "interp/maps/moment_map.hpp"
 
 namespace lissos {
 namespace {
@@ -121,9 +121,11 @@ class BlockCells {
     if (dynamic_cast<const Orthant<double>*>(&cone) != nullptr) {
       open(size, true);
       for (Index k = 0; k < size; ++k) put(k, k, k, 1);
-    } else if (const auto* matrices = dynamic_cast<const SemidefiniteCone<double>*>(&cone)) {
-      open(matrices->side());
-      matrices->for_each_cell([this](Index k, Index i, Index j, double weight) { put(k, i, j, weight); });
+    } else if (cone.moment_map() != nullptr) {
+      add_moment_matrix(*cone.moment_map());
+    } else if (cone.matrix_side() > 0) {
+      open(cone.matrix_side());
+      cone.visit_cells([this](Index k, Index i, Index j, double weight) { put(k, i, j, weight); });
     } else if (const auto* quadratic = dynamic_cast<const SecondOrderCone<double>*>(&cone)) {
       // The arrow matrix [u_0, w^T; w, u_0 I], or for the rotated cone [2 u_0, w^T; w, u_1 I].
       const Index shift = quadratic->rotated() ? 1 : 0;
@@ -132,8 +134,7 @@ class BlockCells {
       put(0, 0, 0, quadratic->rotated() ? 2 : 1);
       for (Index i = 1; i < order; ++i) put(shift, i, i, 1);
       for (Index i = 1; i + shift < size; ++i) put(i + shift, i, 0, 1);
-    } else if (const auto* moments = dynamic_cast<const DualSosCone<double>*>(&cone)) {
-      add_moment_matrix(moments->map());
+
     } else {
       throw Error(Fault::input,
                   "the " + cone.name() + " cone cannot be written as a semidefinite constraint");

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "solver/sos/relaxation/symmetry.hpp"
+#include "solver/relax/symmetry.hpp"
 
 namespace lissos {
 namespace {

@@ -19,18 +19,8 @@ constexpr double kTightestRayTolerance = 1e-11;
 // accepted once the method can go no further, if tau has vanished against kappa all the same.
 constexpr double kStalledRayTolerance = 1e-7;
 constexpr double kVanishedTau = 1e-11;
-// Between iterates with larger relative errors, the later one is the better guide.
-constexpr double kUselessError = 0.5;
 // The central start has mu = 1. Below this, the first iterate comes from an earlier run.
 constexpr double kLateMu = 0.5;
-
-/// On the way to a far solution, the errors can fall very low and then rise again. The later iterate shows
-/// this by being more feasible at quite another value.
-bool leaves_plateau(const Progress& earlier, const Progress& later) {
-  const double noise = std::max(1e3 * earlier.error(), 1e-9) * std::max(1.0, abs(earlier.primal_objective));
-  return later.primal_residual < earlier.primal_residual &&
-         abs(later.primal_objective - earlier.primal_objective) > noise;
-}
 
 /// The point in T; nothing if there is none, or if it has other sizes than the problem.
 template <class T>
@@ -133,8 +123,8 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
   StallWatch watch;
   Solution<T> best;
   std::optional<Solution<T>> best_ray;
-  const auto accepts = [&](const Solution<T>& found) { return !settings.accept || settings.accept(found); };
-  bool refused = false;
+  StoppingRule<T> plain;
+  StoppingRule<T>& rule = settings.rule != nullptr ? *settings.rule : plain;
   double step_length = 0;
   for (int iteration = 0;; ++iteration) {
     const auto finish = [&](Solution<T>& solution, Outcome outcome) {
@@ -148,23 +138,14 @@ Solution<T> InteriorPoint<T>::solve_from(const Embedding<T>& embedding, WarmStar
     candidate.progress.step = step_length;
     if (settings.measure) settings.measure(candidate);
     const Progress progress = candidate.progress;
-    const bool may_be_plateau = std::is_same_v<T, Wide> || refused;
-    const bool improves = iteration == 0 || (may_be_plateau && leaves_plateau(best.progress, progress)) ||
-                          !(best.progress.error() <= std::min(progress.error(), kUselessError));
-    if (improves) best = std::move(candidate);
+    if (iteration == 0 || rule.prefers(progress, best.progress)) best = std::move(candidate);
     if (settings.visit && !excess) settings.visit(iterate);
     const bool proceed = !settings.proceed || settings.proceed(progress);
 
-    if (improves && progress.error() <= settings.tolerance) {
-      if (accepts(best)) return finish(best, Outcome::optimal);
-      refused = true;
-    }
-    // Where rounding holds the residuals just above the tolerance, further iterates only get worse.
-    if (!improves && best.progress.iteration == iteration - 1 && best.progress.error() > settings.tolerance &&
-        best.progress.error() <= settings.absorbable_error && accepts(best))
+    if (rule.ends_at(best, iteration - best.progress.iteration, settings.tolerance))
       return finish(best, Outcome::optimal);
     std::optional<Solution<T>> ray = termination.ray(iterate);
-    if (ray && ray->ray_error <= ray_tolerance && accepts(*ray)) return finish(*ray, ray->outcome);
+    if (ray && ray->ray_error <= ray_tolerance && rule.ends_at_ray(*ray)) return finish(*ray, ray->outcome);
     if (ray && (!best_ray || ray->ray_error < best_ray->ray_error)) best_ray = ray;
     const auto stall = [&](const Point<T>& last) {
       const bool is_ray = best_ray && best_ray->ray_error <= pow(kStalledRayTolerance, digits) &&

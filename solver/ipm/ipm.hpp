@@ -58,6 +58,25 @@ struct Solution {
   T divisor = 1;
 };
 
+/// Says which iterate is a run's result, and when the run has it. By default that is the first solution or
+/// ray within the tolerance.
+template <class T>
+class StoppingRule {
+ public:
+  virtual ~StoppingRule() = default;
+  /// Whether a later candidate takes the place of the best so far.
+  virtual bool prefers(const Progress& later, const Progress& best) const {
+    // Between iterates with errors above a half, the later one is the better guide.
+    return !(best.error() <= std::min(later.error(), 0.5));
+  }
+  /// Whether the run ends with its best candidate, which is so many iterations old.
+  virtual bool ends_at(const Solution<T>& best, int age, double tolerance) {
+    return age == 0 && best.progress.error() <= tolerance;
+  }
+  /// The same for a ray that meets its tolerance.
+  virtual bool ends_at_ray(const Solution<T>& /*ray*/) { return true; }
+};
+
 template <class T>
 struct Settings {
   double tolerance = 1e-8;
@@ -67,10 +86,8 @@ struct Settings {
   /// May restate a candidate's `progress` in the terms of the problem that this one was made from.
   /// Termination and the choice of the best iterate then go by that.
   std::function<void(Solution<T>& candidate)> measure;
-  /// Sees each solution and ray that meets the tolerance. False makes the method go on.
-  std::function<bool(const Solution<T>& candidate)> accept;
-  /// `accept` also sees a solution with up to this error, if the next iterate is no better.
-  double absorbable_error = 0;
+  /// Null for the default one.
+  StoppingRule<T>* rule = nullptr;
   /// Sees every iterate; false stops the solve.
   std::function<bool(const Progress&)> proceed;
   std::function<void(const Iterate<T>&)> visit;

@@ -23,6 +23,8 @@ class NewtonBackend {
   virtual ~NewtonBackend() = default;
 
   virtual std::string name() const = 0;
+  /// Whether its solves are still by conjugate gradients.
+  virtual bool is_iterative() const { return false; }
   /// Whether the next `factor` also chooses the order of elimination, for which it needs a well-conditioned
   /// point.
   virtual bool awaits_plan() const { return false; }

@@ -23,4 +23,9 @@ class ConeMatrix {
   const Cone<double>& cone_;
 };
 
+/// A symmetric matrix in the coordinates of the semidefinite cone, and the reverse, with both triangles. Its
+/// coordinates may start at `first`.
+void pack(const Matrix<double>& matrix, VectorOut<double> packed);
+Matrix<double> unpacked(VectorIn<double> packed, Index side, Index first = 0);
+
 }  // namespace lissos

@@ -30,9 +30,8 @@ constexpr double kAbsentWeight = 1e-3;
 constexpr double kLeastKept = 1e-6;
 
 const ProductTable* monomial_table(const ConicProblem<double>& problem) {
-  const auto* cone =
-      problem.cones.empty() ? nullptr : dynamic_cast<const DualSosCone<double>*>(problem.cones[0].cone.get());
-  const auto* map = cone != nullptr ? dynamic_cast<const CoefficientMap<double>*>(&cone->map()) : nullptr;
+  if (problem.cones.empty()) return nullptr;
+  const auto* map = dynamic_cast<const CoefficientMap<double>*>(problem.cones[0].cone->moment_map());
   return map != nullptr && map->table().has_terms() && map->table().family() == Family::monomial
              ? &map->table()
              : nullptr;

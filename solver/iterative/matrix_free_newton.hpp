@@ -20,6 +20,7 @@ class MatrixFreeNewton : public NewtonBackend<double> {
   };
 
   std::string name() const final { return direct_ ? direct_->name() : "iterative"; }
+  bool is_iterative() const final { return !direct_; }
   void guide(VectorIn<double> x) final { iterate_ = x; }
   bool factor(Barriers<double> barriers, double mu) final;
   void solve(VectorOut<double> x, VectorOut<double> y, double allowance) final;

@@ -35,7 +35,7 @@ CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& clique
     if constexpr (std::is_same_v<T, Extended>) sparse_ = extended_sparse_factor(pattern_, is_definite());
   } else {
     pattern_ = {};
-    dense_.resize(order, order);
+    resize_within_limits(dense_, order, order);
   }
 }
 
@@ -66,7 +66,10 @@ bool CoreSystem<T>::find_pattern(const IndexLists& cliques) {
 template <class T>
 void CoreSystem<T>::clear() {
   std::ranges::fill(values_, 0);
-  dense_.setZero();
+  for (auto column : dense_.colwise()) {
+    poll_limits();
+    column.setZero();
+  }
 }
 
 template <class T>
@@ -100,6 +103,7 @@ template <class T>
 template <class Visit>
 void CoreSystem<T>::for_each_stored(Visit visit) {
   for (Index j = 0; j < order_; ++j) {
+    poll_limits();
     if (sparse_) {
       for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k)
         visit(pattern_.rows[k], j, values_[k]);
@@ -158,9 +162,13 @@ bool CoreSystem<T>::factor_sparse() {
 template <class T>
 bool CoreSystem<T>::factor_pivoted() {
   Matrix<T>& whole = lu_.matrix();
-  whole = dense_;
-  Blas<T>::mirror_lower(whole);
-  for (Index j = 0; j < order_; ++j) whole(j, j) = shifted(j, whole(j, j));
+  resize_within_limits(whole, order_, order_);
+  for (Index j = 0; j < order_; ++j) {
+    poll_limits();
+    whole.col(j).head(j) = dense_.row(j).head(j).transpose();
+    whole.col(j).tail(order_ - j) = dense_.col(j).tail(order_ - j);
+    whole(j, j) = shifted(j, whole(j, j));
+  }
   return lu_.factor();
 }
 

@@ -5,7 +5,7 @@ namespace lissos {
 template <class T>
 DenseNewton<T>::DenseNewton(const ConicProblem<T>& problem)
     : assembly_(problem), a_transposed_(problem.a.transpose()) {
-  system_.matrix().resize(problem.c.size(), problem.c.size());
+  resize_within_limits(system_.matrix(), problem.c.size(), problem.c.size());
 }
 
 template <class T>

@@ -2,10 +2,10 @@
 
 #include <cstring>
 
-#include "cones/dual_sos.hpp"
 #include "interp/base/phases.hpp"
 #include "interp/base/threads.hpp"
-#include "solver/ipm/implicit_grams.hpp"
+#include "interp/maps/moment_map.hpp"
+#include "solver/newton/toeplitz_cones.hpp"
 
 namespace lissos {
 namespace {
@@ -43,10 +43,10 @@ double affordable_steps(const ConicProblem<double>& problem) {
   // Savings are in units of U^2 flops: half of the factorization, and half of each root that floats can take.
   double saved_depth = order / 6;
   for (const ConeUse<double>& use : problem.cones) {
-    const auto* cone = dynamic_cast<const DualSosCone<double>*>(use.cone.get());
-    if (cone == nullptr || cone->dimension() != problem.c.size()) continue;
-    const double side = cone->map().side();
-    saved_depth += std::max(0.0, std::min(side, cone->map().hessian_depth()) - side / 2);
+    const MomentMap<double>* map = use.cone->moment_map();
+    if (map == nullptr || map->dimension() != problem.c.size()) continue;
+    const double side = map->side();
+    saved_depth += std::max(0.0, std::min(side, map->hessian_depth()) - side / 2);
   }
   // Triangular solves and sparse products wait for memory, and products with small matrices run at half
   // speed.

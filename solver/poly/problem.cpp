@@ -74,9 +74,26 @@ bool Statement::is_sos_program() const {
 
 PolynomialProblem Statement::polynomial_problem() const {
   PolynomialProblem problem{variables, known_part(objective), maximize, {}, symmetries};
+  if (maximize) problem.objective *= -1;
   for (const Requirement& requirement : requirements)
     problem.constraints.push_back(constraint_of(requirement));
   return problem;
+}
+
+std::vector<Part> PolynomialProblem::parts(bool real) const {
+  std::vector<Part> all = coordinate_parts(variables);
+  if (real) std::ranges::fill(all, Part::whole);
+  return all;
+}
+
+Statement statement_of(const PolynomialProblem& problem) {
+  Statement statement{
+      problem.variables, {}, affine_of(Rational(problem.negated ? -1 : 1) * problem.objective),
+      problem.negated,   {}, problem.symmetries};
+  for (const auto& [g, equality, label] : problem.constraints)
+    statement.requirements.push_back(
+        {equality ? Relation::zero : Relation::nonnegative, g.mapped(affine_of), {}, label});
+  return statement;
 }
 
 const char* objective_fault(const Affine& objective) {

@@ -86,13 +86,19 @@ struct Constraint {
 /// The image of each coordinate that moves.
 using Permutation = std::map<int, int>;
 
+/// A statement that is no SOS program, as a minimization.
 struct PolynomialProblem {
   std::vector<Variable> variables;
   Polynomial objective;
-  bool maximize = false;
+  /// Whether the user maximizes its negative.
+  bool negated = false;
   std::vector<Constraint> constraints;
   /// Each leaves the objective and the set of constraints as they are.
   std::vector<Permutation> symmetries{};
+
+  /// With `real`, complex variables count as their two parts.
+  std::vector<Part> parts(bool real = false) const;
+  int dimension() const { return static_cast<int>(parts().size()); }
 };
 
 /// A scalar unknown, or a polynomial one. The latter has a scalar unknown for each product of Chebyshev
@@ -122,7 +128,7 @@ struct Requirement {
   Symmetric<Affine> p;
   std::vector<Constraint> domain;
   std::string label;
-  /// Further terms of a scalar p. Only solve_program and preview take a statement that has any.
+  /// Further terms of a scalar p. Only a Session takes a statement that has any.
   std::vector<HeldProduct> held{};
   /// The order that the domain's weights need, if that is more than the degrees give.
   int least_order = 0;
@@ -144,6 +150,9 @@ struct Statement {
   bool is_sos_program() const;
   PolynomialProblem polynomial_problem() const;
 };
+
+/// The reverse of Statement::polynomial_problem.
+Statement statement_of(const PolynomialProblem& problem);
 
 /// Why this cannot be an SOS program's objective or requirement; null if it can.
 const char* objective_fault(const Affine& objective);

@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include "interp/base/multi_index.hpp"
+#include "solver/methods/relaxation_solve.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/proof/rounding.hpp"
-#include "solver/sos/program_solve.hpp"
-#include "solver/sos/scaling/compact.hpp"
-#include "solver/sos/scaling/prepared_program.hpp"
-#include "solver/sos/structure/faces.hpp"
-#include "solver/sos/structure/program_cost.hpp"
+#include "solver/reduce/scaling/prepared_program.hpp"
+#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/structure/faces.hpp"
+#include "solver/reduce/unused_variables.hpp"
+#include "solver/run/costs/costs.hpp"
 
 namespace lissos {
 namespace {
@@ -110,27 +111,41 @@ void restate(ExactIdentity& identity, const Divisor& size, std::span<const Const
   }
 }
 
-bool is_affordable(const ScaledProgram& program, Scalar scalar, const Run& run) {
+/// What the solves for a proof share.
+struct ProofSolves {
+  /// For their accuracy and their steps.
+  Plan plan;
+  double seconds;
+  Run& run;
+
+  Plan in(Scalar scalar) const {
+    Plan own = plan;
+    own.scalar = scalar;
+    return own;
+  }
+};
+
+bool is_affordable(const ScaledProgram& program, Scalar scalar, const ProofSolves& solves) {
   const Cost cost = program_cost(program, scalar.bytes());
   return scalar.precision == Precision::standard ||
-         (predicted_seconds(cost, scalar) <= kPatience * run.options().budget &&
-          cost.bytes <= run.memory_budget());
+         (cost.seconds(scalar) <= solves.seconds && cost.bytes <= solves.run.memory_budget());
 }
 
 using Finish = std::function<std::optional<Proof>(ExactSolution)>;
 
 /// `value` is the floating-point result, and `size` the objective's unit in the program.
 std::optional<Proof> proof_with_margin(const ScaledProgram& program, long double value, long double size,
-                                       Run& run, const Finish& finish) {
+                                       const ProofSolves& solves, const Finish& finish) {
+  Run& run = solves.run;
   const long double unit = std::max(std::min(1.0L, size), abs(value));
   const auto attempt = [&](long double margin) -> std::optional<Proof> {
     for (const Precision precision : {Precision::standard, Precision::extended, Precision::wide}) {
       const Scalar scalar{precision};
-      if (!is_affordable(program, scalar, run)) break;
+      if (!is_affordable(program, scalar, solves)) break;
       run.observer().throw_if_stopped();
       run.note(
           fmt::format("certificate: solving with a margin of {:.1e} in {} precision", margin, scalar.name()));
-      std::optional<ExactSolution> solution = solve_exactly(program, margin, scalar, run);
+      std::optional<ExactSolution> solution = solve_exactly(program, margin, solves.in(scalar), run);
       if (auto proof = solution ? finish(*std::move(solution)) : std::nullopt) return proof;
     }
     return std::nullopt;
@@ -149,60 +164,65 @@ std::optional<Proof> proof_with_margin(const ScaledProgram& program, long double
 
 /// A margin needs an interior, so a program without one is first reduced to the face that has it.
 std::optional<Proof> search_proof(const ScaledProgram& program, bool has_interior, long double value,
-                                  long double size, Run& run, const Finish& finish) {
+                                  long double size, const ProofSolves& solves, const Finish& finish) {
+  Run& run = solves.run;
   for (const Scalar scalar : {Scalar(), Scalar{Precision::wide}, Scalar{Precision::wide, 256}}) {
-    if (has_interior || !is_affordable(program, scalar, run)) break;
+    if (has_interior || !is_affordable(program, scalar, solves)) break;
     run.observer().throw_if_stopped();
-    const std::optional<ScaledProgram> face = on_least_face(program, scalar, run);
-    if (face && !has_faces(*face)) break;
-    if (auto proof = face ? proof_with_margin(*face, value, size, run, finish) : std::nullopt) return proof;
+    const std::optional<ScaledProgram> face = on_least_face(program, solves.in(scalar), run);
+    if (face && !face->has_faces) break;
+    if (auto proof = face ? proof_with_margin(*face, value, size, solves, finish) : std::nullopt)
+      return proof;
   }
-  return proof_with_margin(program, value, size, run, finish);
+  return proof_with_margin(program, value, size, solves, finish);
 }
 
-}  // namespace
-
-std::optional<Proof> prove(const PolynomialProblem& problem, const PolynomialResult& result, Run& run,
-                           const ProofCheck& check) {
-  const Compact compact(problem);
-  const std::vector<Part> parts = compact.real_parts();
-  const std::vector<Constraint> tidy = tidy_constraints(compact.stated, parts);
+std::optional<Proof> prove_bound(const Statement& statement, const Result& result, const ProofSolves& solves,
+                                 const ProofCheck& check) {
+  const std::vector<int> coordinates = occurring_coordinates(statement);
+  const PolynomialProblem problem = in_coordinates(statement, coordinates);
+  ScaledProblem scaled(problem, true);
   // The margin must be small on the whole feasible set, so a box that holds that is preferred.
-  Box box = initial_box({&compact.objective}, tidy, parts);
-  if (!is_proven(box) && result.certificate) box = result.certificate->box;
-  const ScaledProblem scaled(compact.objective, compact.stated, parts, box, compact.negated);
-  RelaxationPlan plan = result.plan;
-  plan.reduction.for_proof = true;
-  plan.oracle = OracleKind::coefficient;
+  if (!is_proven(scaled.box) && !result.certificates.empty())
+    scaled = ScaledProblem(problem, true, &result.certificates[0].second.box);
+  const Box& box = scaled.box;
+  Plan plan = result.plan;
+  plan.structure.for_proof = true;
+  plan.coordinates.oracle = OracleKind::coefficient;
   // No square has the terms of an odd degree, so each Gram entry becomes an unknown of an exact elimination.
   double entries = 0;
-  for (const LayoutSize& size : piece_sizes(scaled.request(plan), plan.reduction))
+  for (const LayoutSize& size : piece_sizes(scaled.request(plan), plan.structure))
     entries += size.gram_entries;
-  if (plan.odd_degree && entries > kMostEliminatedEntries) {
-    plan.odd_degree = false;
-    run.require_memory(
-        relaxation_cost(piece_sizes(scaled.request(plan), plan.reduction), 1, plan.oracle, sizeof(double))
+  if (plan.degrees.odd && entries > kMostEliminatedEntries) {
+    plan.degrees.odd = false;
+    solves.run.require_memory(
+        relaxation_cost(piece_sizes(scaled.request(plan), plan.structure), 1, plan.coordinates.oracle,
+                        sizeof(double))
             .bytes,
-        fmt::format("the certificate, which takes the whole order {},", plan.order));
+        fmt::format("the certificate, which takes the whole order {},", plan.degrees.order));
   }
-  const DerivedWeights derived = scaled.derived(plan);
-  return search_proof(scaled.program(plan), is_proven(box), result.bound.value(), approximate(scaled.size),
-                      run, [&](ExactSolution solution) {
+  const DerivedWeights derived = scaled.derived(plan.degrees);
+  return search_proof(scaled.program(plan), is_proven(box), result.bound().value(), approximate(scaled.size),
+                      solves, [&](ExactSolution solution) {
                         Proof proof{scaled.sign * (scaled.offset - scaled.size * solution.unknowns[0]),
                                     {},
                                     std::move(solution.identities)};
                         ExactIdentity& identity = proof.identities[0];
                         std::tie(identity.coordinates, identity.box, identity.multiplier) =
-                            std::tie(compact.coordinates, box, plan.multiplier);
-                        restate(identity, {scaled.size}, tidy, derived, scaled.domain_with(derived).sizes,
-                                compact.stated);
+                            std::tie(coordinates, box, plan.degrees.multiplier);
+                        restate(identity, {scaled.size}, scaled.tidy, derived,
+                                scaled.domain_with(derived).sizes, problem.constraints);
                         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
                       });
 }
 
-std::optional<Proof> prove(const Statement& statement, const ProgramResult& result, Run& run,
-                           const ProofCheck& check) {
-  PreparedProgram prepared(statement, run.options(), true);
+std::optional<Proof> prove_point(const Statement& statement, const Result& result, const ProofSolves& solves,
+                                 const ProofCheck& check) {
+  Plan plan = solves.plan;
+  plan.coordinates = {
+      .real = true, .oracle = OracleKind::coefficient, .keeps_origin = plan.coordinates.keeps_origin};
+  plan.structure.for_proof = true;
+  PreparedProgram prepared(statement, plan);
   prepared.reduce_bases();
   std::vector<LocalRequirement>& requirements = prepared.requirements;
   for (std::size_t k = 0; k < requirements.size(); ++k) {
@@ -215,11 +235,9 @@ std::optional<Proof> prove(const Statement& statement, const ProgramResult& resu
         std::ranges::all_of(solved, [](const Range& range) { return range.center == 0; }))
       requirements[k].box = solved;
   }
-  Reduction reduction = Reduction::stated(run.options());
-  reduction.for_proof = true;
-  const ProgramScaling scaling = prepared.scaling(OracleKind::coefficient, reduction);
+  const ProgramScaling scaling = prepared.scaling(plan);
   return search_proof(
-      scaling.program, false, result.objective.value(), approximate(scaling.size), run,
+      scaling.program, false, approximate(result.objective.value()), approximate(scaling.size), solves,
       [&](ExactSolution solution) {
         Proof proof{0, {}, std::move(solution.identities)};
         const std::vector<UnknownValue> values = prepared.values(scaling, solution.unknowns);
@@ -242,6 +260,15 @@ std::optional<Proof> prove(const Statement& statement, const ProgramResult& resu
         }
         return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
       });
+}
+
+}  // namespace
+
+std::optional<Proof> prove(const Statement& statement, const Result& result, const Options& options, Run& run,
+                           const ProofCheck& check) {
+  const ProofSolves solves{options.plan(result.question), kPatience * options.budget, run};
+  return result.question == Question::bound ? prove_bound(statement, result, solves, check)
+                                            : prove_point(statement, result, solves, check);
 }
 
 }  // namespace lissos

@@ -4,6 +4,7 @@
 
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
+#include "solver/judge/absorption/judged_stopping.hpp"
 #include "solver/newton/backends.hpp"
 #include "solver/poly/domain.hpp"
 
@@ -105,12 +106,15 @@ ScaledProgram with_margin(ScaledProgram program, const Rational& margin) {
 }
 
 template <class T>
-std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long double margin, Run& run) {
+std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long double margin, const Plan& plan,
+                                           Run& run) {
   const Relaxation<T> relaxation(program, run.observer());
   const ConicProblem<T>& conic = relaxation.conic();
   run.require_memory(Backends<T>::direct_bytes(conic), "the certificate");
   const double weight = margin_weight(program);
-  Settings<T> settings = run.settings<T>();
+  Settings<T> settings = run.settings<T>(plan);
+  JudgedStopping<T> stopping;
+  settings.rule = &stopping;
   settings.tolerance = kMarginShare;
   settings.measure = [&](Solution<T>& candidate) {
     T residual = 0;
@@ -326,11 +330,12 @@ double margin_weight(const ScaledProgram& program) {
   return sum;
 }
 
-std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long double margin, Scalar scalar,
+std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long double margin, const Plan& plan,
                                            Run& run) {
   const Rational exact_margin = round_to_grid(margin, margin, 0);
   const ScaledProgram tightened = with_margin(program, exact_margin);
-  const auto rough = scalar.run([&]<class T>(T) { return solve_roughly<T>(tightened, margin, run); });
+  const auto rough =
+      plan.scalar.run([&]<class T>(T) { return solve_roughly<T>(tightened, margin, plan, run); });
   if (!rough) return std::nullopt;
 
   Equations equations;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "solver/proof/proof.hpp"
-#include "solver/run/run.hpp"
-#include "solver/run/scalars.hpp"
-#include "solver/sos/relaxation/relaxation.hpp"
+#include "solver/relax/relaxation.hpp"
+#include "solver/run/context/run.hpp"
+#include "solver/run/context/scalars.hpp"
 
 namespace lissos {
 
@@ -23,7 +23,7 @@ double margin_weight(const ScaledProgram& program);
 /// solution, and lets that margin take up the residual (Peyrl and Parrilo; Magron and Safey El Din). Nothing
 /// if the residual is too large for that, or has terms that the squares and the unknowns cannot take. On a
 /// face the identity is that of the face, and the residual is removed by exact elimination.
-std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long double margin, Scalar scalar,
+std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long double margin, const Plan& plan,
                                            Run& run);
 
 }  // namespace lissos

@@ -10,7 +10,7 @@ import pytest
         ({"cones/a.hpp": "", "interp/base/b.hpp": '#include "cones/a.hpp"'}, "interp/base/b.hpp:1"),
         ({"cones/a.hpp": "", "interp/base/b.hpp": '#include "../../cones/a.hpp"'}, "includes cones/a.hpp"),
         ({"cones/a.hpp": "", "tools/b.cpp": "#include <cones/a.hpp>"}, "tools/b.cpp:1"),
-        ({"solver/sos/a.cpp": "struct Notary {};"}, "only solver/judge"),
+        ({"solver/run/a.cpp": "struct Notary {};"}, "only solver/judge"),
         ({"solver/judge/a.cpp": "struct Notary {};"}, None),
         ({"solver/new/a.hpp": ""}, "its place"),
         ({f"cones/a{k}.{suffix}": "" for k in range(16) for suffix in ("hpp", "cpp")}, None),

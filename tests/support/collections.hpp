@@ -11,17 +11,25 @@
 
 namespace lissos::test {
 
-/// The texts of a collection of other people's problems, by file name. Empty, saying so, if it is absent.
-inline std::map<std::string, std::string> collection(const std::string& name) {
-  const std::filesystem::path folder = LISSOS_SOURCE_DIR "/../shared/problems/" + name;
+inline std::map<std::string, std::string> texts_in(const std::filesystem::path& folder) {
   std::map<std::string, std::string> texts;
-  if (!std::filesystem::exists(folder)) {
-    std::cout << "skipped: the problem collection is absent\n";
-    return texts;
-  }
   for (const auto& entry : std::filesystem::directory_iterator(folder))
     texts[entry.path().filename()] = text_of_file(entry.path());
   return texts;
+}
+
+/// The problems of a folder of tests/data, by file name.
+inline std::map<std::string, std::string> collection(const std::string& name) {
+  return texts_in(LISSOS_SOURCE_DIR "/tests/data/" + name);
+}
+
+/// The same for other people's files, which are not part of the repository. Empty, saying so, if they are
+/// absent. CTest then counts the test as skipped whatever else it does, so it must check nothing else.
+inline std::map<std::string, std::string> outside_collection(const std::string& name) {
+  const std::filesystem::path folder = LISSOS_SOURCE_DIR "/../shared/problems/" + name;
+  if (std::filesystem::exists(folder)) return texts_in(folder);
+  std::cout << "skipped: the collection '" << name << "' is not part of the repository\n";
+  return {};
 }
 
 /// The cells of each row of a collection's OPTIMA.tsv.

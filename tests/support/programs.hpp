@@ -6,14 +6,6 @@
 
 namespace lissos::test {
 
-/// The project's own SOS programs with known answers, by file name.
-inline std::map<std::string, std::string> own_programs() {
-  std::map<std::string, std::string> texts;
-  for (const auto& entry : std::filesystem::directory_iterator(LISSOS_SOURCE_DIR "/tests/data/programs"))
-    texts[entry.path().filename()] = text_of_file(entry.path());
-  return texts;
-}
-
 /// The answer that an SOS program's header gives.
 class KnownAnswer {
  public:

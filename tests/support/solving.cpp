@@ -73,9 +73,9 @@ class Recheck {
     }
     if (result["certificate"].is_null() || (result["status"] != "optimal" && result["status"] != "bound"))
       return;
-    const Rational sign = problem.maximize ? -1 : 1;
+    const Rational sign = problem.negated ? -1 : 1;
     certificate(result["certificate"],
-                {{sign * (problem.objective - Polynomial(Rational(result["bound"].get<double>())))}},
+                {{problem.objective - sign * Polynomial(Rational(result["bound"].get<double>()))}},
                 std::abs(result["bound"].get<double>()));
   }
 
@@ -122,7 +122,7 @@ class Recheck {
       const double least = eigenvalues_of(matrix_at(constraint.g, x))[0];
       CHECK((constraint.equality ? -std::abs(least) : least) >= -1e-7);
     }
-    return value_at(problem.objective, x);
+    return (problem.negated ? -1 : 1) * value_at(problem.objective, x);
   }
 
   /// b^H X_ij b for each block of the square's Gram matrix.

@@ -14,7 +14,7 @@
 #include "solver/api/models/answers.hpp"
 #include "solver/formats/pop_reader.hpp"
 #include "solver/formats/pop_writer.hpp"
-#include "solver/reformulation/solving.hpp"
+#include "solver/run/drivers/solving.hpp"
 
 struct lissos_expression {
   lissos::Expression value;

@@ -5,8 +5,8 @@
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 #include "solver/api/calls/handle.hpp"
-#include "solver/sos/relaxation/relaxation.hpp"
-#include "solver/sos/structure/program_cost.hpp"
+#include "solver/relax/relaxation.hpp"
+#include "solver/run/costs/costs.hpp"
 
 struct lissos_oracle {
   lissos::ConePointer<double> cone;

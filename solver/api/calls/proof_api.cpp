@@ -8,7 +8,7 @@
 #include "solver/proof/proving.hpp"
 #include "solver/proof/verifier.hpp"
 #include "solver/proof/wording.hpp"
-#include "solver/reformulation/solving.hpp"
+#include "solver/run/drivers/solving.hpp"
 
 namespace lissos {
 namespace {
@@ -21,39 +21,37 @@ const StatementModel& provable_model(lissos_solver* solver) {
 }
 
 /// The statement that certificates are about. `obstacle` gets the reason if there is none.
-Statement provable_statement(const Scope& scope, Run& run, std::string& obstacle) {
+Statement provable_statement(const Scope& scope, const Options& options, Run& run, std::string& obstacle) {
   if (scope.is_plain()) return scope.statement;
-  if (bisected_unknown(scope, run.options()) >= 0) {
+  if (bisected_unknown(scope, options.working_bits()) >= 0) {
     obstacle = "the program is solved by bisection; give the objective's unknown a value with 'let'";
     return {};
   }
-  Reformulation plain = final_reformulation(scope, run);
+  Reformulation plain = final_reformulation(scope, options, run);
   obstacle = plain.inexact;
   return std::move(plain.statement);
 }
 
 /// Nothing, with the reason, if there is none to be had.
-std::optional<Proof> find_proof(const Statement& statement, const Answer& answer, Run& run,
-                                std::string& reason) {
+std::optional<Proof> find_proof(const Statement& statement, const Result& result, const Options& options,
+                                Run& run, std::string& reason) {
   const ProofCheck check = [&](const Proof& proof) {
     const std::optional<std::string> fault = proof_fault(statement, proof);
     if (fault) run.note("certificate: " + *fault);
     return !fault;
   };
-  const auto* polynomial = dynamic_cast<const PolynomialAnswer*>(&answer);
-  const auto* program = dynamic_cast<const ProgramAnswer*>(&answer);
-  if (polynomial != nullptr ? !polynomial->result.bound : !program->result.objective) {
-    reason = fmt::format("the result, {}, has no value to certify", status_name(answer.verdict().status()));
+  const bool is_bound = result.question == Question::bound;
+  if (is_bound ? !result.bound() : !result.objective) {
+    reason = fmt::format("the result, {}, has no value to certify", status_name(result.verdict().status()));
     return std::nullopt;
   }
   reason =
-      polynomial != nullptr
+      is_bound
           ? "the relaxation has no interior on a rational face, or needs more precision than --budget "
             "allows; bounds on "
             "the variables help"
           : "the program has no interior on a rational face, or needs more precision than --budget allows";
-  return polynomial != nullptr ? prove(statement.polynomial_problem(), polynomial->result, run, check)
-                               : prove(statement, program->result, run, check);
+  return prove(statement, result, options, run, check);
 }
 
 }  // namespace
@@ -66,13 +64,13 @@ int lissos_write_certificate(lissos_solver* solver, const char* path, int* writt
     required(path, "the path");
     required(written, "written");
     const Scope& scope = provable_model(solver).scope;
-    const Answer& answer = answer_of<Answer>(solver, "any problem");
+    const auto& answer = answer_of<CertifiedAnswer>(solver, "any problem");
     run_limited(*solver, "looking for a certificate", [&](Run& run) {
       check_output(path, OutputKind::certificate);
       std::string reason;
-      const Statement statement = provable_statement(scope, run, reason);
+      const Statement statement = provable_statement(scope, solver->options, run, reason);
       const std::optional<Proof> proof =
-          reason.empty() ? find_proof(statement, answer, run, reason) : std::nullopt;
+          reason.empty() ? find_proof(statement, answer.result, solver->options, run, reason) : std::nullopt;
       std::string lines = proof ? summary_line("certified", proof_claim(statement, *proof)) +
                                       readable_squares(statement, *proof)
                                 : fmt::format("no certificate was written: {}\n", reason);
@@ -91,7 +89,7 @@ int lissos_verify_certificate(lissos_solver* solver, const char* path, int* hold
     required(path, "the path");
     run_limited(*solver, "checking the certificate", [&](Run& run) {
       std::string obstacle;
-      const Statement statement = provable_statement(scope, run, obstacle);
+      const Statement statement = provable_statement(scope, solver->options, run, obstacle);
       if (!obstacle.empty()) throw Error(Fault::input, "this problem has no exact certificates: " + obstacle);
       const Proof proof = read_proof(read_source(path));
       const std::optional<std::string> fault = proof_fault(statement, proof);

@@ -11,7 +11,7 @@
 namespace lissos {
 namespace {
 
-const PolynomialResult& polynomial_result(lissos_solver* solver) {
+const Result& polynomial_result(lissos_solver* solver) {
   return answer_of<PolynomialAnswer>(solver, "a polynomial problem").result;
 }
 
@@ -28,7 +28,7 @@ const Item& item_at(const std::vector<Item>& items, std::size_t index, const cha
 }
 
 const Certificate& certificate_at(lissos_solver* solver, std::size_t index) {
-  return *item_at(certified_answer(solver).certificates(), index, "certificate");
+  return item_at(certified_answer(solver).result.certificates, index, "certificate").second;
 }
 
 const GramBlock& square_at(lissos_solver* solver, std::size_t certificate, std::size_t square) {
@@ -47,7 +47,7 @@ using namespace lissos;
 
 int lissos_get_bound(lissos_solver* solver, double* bound) {
   return guarded(solver, __func__,
-                 [&] { *required(bound, "bound") = polynomial_result(solver).bound.value_or(NAN); });
+                 [&] { *required(bound, "bound") = polynomial_result(solver).bound().value_or(NAN); });
 }
 
 int lissos_get_minimizer_count(lissos_solver* solver, size_t* count) {
@@ -82,7 +82,7 @@ int lissos_get_unknown(lissos_solver* solver, const char* name, const double* po
 
 int lissos_get_certificate_count(lissos_solver* solver, size_t* count) {
   return guarded(solver, __func__,
-                 [&] { *required(count, "count") = certified_answer(solver).certificates().size(); });
+                 [&] { *required(count, "count") = certified_answer(solver).result.certificates.size(); });
 }
 
 int lissos_get_scaling(lissos_solver* solver, size_t certificate, double* center, double* radius,

@@ -45,6 +45,22 @@ bool pass_progress(const lissos_solver& solver, const Progress& p, double second
   return solver.progress == nullptr || solver.progress(&progress, solver.progress_data) == 0;
 }
 
+Json attempts_json(const std::vector<AttemptRecord>& attempts) {
+  Json list = Json::array();
+  for (const AttemptRecord& attempt : attempts) {
+    list.push_back({{"purpose", attempt.purpose},
+                    {"order", attempt.order > 0 ? Json(attempt.order) : Json()},
+                    {"reductions", attempt.reductions},
+                    {"method", method_name(attempt.method)},
+                    {"precision", attempt.scalar.name()},
+                    {"iterations", attempt.iterations},
+                    {"seconds", attempt.seconds},
+                    {"outcome", attempt.outcome},
+                    {"verified", attempt.verified}});
+  }
+  return list;
+}
+
 /// The answer of a solve that a limit stopped before it had anything to show.
 class EmptyAnswer final : public Answer {
  public:
@@ -67,10 +83,10 @@ void solve_in_team(lissos_solver& solver, Team team) {
   Run run(solver.options, solver.observer(team), watch, solver.seconds_used());
   try {
     run.keep_checkpoints(solver.checksum);
-    run_with_threads(solver.threads(), [&] { solver.answer = model.solve(run); });
+    run_with_threads(solver.threads(), [&] { solver.answer = model.solve(solver.options, run); });
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted || !run.stopping()) throw;
-    solver.answer = std::make_unique<EmptyAnswer>(run.ending());
+    solver.answer = std::make_unique<EmptyAnswer>(run.ending(solver.options.accuracy()));
   }
   solver.answer->effort = run.effort();
   const Status status = solver.answer->verdict().status();
@@ -178,7 +194,7 @@ int lissos_export_sdpa(lissos_solver* solver, const char* path) {
     run_limited(*solver, "exporting", [&](Run& run) {
       // Building a relaxation can take long, so its file is checked beforehand too.
       if (dynamic_cast<const StatementModel*>(&model) != nullptr) check_output(path, OutputKind::sdpa);
-      const auto [problem, negated] = model.exported(run);
+      const auto [problem, negated] = model.exported(solver->options, run);
       const std::string meaning =
           fmt::format("this program's optimum is {}the problem's value", negated ? "minus " : "");
       write_output(path, OutputKind::sdpa, sdpa_text(semidefinite_form(problem), "Lissos: " + meaning));
@@ -190,7 +206,7 @@ int lissos_export_sdpa(lissos_solver* solver, const char* path) {
 const char* lissos_preview(lissos_solver* solver) {
   const int code = guarded(solver, nullptr, [&] {
     const auto& model = model_of<Model>(solver, "problem; read or build one before lissos_preview");
-    run_limited(*solver, "planning", [&](Run& run) { solver->report = model.preview(run); });
+    run_limited(*solver, "planning", [&](Run& run) { solver->report = model.preview(solver->options, run); });
   });
   return code == LISSOS_OK ? solver->report.c_str() : nullptr;
 }
@@ -240,9 +256,10 @@ const char* lissos_result_json(lissos_solver* solver) {
     object["verified"] = verdict.verified();
     object["feasible"] = verdict.feasible();
     object["iterations"] = answer.effort.iterations;
-    object["seconds"] = answer.effort.seconds;
+    object["seconds"] = answer.effort.seconds();
     for (std::size_t k = 0; k < kPhaseNames.size(); ++k)
       object["phases"][kPhaseNames[k]] = answer.effort.phases[k];
+    object["attempts"] = attempts_json(answer.effort.attempts);
     answer.describe(object, solver->options.details);
     // An equal text keeps its storage, so that a pointer from an earlier call stays valid.
     if (std::string text = object.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -261,7 +278,7 @@ const char* lissos_result_summary(lissos_solver* solver) {
                     status_name(verdict.status()), verdict.reason().empty() ? "" : ": ", verdict.reason(),
                     answer.summary(), verdict.verified() ? "yes" : "no",
                     verdict.feasible() && !verdict.verified() ? "feasible    yes, verified\n" : "",
-                    answer.effort.iterations, answer.effort.seconds);
+                    answer.effort.iterations, answer.effort.seconds());
     if (text != solver->summary) solver->summary = std::move(text);
     return solver->summary.c_str();
   });

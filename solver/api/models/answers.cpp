@@ -46,8 +46,8 @@ Polynomial without_noise(const Polynomial& p, const Box& box, const Rational& si
 
 /// Enough that rounding the unknowns disturbs the constraints no more than rounding a double would, or the
 /// arithmetic's own numbers if that is wide.
-int unknown_digits(const ProgramResult& result) {
-  const int own = result.scalar.precision == Precision::wide ? result.scalar.bits * 3 / 10 : 17;
+int unknown_digits(const Result& result) {
+  const int own = result.plan.scalar.precision == Precision::wide ? result.plan.scalar.bits * 3 / 10 : 17;
   return std::min(own + static_cast<int>(std::log10(result.cancellation)), Wide::kMostBits * 3 / 10);
 }
 
@@ -80,13 +80,10 @@ std::string value_text(double value, const std::string& digits, Scalar scalar, i
 
 }  // namespace
 
-CertifiedAnswer::CertifiedAnswer(const Statement& statement)
-    : variables(statement.variables), names(coordinate_names(statement.variables)) {}
-
-std::vector<const Certificate*> PolynomialAnswer::certificates() const {
-  if (!result.certificate) return {};
-  return {&*result.certificate};
-}
+CertifiedAnswer::CertifiedAnswer(const Statement& statement, Result solved)
+    : result(std::move(solved)),
+      variables(statement.variables),
+      names(coordinate_names(statement.variables)) {}
 
 std::string PolynomialAnswer::point_text(const FeasiblePoint& point) const {
   std::string text;
@@ -100,15 +97,16 @@ std::string PolynomialAnswer::point_text(const FeasiblePoint& point) const {
 }
 
 void PolynomialAnswer::describe(Json& object, bool details) const {
-  object["order"] = result.plan.order;
-  object["multiplier"] = result.plan.multiplier;
+  object["order"] = result.plan.degrees.order;
+  object["multiplier"] = result.plan.degrees.multiplier;
   // A hybrid's coordinates are the DCT map's.
   object["oracle"] = oracle_name(result.oracle == OracleKind::hybrid ? OracleKind::dct : result.oracle);
   object["dense_operations"] = result.oracle == OracleKind::hybrid || result.oracle == OracleKind::dense;
   object["newton"] = result.newton;
-  object["precision"] = result.scalar.name();
-  object["bound"] = optional_json(result.bound);
-  if (result.bound && result.scalar.precision != Precision::standard) object["bound_digits"] = result.digits;
+  object["precision"] = result.plan.scalar.name();
+  object["bound"] = optional_json(result.bound());
+  if (result.bound() && result.plan.scalar.precision != Precision::standard)
+    object["bound_digits"] = result.digits();
   describe_structure(result.structure, object);
   object["relaxations"] = Json::array();
   for (const auto& [order, structure, bound] : result.rungs)
@@ -131,16 +129,17 @@ void PolynomialAnswer::describe(Json& object, bool details) const {
   for (std::size_t i = 0; i < result.descent.size(); ++i)
     object["descent"][names[i]] = pop_text(result.descent[i], {{"s"}}, 0);
   if (details)
-    object["certificate"] =
-        result.certificate ? certificate_json(*result.certificate, names, result.scalar) : Json();
+    object["certificate"] = !result.certificates.empty()
+                                ? certificate_json(result.certificates[0].second, names, result.plan.scalar)
+                                : Json();
 }
 
 std::string PolynomialAnswer::summary() const {
   std::string text;
-  if (result.bound) {
-    text += summary_line(
-        "bound", fmt::format("{} {}", maximize_ ? "maximum <=" : "minimum >=",
-                             value_text(*result.bound, result.digits, result.scalar, maximize_ ? 1 : -1)));
+  if (result.bound()) {
+    text += summary_line("bound", fmt::format("{} {}", maximize_ ? "maximum <=" : "minimum >=",
+                                              value_text(*result.bound(), result.digits(), result.plan.scalar,
+                                                         maximize_ ? 1 : -1)));
   }
   if (result.best_point) text += summary_line("best value", fmt::format("{:.12g}", result.best_point->value));
   if (result.best_point && result.minimizers.empty())
@@ -166,20 +165,15 @@ std::string PolynomialAnswer::summary() const {
                            (bound ? fmt::format("{:.9g}", *bound) : "no bound") + " (" + structure + ")");
   }
   return text +
-         summary_line("relaxation", fmt::format("order {}, {} oracle, {} precision", result.plan.order,
-                                                oracle_name(result.oracle), result.scalar.name())) +
+         summary_line("relaxation",
+                      fmt::format("order {}, {} oracle, {} precision", result.plan.degrees.order,
+                                  oracle_name(result.oracle), result.plan.scalar.name())) +
          summary_line("structure", result.structure.text());
 }
 
-ProgramAnswer::ProgramAnswer(const Statement& statement, ProgramResult solved)
-    : CertifiedAnswer(statement), unknowns(statement.unknowns), result(std::move(solved)) {
+ProgramAnswer::ProgramAnswer(const Statement& statement, Result solved)
+    : CertifiedAnswer(statement, std::move(solved)), unknowns(statement.unknowns) {
   for (const auto& entry : result.certificates) labels_.push_back(statement.requirements[entry.first].label);
-}
-
-std::vector<const Certificate*> ProgramAnswer::certificates() const {
-  std::vector<const Certificate*> all;
-  for (const auto& entry : result.certificates) all.push_back(&entry.second);
-  return all;
 }
 
 std::string ProgramAnswer::unknown_text(std::size_t k, bool brief) const {
@@ -194,10 +188,10 @@ std::string ProgramAnswer::unknown_text(std::size_t k, bool brief) const {
 }
 
 void ProgramAnswer::describe(Json& object, bool details) const {
-  object["precision"] = result.scalar.name();
-  object["objective"] = optional_json(result.objective);
-  if (result.objective && result.scalar.precision != Precision::standard)
-    object["objective_digits"] = result.digits;
+  object["precision"] = result.plan.scalar.name();
+  object["objective"] = optional_json(objective());
+  if (result.objective && result.plan.scalar.precision != Precision::standard)
+    object["objective_digits"] = result.digits();
   object["newton"] = result.newton;
   describe_structure(result.structure, object);
   object["residual"] = result.objective ? Json(result.residual) : Json();
@@ -220,7 +214,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
   object["certificates"] = Json::array();
   for (std::size_t k = 0; k < labels_.size(); ++k) {
     Json certificate = {{"constraint", labels_[k]}};
-    certificate.update(certificate_json(result.certificates[k].second, names, result.scalar));
+    certificate.update(certificate_json(result.certificates[k].second, names, result.plan.scalar));
     object["certificates"].push_back(std::move(certificate));
   }
 }
@@ -228,7 +222,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
 std::string ProgramAnswer::summary() const {
   std::string text;
   if (result.objective)
-    text += summary_line("objective", value_text(*result.objective, result.digits, result.scalar, 0));
+    text += summary_line("objective", value_text(*objective(), result.digits(), result.plan.scalar, 0));
   for (std::size_t k = 0; k < std::min(result.unknowns.size(), kSummaryItems); ++k) {
     text += summary_line("unknown", unknowns[k].name + " = " + unknown_text(k, true));
   }

@@ -1,16 +1,17 @@
 #pragma once
 
 #include "solver/api/models/model.hpp"
-#include "solver/sos/minimize.hpp"
-#include "solver/sos/program.hpp"
+#include "solver/reduce/result.hpp"
 
 namespace lissos {
 
 /// What the results of polynomial problems and SOS programs share.
 class CertifiedAnswer : public Answer {
  public:
-  explicit CertifiedAnswer(const Statement& statement);
-  virtual std::vector<const Certificate*> certificates() const = 0;
+  CertifiedAnswer(const Statement& statement, Result solved);
+  Verdict verdict() const final { return result.verdict(); }
+
+  const Result result;
 
   const std::vector<Variable> variables;
   /// One for each coordinate.
@@ -21,18 +22,14 @@ class CertifiedAnswer : public Answer {
 
 class PolynomialAnswer final : public CertifiedAnswer {
  public:
-  PolynomialAnswer(const Statement& statement, PolynomialResult solved)
-      : CertifiedAnswer(statement), result(std::move(solved)), maximize_(statement.maximize) {}
+  PolynomialAnswer(const Statement& statement, Result solved)
+      : CertifiedAnswer(statement, std::move(solved)), maximize_(statement.maximize) {}
 
-  Verdict verdict() const override { return result.verdict(); }
   std::optional<double> objective() const override {
     return result.best_point ? std::optional(static_cast<double>(result.best_point->value)) : std::nullopt;
   }
   void describe(Json& object, bool details) const override;
   std::string summary() const override;
-  std::vector<const Certificate*> certificates() const override;
-
-  const PolynomialResult result;
 
  private:
   std::string point_text(const FeasiblePoint& point) const;
@@ -42,16 +39,15 @@ class PolynomialAnswer final : public CertifiedAnswer {
 
 class ProgramAnswer final : public CertifiedAnswer {
  public:
-  ProgramAnswer(const Statement& statement, ProgramResult solved);
+  ProgramAnswer(const Statement& statement, Result solved);
 
-  Verdict verdict() const override { return result.verdict(); }
-  std::optional<double> objective() const override { return result.objective; }
+  std::optional<double> objective() const override {
+    return result.objective ? std::optional(nearest<double>(*result.objective)) : std::nullopt;
+  }
   void describe(Json& object, bool details) const override;
   std::string summary() const override;
-  std::vector<const Certificate*> certificates() const override;
 
   const std::vector<Unknown> unknowns;
-  const ProgramResult result;
 
  private:
   /// The value of unknown k as a .pop expression.

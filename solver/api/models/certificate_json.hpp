@@ -4,8 +4,8 @@
 #include <string>
 
 #include "solver/api/models/model.hpp"
-#include "solver/run/scalars.hpp"
-#include "solver/sos/relaxation/certificate.hpp"
+#include "solver/relax/certificate.hpp"
+#include "solver/run/context/scalars.hpp"
 
 namespace lissos {
 

@@ -8,16 +8,16 @@
 
 namespace lissos {
 
-std::unique_ptr<Answer> ConicModel::solve(Run& run) {
-  return std::make_unique<ConicAnswer>(solver.solve(data, run));
+std::unique_ptr<Answer> ConicModel::solve(const Options& options, Run& run) {
+  return std::make_unique<ConicAnswer>(solver.solve(data, options, run));
 }
 
-std::string ConicModel::preview(Run& /*run*/) const {
+std::string ConicModel::preview(const Options& /*options*/, Run& /*run*/) const {
   return fmt::format("{} variables, {} equalities, {} cones with {} rows\n", data.variables, data.equalities,
                      data.cones.size(), data.cone_rows);
 }
 
-Exported ConicModel::exported(Run& run) const {
+Exported ConicModel::exported(const Options& /*options*/, Run& run) const {
   double entries = 6.0 * static_cast<double>(data.equalities + 1) * static_cast<double>(data.variables);
   for (const ConeSpec& spec : data.cones) {
     const bool arrow = spec.kind == ConeKind::second_order || spec.kind == ConeKind::rotated;

@@ -3,19 +3,19 @@
 #include <mutex>
 
 #include "solver/api/models/model.hpp"
-#include "solver/conic/conic_solver.hpp"
+#include "solver/run/conic_session.hpp"
 
 namespace lissos {
 
 class ConicModel final : public Model {
  public:
   explicit ConicModel(ConicData stated) : data(std::move(stated)) {}
-  std::unique_ptr<Answer> solve(Run& run) override;
-  Exported exported(Run& run) const override;
-  std::string preview(Run& run) const override;
+  std::unique_ptr<Answer> solve(const Options& options, Run& run) override;
+  Exported exported(const Options& options, Run& run) const override;
+  std::string preview(const Options& options, Run& run) const override;
 
   ConicData data;
-  ConicSolver solver;
+  ConicSession solver;
   /// Held during each call of a user's cone.
   std::shared_ptr<std::mutex> callbacks = std::make_shared<std::mutex>();
 };

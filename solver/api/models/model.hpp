@@ -4,7 +4,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 
-#include "solver/run/run.hpp"
+#include "solver/run/planning/options.hpp"
 
 namespace lissos {
 
@@ -35,10 +35,10 @@ class Model {
  public:
   virtual ~Model() = default;
   /// An interruption gives an answer with that status, never an exception.
-  virtual std::unique_ptr<Answer> solve(Run& run) = 0;
-  virtual Exported exported(Run& run) const = 0;
+  virtual std::unique_ptr<Answer> solve(const Options& options, Run& run) = 0;
+  virtual Exported exported(const Options& options, Run& run) const = 0;
   /// Lines on the sizes, and where it can be predicted the cost, of a solve.
-  virtual std::string preview(Run& run) const = 0;
+  virtual std::string preview(const Options& options, Run& run) const = 0;
 };
 
 /// A line of a summary.

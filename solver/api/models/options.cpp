@@ -69,8 +69,14 @@ const OptionEntry kOptionTable[] = {
      [](Options& o, Text v) {
        return assign_keyword(o.products, v, "auto", std::nullopt) || assign_number(o.products, v, 1, 8);
      }},
-    {"budget", "seconds", "30", "try no further relaxation that is predicted to end later than this",
+    {"budget", "seconds", "30",
+     "try no further relaxation that takes the predicted time of all attempts past this",
      [](Options& o, Text v) { return assign_number(o.budget, v, 0.0, kUnlimited); }},
+    {"attempts", "auto or 1..1000", "auto",
+     "make at most this many attempts at each relaxation; 1 is the fastest, and its answer is still judged",
+     [](Options& o, Text v) {
+       return assign_keyword(o.attempts, v, "auto", std::nullopt) || assign_number(o.attempts, v, 1, 1000);
+     }},
     {"multiplier", "0..100", "0",
      "multiply the objective less the bound by this power of 1 + the squared norm",
      [](Options& o, Text v) { return assign_number(o.multiplier, v, 0, 100); }},

@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "solver/run/options.hpp"
+#include "solver/run/planning/options.hpp"
 
 namespace lissos {
 

@@ -1,7 +1,5 @@
 #include "solver/judge/absorption/cone_member.hpp"
 
-#include "cones/dual_sos.hpp"
-#include "cones/semidefinite.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/maps/face_map.hpp"
 
@@ -37,15 +35,14 @@ bool is_definite_on_support(const Matrix<T>& matrix, T margin) {
 
 template <class T>
 Matrix<T> ConeMember<T>::matrix(VectorIn<T> member) const {
-  Matrix<T> cells;
-  if (const auto* sos = dynamic_cast<const DualSosCone<T>*>(&cone_)) {
-    cells.resize(sos->map().side(), sos->map().side());
-    if (is_dual_variable_) std::ranges::copy(member, cells.data());
-    if (!is_dual_variable_) sos->map().apply(member, cells);
-  } else if (const auto* semidefinite = dynamic_cast<const SemidefiniteCone<T>*>(&cone_)) {
-    cells.setZero(semidefinite->side(), semidefinite->side());
-    semidefinite->for_each_cell(
+  Matrix<T> cells = Matrix<T>::Zero(cone_.matrix_side(), cone_.matrix_side());
+  if (cone_.moment_map() == nullptr) {
+    cone_.visit_cells(
         [&](Index k, Index i, Index j, T weight) { cells(i, j) = cells(j, i) = weight * member[k]; });
+  } else if (is_dual_variable_) {
+    std::ranges::copy(member, cells.data());
+  } else {
+    cone_.moment_map()->apply(member, cells);
   }
   return cells;
 }
@@ -53,12 +50,12 @@ Matrix<T> ConeMember<T>::matrix(VectorIn<T> member) const {
 template <class T>
 Vector<T> ConeMember<T>::cell_means(const Matrix<T>& cells) const {
   Vector<T> means(size());
-  if (const auto* semidefinite = dynamic_cast<const SemidefiniteCone<T>*>(&cone_)) {
-    semidefinite->for_each_cell([&](Index k, Index i, Index j, T) { means[k] = cells(i, j); });
+  if (cone_.moment_map() == nullptr) {
+    cone_.visit_cells([&](Index k, Index i, Index j, T) { means[k] = cells(i, j); });
     return means;
   }
   if (is_dual_variable_) return Eigen::Map<const Vector<T>>(cells.data(), cells.size());
-  const MomentMap<T>& map = static_cast<const DualSosCone<T>&>(cone_).map();
+  const MomentMap<T>& map = *cone_.moment_map();
   Vector<T> counts(size());
   map.adjoint(cells, means);
   map.adjoint(Matrix<T>(Matrix<T>::Ones(cells.rows(), cells.cols())), counts);
@@ -88,9 +85,7 @@ Vector<T> ConeMember<T>::entry_sizes(VectorIn<T> member) const {
   if (cells.size() == 0) return projected(Vector<T>(member.cwiseAbs()));
   Vector<T> roots(cells.rows());
   for (Index i = 0; i < cells.rows(); ++i) roots[i] = sqrt(abs(cells(i, i)));
-  const auto* sos = dynamic_cast<const DualSosCone<T>*>(&cone_);
-  const auto* face =
-      sos != nullptr && is_dual_variable_ ? dynamic_cast<const FaceMap<T>*>(&sos->map()) : nullptr;
+  const auto* face = is_dual_variable_ ? dynamic_cast<const FaceMap<T>*>(cone_.moment_map()) : nullptr;
   if (face != nullptr) roots = Blas<T>::product(Matrix<T>(face->span().cwiseAbs()), roots);
   cells.resize(roots.size(), roots.size());
   for (Index j = 0; j < cells.cols(); ++j) cells.col(j) = roots[j] * roots;

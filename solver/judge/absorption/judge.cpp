@@ -162,7 +162,7 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
   Judgement judgement{Evidence::unchecked, 0, {}, {}};
   if (sides.empty() || backend_ == nullptr || !exact_.assemble) return judgement;
 
-  const InPhase phase(Phase::residuals);
+  const InPhase phase(Phase::judge);
   const ConicProblem<T>& p = embedding_.problem();
   const auto has_objective = [&](ConicSide side) {
     return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
@@ -229,6 +229,8 @@ bool Judge<T>::accepts(const Solution<T>& candidate, double tolerance) {
 template <class T>
 Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method) {
   backend_ = backend;
+  stopping_ = {};
+  settings.rule = &stopping_;
   iterates_ = {};
   best_.reset();
   judged_mu_ = 0;
@@ -237,8 +239,8 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
       iterates_.record(iterate);
       if (visit) visit(iterate);
     };
-    if (claims_.strict) settings.absorbable_error = accepted_error_;
-    settings.accept = [this, tolerance = settings.tolerance](const Solution<T>& candidate) {
+    if (claims_.strict) stopping_.absorbable_error = accepted_error_;
+    stopping_.accept = [this, tolerance = settings.tolerance](const Solution<T>& candidate) {
       return accepts(candidate, tolerance);
     };
   }
@@ -314,11 +316,14 @@ Finding Judge<T>::finding(const Solution<T>& solution) const {
 }
 
 template <class T>
-std::optional<Point<T>> Judge<T>::sound_iterate(const Solution<T>& solution) const {
-  const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
-  const bool is_far = solution.progress.error() < kLargestSoundError || solution.progress.mu < kFarMu;
-  if (sound == nullptr || is_ray(solution.outcome) || !is_far) return std::nullopt;
-  return sound->point;
+std::shared_ptr<const Point<double>> Judge<T>::sound_iterate(const Solution<T>& solution) const {
+  if constexpr (std::is_same_v<T, double>) {
+    const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
+    const bool is_far = solution.progress.error() < kLargestSoundError || solution.progress.mu < kFarMu;
+    if (sound != nullptr && is_far && judgement_.evidence == Evidence::none && !is_ray(solution.outcome))
+      return std::make_shared<const Point<double>>(sound->point);
+  }
+  return nullptr;
 }
 
 LISSOS_INSTANTIATE(Judge);

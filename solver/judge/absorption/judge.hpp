@@ -2,6 +2,7 @@
 
 #include "solver/ipm/ipm.hpp"
 #include "solver/judge/absorption/absorption.hpp"
+#include "solver/judge/absorption/judged_stopping.hpp"
 #include "solver/judge/absorption/sound_iterates.hpp"
 #include "solver/judge/finding.hpp"
 
@@ -65,13 +66,16 @@ class Judge {
   /// Runs the method, which uses this back end, until a candidate is verified or no more can be expected.
   /// Without a back end nothing is verified.
   Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
+  /// The rule that `solve` gives the method.
+  const JudgedStopping<T>& stopping() const { return stopping_; }
   /// Of the solution that `solve` returned.
   const Judgement& judgement() const { return judgement_; }
   /// What that solution says of the user's side, in the units of the conic problem without its offset. A
   /// point that was not verified rests on its residuals, until `tested_by_size` or a refutation has seen it.
   Finding finding(const Solution<T>& solution) const;
-  /// An iterate from which a finer run can go on, if the run that gave this solution came near an optimum.
-  std::optional<Point<T>> sound_iterate(const Solution<T>& solution) const;
+  /// An iterate from which a finer run can go on, if the run that gave this solution was in double, and
+  /// stalled near an optimum. Otherwise null: a run that is to confirm another must not inherit its path.
+  std::shared_ptr<const Point<double>> sound_iterate(const Solution<T>& solution) const;
 
  private:
   using Snapshot = typename SoundIterates<T>::Snapshot;
@@ -98,6 +102,7 @@ class Judge {
   Claims claims_;
   double accepted_error_;
   NewtonBackend<T>* backend_ = nullptr;
+  JudgedStopping<T> stopping_;
   SoundIterates<T> iterates_;
 
   Judgement judgement_;

@@ -65,8 +65,7 @@ bool is_surely_definite(Matrix<double> matrix, Matrix<double> error, double marg
 }
 
 std::unique_ptr<const TabledMember> TabledMember::of(const Cone<Wide>& cone, bool is_dual_variable) {
-  const auto* sos = dynamic_cast<const DualSosCone<Wide>*>(&cone);
-  const auto* map = sos != nullptr ? dynamic_cast<const CoefficientMap<Wide>*>(&sos->map()) : nullptr;
+  const auto* map = dynamic_cast<const CoefficientMap<Wide>*>(cone.moment_map());
   if (map == nullptr || map->side() < kLeastTabledSide) return nullptr;
   auto member = std::make_unique<const TabledMember>(map->shared_table(), is_dual_variable);
   return member->most_terms_ > 0 ? std::move(member) : nullptr;

@@ -81,6 +81,15 @@ Symmetric<Expression> without_imaginary_parts(const Symmetric<Expression>& g) {
   return real;
 }
 
+std::vector<double> coordinate_sizes(const std::vector<double>& x, std::span<const double> radii) {
+  std::vector<double> sizes;
+  double largest = 1;
+  for (const double coordinate : x) largest = std::max(largest, abs(coordinate));
+  for (std::size_t i = 0; i < x.size(); ++i)
+    sizes.push_back(std::max(abs(x[i]), kLeastCoordinateShare * std::min(radii[i], largest)));
+  return sizes;
+}
+
 }  // namespace
 
 /// The constraints at one point, as scalar rows. Each is divided by its change with the coordinates, which
@@ -249,15 +258,17 @@ PointSettling::PointSettling(const PointCheck& check, const std::vector<Constrai
   }
 }
 
+double PointSettling::violation(const std::vector<double>& x) const {
+  const Wide::Precision digits(kSettlingBits);
+  const std::vector<double> sizes = coordinate_sizes(x, std::vector<double>(x.size(), 1));
+  return Linearization(constraints_, {x.begin(), x.end()}, sizes).violation_of_terms;
+}
+
 std::optional<FeasiblePoint> PointSettling::operator()(FeasiblePoint point,
                                                        std::span<const double> radii) const {
   const Wide::Precision digits(kSettlingBits);
   std::vector<Wide> x(point.x.begin(), point.x.end()), best = x;
-  std::vector<double> sizes;
-  double largest = 1;
-  for (const double coordinate : point.x) largest = std::max(largest, abs(coordinate));
-  for (std::size_t i = 0; i < x.size(); ++i)
-    sizes.push_back(std::max(abs(point.x[i]), kLeastCoordinateShare * std::min(radii[i], largest)));
+  const std::vector<double> sizes = coordinate_sizes(point.x, radii);
 
   double least = HUGE_VAL;
   Support support = Support::none;

@@ -25,6 +25,9 @@ class PointSettling {
   /// are the sizes that the coordinates are expected to have.
   std::optional<FeasiblePoint> operator()(FeasiblePoint point, std::span<const double> radii) const;
 
+  /// The largest violation of a constraint, relative to its terms.
+  double violation(const std::vector<double>& x) const;
+
  private:
   /// A scalar, or the lower triangle of a real matrix.
   struct Function {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "solver/judge/notary.hpp"
-#include "solver/sos/factored/putinar_identity.hpp"
+#include "solver/methods/factored/putinar_identity.hpp"
 
 namespace lissos {
 namespace {

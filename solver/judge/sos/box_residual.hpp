@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/judge/absorption/judge.hpp"
-#include "solver/sos/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/problem_scaling.hpp"
 
 namespace lissos {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "solver/judge/notary.hpp"
+#include "solver/methods/minimizers/descent.hpp"
 #include "solver/poly/domain.hpp"
-#include "solver/sos/minimizers/descent.hpp"
-#include "solver/sos/structure/obstruction.hpp"
+#include "solver/reduce/structure/obstruction.hpp"
 
 namespace lissos {
 namespace {
@@ -56,7 +56,7 @@ Facts check_squares(const Polynomial& objective, std::span<const std::string> na
   return Notary::lack_of_certificate(Support::verified);
 }
 
-Facts check_descent(const Compact& problem, const std::vector<std::vector<double>>& far_points,
+Facts check_descent(const PolynomialProblem& problem, const std::vector<std::vector<double>>& far_points,
                     std::vector<Polynomial>& curve) {
   std::optional<std::vector<Polynomial>> found =
       find_descent(problem.objective, problem.constraints, problem.dimension(), far_points);

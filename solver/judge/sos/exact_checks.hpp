@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/judge/facts.hpp"
-#include "solver/sos/scaling/compact.hpp"
+#include "solver/reduce/scaling/problem_scaling.hpp"
 
 /// Facts of polynomial problems that exact arithmetic shows. Each function gives none if its argument fails.
 namespace lissos {
@@ -15,7 +15,7 @@ Facts check_constant(const Polynomial& objective);
 /// That no relaxation of an unconstrained problem has a bound, by square_obstruction. `why` gets its reason.
 Facts check_squares(const Polynomial& objective, std::span<const std::string> names, std::string& why);
 /// Unboundedness, by find_descent. `curve` gets its curve.
-Facts check_descent(const Compact& problem, const std::vector<std::vector<double>>& far_points,
+Facts check_descent(const PolynomialProblem& problem, const std::vector<std::vector<double>>& far_points,
                     std::vector<Polynomial>& curve);
 
 }  // namespace lissos

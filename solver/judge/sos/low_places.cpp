@@ -11,7 +11,7 @@
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/judge/points/point_check.hpp"
-#include "solver/sos/minimizers/local_search.hpp"
+#include "solver/methods/minimizers/local_search.hpp"
 
 namespace lissos {
 namespace {

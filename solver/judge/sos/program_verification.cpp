@@ -4,7 +4,7 @@
 #include "interp/base/multi_index.hpp"
 #include "interp/linalg/blas.hpp"
 #include "solver/judge/notary.hpp"
-#include "solver/sos/factored/program_equations.hpp"
+#include "solver/methods/factored/program_equations.hpp"
 
 /// The members of ProgramEquations that turn an iterate into a verified result.
 namespace lissos {
@@ -49,9 +49,8 @@ Vector<double> ProgramEquations::term_sizes(const Vector<double>& u,
   return sum;
 }
 
-std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
-                                                       std::vector<Matrix<double>> grams,
-                                                       double least_eigenvalue) const {
+std::optional<Result> ProgramEquations::verified(const Vector<double>& w, std::vector<Matrix<double>> grams,
+                                                 double least_eigenvalue) const {
   constexpr double kRounding = std::numeric_limits<double>::epsilon();
   const double tau = grams.back()(0, 0) * pow(squares_.back().scales[0], 2);
   grams.pop_back();
@@ -89,7 +88,7 @@ std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
   // The factor 2 is for the rounding of the bound itself.
   if (!(2 * (error + sqrt(functional(bound).dot(bound))) < margin)) return std::nullopt;
 
-  ProgramPoint found = result(unknowns, grams);
+  Result found = result(unknowns, grams);
   found.facts = Notary::point(Support::verified, 0).add(Notary::bound(Support::verified, 0, 0));
   for (std::size_t k = 0; k < pieces_.size(); ++k) {
     const auto range = Eigen::seq(pieces_[k].first_term, pieces_[k].end_term - 1);
@@ -99,10 +98,10 @@ std::optional<ProgramPoint> ProgramEquations::verified(const Vector<double>& w,
   return found;
 }
 
-ProgramPoint ProgramEquations::result(const std::vector<Rational>& unknowns,
-                                      const std::vector<Matrix<double>>& grams) const {
+Result ProgramEquations::result(const std::vector<Rational>& unknowns,
+                                const std::vector<Matrix<double>>& grams) const {
   const Statement& statement = program_.statement();
-  ProgramPoint found;
+  Result found;
   for (std::size_t k = 0; k < statement.unknowns.size(); ++k) {
     const Unknown& unknown = statement.unknowns[k];
     Polynomial value;

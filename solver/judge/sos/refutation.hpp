@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/judge/finding.hpp"
-#include "solver/sos/scaling/program_scaling.hpp"
+#include "solver/reduce/scaling/program_scaling.hpp"
 
 namespace lissos {
 

@@ -1,4 +1,5 @@
 #include <fftw3.h>
+#include <lapacke.h>
 
 #include <atomic>
 #include <catch2/catch.hpp>
@@ -36,8 +37,29 @@ TEST_CASE("a decomposition in stages rebuilds its matrix", "[linalg]") {
   CHECK(error(staged_spectrum<float>(lower.cast<float>())) < 1e-5);
 }
 
-// It takes several seconds, so it runs only when it is named.
-TEST_CASE("single precision decomposes a matrix whose workspace no float holds", "[.][large]") {
+TEST_CASE("a pivoted QR in panels takes LAPACK's columns, and inverts them", "[linalg]") {
+  const int rows = GENERATE(1, 40, 200), columns = 2 * rows + 1;
+  Random random(rows);
+  Matrix<double> a(rows, columns);
+  for (double& entry : a.reshaped()) entry = random.normal();
+  const PivotedQr qr(a);
+  const std::vector<Index> chosen = qr.independent_columns(1e-12);
+  REQUIRE(length(chosen) == rows);
+  const Matrix<double> square = a(Eigen::all, chosen).transpose();
+  CHECK(
+      (Blas<double>::product(square, qr.transposed_inverse()) - Matrix<double>::Identity(rows, rows)).norm() <
+      1e-11);
+
+  std::vector<int> pivots(columns);
+  Vector<double> reflectors(rows);
+  REQUIRE(LAPACKE_dgeqp3(LAPACK_COL_MAJOR, rows, columns, a.data(), rows, pivots.data(), reflectors.data()) ==
+          0);
+  CHECK(std::ranges::equal(chosen, std::span(pivots).first(rows),
+                           [](Index own, int pivot) { return own + 1 == pivot; }));
+}
+
+// It takes several seconds, so only `tools/check long` runs it.
+TEST_CASE("single precision decomposes a matrix whose workspace no float holds", "[.][long]") {
   const Matrix<double> a = Vector<double>::LinSpaced(2895, 1, 2895).asDiagonal();
   CHECK(rough_symmetric_spectrum(a).values[2894] == near(2895, 1e-6, 0));
 }

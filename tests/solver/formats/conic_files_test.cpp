@@ -103,8 +103,8 @@ TEST_CASE("a malformed conic file gets its line, column and cause", "[formats]")
              Catch::StartsWith("problem" + extension + ":") && Catch::Contains(message));
 }
 
-TEST_CASE("SDPLIB problems reach their published optima", "[published][slow]") {
-  const auto texts = collection("sdplib");
+TEST_CASE("SDPLIB problems reach their published optima", "[outside][slow]") {
+  const auto texts = outside_collection("sdplib");
   for (const std::vector<std::string>& row : optima_of(texts)) {
     const std::string& name = row[0];
     CAPTURE(name);
@@ -120,8 +120,8 @@ TEST_CASE("SDPLIB problems reach their published optima", "[published][slow]") {
   }
 }
 
-TEST_CASE("CBF problems reach their listed optima", "[published][slow]") {
-  const auto texts = collection("cbf");
+TEST_CASE("CBF problems reach their listed optima", "[outside][slow]") {
+  const auto texts = outside_collection("cbf");
   for (const std::vector<std::string>& row : optima_of(texts)) {
     CAPTURE(row[0]);
     std::string text = texts.at(row[0]);

@@ -54,8 +54,8 @@ TEST_CASE("a malformed POEMA file gets its line, column and cause", "[formats]")
   CHECK_THAT(solve_poema(text).value("error", ""), Catch::Contains(message));
 }
 
-TEST_CASE("POEMA problems get valid bounds, and their known optima", "[published][slow]") {
-  const auto texts = collection("poema");
+TEST_CASE("POEMA problems get valid bounds, and their known optima", "[outside][slow]") {
+  const auto texts = outside_collection("poema");
   for (const std::vector<std::string>& row : optima_of(texts)) {
     // The power-flow cases and the largest problems take from seconds to minutes.
     if (std::stoi(row[1]) > 6 || std::stoi(row[2]) > 8) continue;

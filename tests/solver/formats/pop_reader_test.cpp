@@ -14,7 +14,8 @@ std::string normal_form(std::string_view bytes) {
   const auto text = [&](const Polynomial& p) {
     return pop_text(in_family(p, Family::monomial), coordinate_names(problem.variables), 0);
   };
-  std::string form = (problem.maximize ? "max " : "min ") + text(problem.objective);
+  std::string form =
+      problem.negated ? "max " + text(Rational(-1) * problem.objective) : "min " + text(problem.objective);
   for (const Constraint& constraint : problem.constraints) {
     form += " |";
     for (const Polynomial& entry : constraint.g.entries) form += " " + text(entry) + ";";

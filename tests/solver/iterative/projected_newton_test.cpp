@@ -9,7 +9,10 @@ namespace {
 Result solve_by_steps(const std::string& text, OptionList options = {}) {
   options["newton"] = "iterative";
   Result result = solve_pop(text, options);
-  CHECK(result["newton"] == "iterative");
+  CHECK(result["attempts"][0]["method"] == "iterative");
+  CHECK(result["attempts"][0]["outcome"] == "solved");
+  // Only the check of a solution without an interior takes a factorization.
+  CHECK(result["newton"] == (result["attempts"].back()["purpose"] == "face" ? "direct" : "iterative"));
   return result;
 }
 
@@ -43,7 +46,7 @@ TEST_CASE("conjugate gradients solve programs with matrices, domains and equatio
 TEST_CASE("the iterative back end claims nothing false of the programs with known answers",
           "[iterative][slow]") {
   int right = 0;
-  const auto programs = own_programs();
+  const auto programs = collection("programs");
   for (const auto& [name, text] : programs) {
     CAPTURE(name);
     const Result result = solve_any_program(text, {{"newton", "iterative"}});

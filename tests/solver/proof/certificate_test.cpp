@@ -79,7 +79,7 @@ TEST_CASE("products, odd and mixed degrees and every reduction get certificates"
 
 TEST_CASE("published programs without an interior get certificates, and changed ones fail",
           "[published][slow]") {
-  std::map<std::string, std::string> texts = collection("programs");
+  std::map<std::string, std::string> texts = collection("literature");
   texts.merge(collection("reports"));
   if (texts.empty()) return;
   for (const std::string name : {"horn_r1", "matrix", "barrier_d4", "lmi_contraction_d4_b07", "lyapunov",

@@ -35,11 +35,22 @@ TEST_CASE("a stopped solve resumes from its checkpoint to the same answer", "[ch
   CHECK(!std::filesystem::exists(scratch.root / "state"));
 
   interrupt(kTwoOrders, options, GENERATE_COPY(3, whole["iterations"].get<int>() * 2 / 3));
-  CHECK_THAT(scratch.read("state"), Catch::StartsWith("lissos-checkpoint 1 "));
+  CHECK_THAT(scratch.read("state"), Catch::StartsWith("lissos-checkpoint 2 "));
 
   const Result resumed = solve_pop(kTwoOrders, options);
   CHECK(resumed["bound"] == near(whole["bound"], 0, 0));
   CHECK(number(resumed["iterations"]) < number(whole["iterations"]));
+}
+
+TEST_CASE("a checkpoint names its plan, and other options start afresh", "[checkpoint]") {
+  const ScratchCache scratch;
+  scratch.write("p.pop", kTwoOrders);
+  const CommandRun run =
+      run_shell(scratch, R"(lissos solve p.pop --order 2 --checkpoint state --max-iterations 2 >first 2>&1
+      lissos solve p.pop --order 3 --checkpoint state --json)");
+  CHECK_THAT(run.err,
+             Catch::Contains("other options (direct method, double precision, degree 4); starting afresh"));
+  CHECK(run.json()["bound"] == near(-2, 1e-6, 0));
 }
 
 TEST_CASE("a block-sparse solve resumes near its end to the same answer", "[checkpoint]") {
@@ -78,11 +89,11 @@ TEST_CASE("a file that is not this problem's checkpoint is left alone", "[checkp
   scratch.write("q.pop", "variables x\nminimize x^4 - x\n");
   REQUIRE(run_shell(scratch, "lissos solve q.pop --checkpoint other --max-iterations 2").status == 1);
   scratch.write("cut", scratch.read("other").substr(0, 80));
-  scratch.write("later", "lissos-checkpoint 2 ...");
+  scratch.write("later", "lissos-checkpoint 3 ...");
   const auto [file, cause] = GENERATE(table<std::string, std::string>({{"p.pop", "is not a checkpoint"},
                                                                        {"other", "another problem"},
                                                                        {"cut", "damaged"},
-                                                                       {"later", "version 2"},
+                                                                       {"later", "version 3"},
                                                                        {"no/folder", "cannot be written"}}));
   const std::string before = scratch.read(file);
   const CommandRun run = run_shell(scratch, "lissos solve p.pop --checkpoint " + file);

@@ -27,6 +27,15 @@ TEST_CASE("each release's checkpoints resume, and its certificates verify", "[ch
   CHECK(with_released_files(release, "lissos verify " + name + ".pop " + name + ".proof.json").status == 0);
 }
 
+TEST_CASE("a solve that began from a released checkpoint can be stopped and resumed again", "[checkpoint]") {
+  const CommandRun run = with_released_files(GENERATE("f9c0f54", "548d419"), R"(
+      options="--json program.pop --checkpoint program.checkpoint"
+      lissos solve $options --max-iterations 1 >first 2>&1; head -n 2 program.checkpoint >&2; lissos solve $options)");
+  CHECK_THAT(run.err, Catch::StartsWith("lissos-checkpoint 2 ") && Catch::Contains("\n1 direct method"));
+  CHECK_THAT(run.err, Catch::Contains("resuming from"));
+  CHECK(run.json()["objective"] == near(1.0 / 64 + 1.0 / 9999, 1e-6, 0));
+}
+
 TEST_CASE("released checkpoints resume for sines, Hermitian squares and a matrix in quad",
           "[checkpoint][slow]") {
   const std::string arguments =

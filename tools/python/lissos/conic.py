@@ -100,6 +100,11 @@ class ConicResult:
     history: list[dict[str, float]]
 
     @property
+    def attempts(self) -> list[dict[str, Any]]:
+        """What was tried, in turn: the reductions, method, precision, iterations, seconds and outcome of each."""
+        return list(self.data["attempts"])
+
+    @property
     def feasible(self) -> bool:
         """Whether x was verified to satisfy the constraints, whatever the status and the gap."""
         return bool(self.data["feasible"])

@@ -48,6 +48,11 @@ class Result:
         """One row a point, in the order of `variables`."""
 
     @property
+    def attempts(self) -> list[dict[str, Any]]:
+        """What was tried, in turn: the reductions, method, precision, iterations, seconds and outcome of each."""
+        return list(self.data["attempts"])
+
+    @property
     def feasible(self) -> bool:
         """Whether the returned unknowns or point were verified to satisfy the constraints as they were stated,
         whatever the status and the gap."""

@@ -1,0 +1,48 @@
+#include "solver/methods/conic/warm_start.hpp"
+
+#include <cmath>
+
+namespace lissos {
+namespace {
+
+// An iterate is saved once mu has fallen by this factor, which keeps at most about 20 of them.
+constexpr double kSavedSpacing = 0.4;
+// Below this mu, rounding leaves an iterate too little room for any change.
+constexpr double kLeastSavedMu = 1e-8;
+// A relative change e turns the optimal face by about e, which an iterate can follow while e^2 is below its
+// distance from the boundary. This is the measured best multiple of e^2.
+constexpr double kDepthPerChange = 1;
+
+}  // namespace
+
+template <class T>
+void WarmStarts<T>::record(const Embedding<T>& embedding, const Iterate<T>& iterate) {
+  const T last = saved_.empty() ? T(1) : saved_.back().mu;
+  // Where tau is vanishing, the iterate is on its way to a ray.
+  if (iterate.mu > kSavedSpacing * last || iterate.mu < kLeastSavedMu ||
+      iterate.point.tau < iterate.point.kappa)
+    return;
+  saved_.push_back({iterate.point, embedding.residual(iterate.point), iterate.mu});
+}
+
+template <class T>
+std::optional<WarmStart<T>> WarmStarts<T>::start(const Embedding<T>& embedding) {
+  const ConicProblem<T>& p = embedding.problem();
+  const auto share = [](T change, T size) -> T { return change / std::max<T>(size, 1e-3); };
+  for (; !saved_.empty(); saved_.pop_back()) {
+    const SavedIterate& saved = saved_.back();
+    Residual<T> excess = embedding.residual(saved.point);
+    excess.add(-1, saved.residual);
+    const T change = std::max(
+        share(excess.x.squaredNorm(), p.c.squaredNorm()),
+        share(excess.y.squaredNorm() + excess.z.squaredNorm(), p.b.squaredNorm() + p.h.squaredNorm()));
+    // Both sides are over tau^2, in the units of the solution.
+    if (saved.mu < kDepthPerChange * change) continue;
+    return WarmStart<T>{saved.point, std::move(excess)};
+  }
+  return std::nullopt;
+}
+
+LISSOS_INSTANTIATE(WarmStarts);
+
+}  // namespace lissos

@@ -1,0 +1,98 @@
+#include "solver/methods/interior_point.hpp"
+
+#include "solver/iterative/iterative_newton.hpp"
+#include "solver/iterative/projected_newton.hpp"
+#include "solver/methods/factoring_backend.hpp"
+#include "solver/methods/implicit_grams.hpp"
+#include "solver/run/costs/costs.hpp"
+
+namespace lissos {
+namespace {
+
+// Conjugate gradients take at most this many steps in one iteration of the method.
+constexpr double kMostSteps = 10000;
+// The share of the memory that their coarse space may take.
+constexpr double kCoarseShare = 0.25;
+// From this many moments on, a few iterations with Gram matrices take longer than all of the Toeplitz
+// oracle's, and several times the memory. A bound that rounding has stopped within the accepted error is then
+// kept.
+constexpr Index kLeastMomentsToSettle = 3000;
+
+/// Null if there is none for these cones.
+std::unique_ptr<NewtonBackend<double>> iterative_backend(const ConicProblem<double>& problem,
+                                                         Question question, bool insists, const Run& run) {
+  const bool deflates = question == Question::bound && IterativeNewton::suits(problem);
+  if (!deflates && !ProjectedNewton::suits(problem)) return nullptr;
+  MatrixFreeNewton::Plan plan{kCoarseShare * run.memory_budget(),
+                              Backends<double>::direct_bytes(problem) < run.memory_budget(), kMostSteps};
+  if (plan.may_factor) plan.most_steps /= 3;
+  // Steps that cost several factorizations are a bad bargain, unless the user has asked for them.
+  if (plan.may_factor && !insists) {
+    double step = 100.0 * static_cast<double>(problem.a.nonZeros());
+    for (const ConeUse<double>& use : problem.cones)
+      step += use.cone->separable() ? 0 : projected_step_flops(use.cone->barrier_parameter());
+    if (deflates) step = iterative_step_flops(problem.cones[0].cone->barrier_parameter(), problem.c.size());
+    plan.most_steps =
+        std::clamp(2 * Backends<double>::direct_flops(problem) / step, 3 * kTypicalSteps, kMostSteps);
+  }
+  if (deflates) return std::make_unique<IterativeNewton>(problem, plan, run.observer());
+  return std::make_unique<ProjectedNewton>(problem, plan, run.observer());
+}
+
+template <class T>
+Solution<T> run_on(NewtonBackend<T>& backend, const ConicProblem<T>& problem, const Settings<T>& settings,
+                   const JudgedStopping<T>& stopping, const Plan& plan, Run& run) {
+  const auto method = [&](const ConicProblem<T>& form, const Settings<T>& own) {
+    return run.checkpoints().solve(form, backend, own);
+  };
+  if constexpr (std::is_same_v<T, double>) {
+    // A stored iterate with Gram matrices is past the Toeplitz oracle's part of the way.
+    if (suits_implicit_grams(problem) && !run.checkpoints().has_iterate_of(problem)) {
+      return solve_with_implicit_grams(problem, settings, stopping, method, [&](double error) {
+        const bool is_large = problem.c.size() >= kLeastMomentsToSettle;
+        if (is_large && !stopping.accept && error <= plan.accuracy.accepted_error()) return false;
+        run.note("the Toeplitz oracle makes no more progress; going on with Gram matrices");
+        backend.restart();
+        return true;
+      });
+    }
+  }
+  return method(problem, settings);
+}
+
+template <class T>
+Solution<T> judged_run(NewtonBackend<T>& backend, bool is_verified, const ConicProblem<T>& problem,
+                       const Settings<T>& settings, Judge<T>& judge, Result& report, const Plan& plan,
+                       Run& run) {
+  Solution<T> solution = judge.solve(is_verified ? &backend : nullptr, settings, [&](const Settings<T>& own) {
+    return run_on(backend, problem, own, judge.stopping(), plan, run);
+  });
+  report.newton = backend.name();
+  report.is_iterative = backend.is_iterative();
+  return solution;
+}
+
+}  // namespace
+
+template <class T>
+Optimizer<T> InteriorPointRun<T>::direct(const Plan& plan, Run& run) {
+  return [&](const ConicProblem<T>& problem, const Settings<T>& settings, Judge<T>& judge, Result& report) {
+    return judged_run(*factoring_backend(problem, run, "the Newton system"), true, problem, settings, judge,
+                      report, plan, run);
+  };
+}
+
+LISSOS_INSTANTIATE(InteriorPointRun);
+
+Optimizer<double> by_conjugate_gradients(Question question, const Plan& plan, Run& run) {
+  return [&, question](const ConicProblem<double>& problem, const Settings<double>& settings,
+                       Judge<double>& judge, Result& report) {
+    const auto backend = iterative_backend(problem, question, plan.insists, run);
+    if (!backend) return InteriorPointRun<double>::direct(plan, run)(problem, settings, judge, report);
+    // The judge refines its solves to full accuracy. For a bound, conjugate gradients would take longer over
+    // that than over the whole run.
+    return judged_run(*backend, question == Question::optimum, problem, settings, judge, report, plan, run);
+  };
+}
+
+}  // namespace lissos

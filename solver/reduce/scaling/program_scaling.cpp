@@ -1,0 +1,310 @@
+#include "solver/reduce/scaling/program_scaling.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "interp/base/multi_index.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/reduce/scaling/sign_symmetry.hpp"
+#include "solver/reduce/scaling/unknown_sizes.hpp"
+
+namespace lissos {
+namespace {
+
+// A value or an integral that reaches no further than this share past the hull does not widen it. The hull
+// then keeps the constraints' own short numbers.
+constexpr int kHullSlack = 1024;
+
+/// The ranges that each coordinate of an unknown polynomial has in the requirements that it occurs in.
+std::vector<std::vector<Range>> ranges_in_use(const Unknown& unknown,
+                                              const std::vector<LocalRequirement>& requirements) {
+  std::vector<std::vector<Range>> ranges(unknown.coordinates.size());
+  for (const LocalRequirement& requirement : requirements) {
+    const auto occurs = [&](const Affine& entry) { return involves(entry, unknown); };
+    if (!unknown.polynomial || std::ranges::none_of(requirement.p.entries, occurs)) continue;
+    for (std::size_t i = 0; i < ranges.size(); ++i) {
+      const auto found = std::ranges::find(requirement.coordinates, unknown.coordinates[i]);
+      if (found != requirement.coordinates.end())
+        ranges[i].push_back(requirement.box[found - requirement.coordinates.begin()]);
+    }
+  }
+  return ranges;
+}
+
+/// The widest of the ranges, among those that are proven if there are any.
+Range widest_range(const std::vector<Range>& ranges) {
+  const auto key = [](const Range& range) { return std::tie(range.proven, range.radius); };
+  return ranges.empty() ? Range() : std::ranges::max(ranges, {}, key);
+}
+
+/// The hull of the ranges, and of the places where the statement takes values and integrals of the unknown.
+Range hull_range(const std::vector<Range>& ranges, const Statement& statement, const Unknown& unknown,
+                 int i) {
+  std::optional<Hull> hull;
+  for (const Range& range : ranges) cover(hull, {range.center - range.radius, range.center + range.radius});
+  cover_samples(statement, unknown, i, hull ? (hull->second - hull->first) / kHullSlack : Rational(0), hull);
+  return hull ? range_covering(*hull) : Range();
+}
+
+/// Split Gram matrices need the coefficient oracle, which is the slower one for a large whole basis.
+bool gains_by_splitting(const std::vector<LocalRequirement>& requirements) {
+  const auto is_reduced = [](const LocalRequirement& r) { return !r.bases.empty(); };
+  return std::ranges::any_of(requirements, is_reduced) &&
+         std::ranges::all_of(requirements, [&](const LocalRequirement& r) {
+           return !has_complex(r.parts) && (is_reduced(r) || r.size().terms <= kFewMoments);
+         });
+}
+
+Rational largest_part(const Affine& entry) {
+  Rational largest = 0;
+  for (const auto& part : entry) largest = std::max(largest, size_of(part.second));
+  return largest;
+}
+
+}  // namespace
+
+ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
+                               const Plan& plan)
+    : offset(known_part(statement.objective).coefficient({})), sign(statement.maximize ? -1 : 1) {
+  const bool found = !plan.coordinates.plain;
+  for (const Unknown& unknown : statement.unknowns) {
+    Box& box = unknown_boxes_.emplace_back();
+    for (const std::vector<Range>& ranges : ranges_in_use(unknown, requirements)) {
+      box.push_back(found ? hull_range(ranges, statement, unknown, static_cast<int>(box.size()))
+                          : widest_range(ranges));
+    }
+  }
+  const UnknownBases bases(statement, unknown_boxes_);
+  std::vector<Symmetric<Affine>> constraints;
+  std::vector<Family> families;
+  std::vector<Rescaler> rescalers;
+  for (const LocalRequirement& requirement : requirements) {
+    families.push_back(requirement.bases.empty() ? plan.coordinates.family : Family::monomial);
+    Rescaler& rescale = rescalers.emplace_back(requirement.box, families.back());
+    constraints.push_back(requirement.p.mapped(
+        [&](const Affine& entry) { return mapped_parts(bases(entry), std::ref(rescale)); }));
+  }
+  for (const Requirement& requirement : statement.requirements) {
+    if (requirement.relation == Relation::zero) add_identity(statement, requirement.p.entries[0], bases);
+  }
+
+  unknown_sizes_ = expected_sizes(statement, constraints, program.zeros, found);
+  for (Symmetric<Affine>& p : constraints) constraint_sizes.push_back(normalize(p, found));
+  for (Affine& zero : program.zeros) {
+    Symmetric<Affine> equation{{std::move(zero)}};
+    normalize(equation, false);
+    zero = std::move(equation.entries[0]);
+  }
+  program.cost.resize(unknown_sizes_.size());
+  for (const auto& [unknown, p] : bases(statement.objective)) {
+    if (unknown != kNoUnknown) program.cost[unknown] = sign * unknown_sizes_[unknown] * p.coefficient({});
+  }
+  for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
+  std::vector<ScaledConstraints> domains;
+  for (std::size_t k = 0; k < requirements.size(); ++k)
+    domains.push_back(scale_constraints(requirements[k].domain, rescalers[k]));
+  if (found) {
+    if (plan.structure.lossless && gains_by_splitting(requirements))
+      drop_unknowns(odd_unknowns(constraints, domains, program.zeros, program.cost, statement.coordinates()),
+                    constraints);
+    orthogonalize_equations();
+    orthogonalize_unknowns(constraints, families);
+  }
+  size = 0;
+  for (const Rational& cost : program.cost) size = std::max(size, size_of(Polynomial(cost)));
+  if (size == 0) size = 1;
+  for (Rational& cost : program.cost) cost /= size;
+
+  for (std::size_t k = 0; k < requirements.size(); ++k) {
+    const LocalRequirement& requirement = requirements[k];
+    ScaledConstraints& domain = domains[k];
+    domain_sizes.push_back(std::move(domain.sizes));
+    SosRequest request = requirement.request(std::move(constraints[k]), std::move(domain.constraints));
+    request.oracle = plan.coordinates.oracle;
+    request.family = families[k];
+    add_request(program, std::move(request), plan.structure);
+  }
+}
+
+std::vector<UnknownValue> ProgramScaling::values(const Statement& statement,
+                                                 const std::vector<Rational>& unknowns) const {
+  std::vector<Rational> coefficients(unknown_sizes_.size());
+  for (std::size_t j = 0; j < substitution_.size(); ++j) {
+    for (const auto& [stated, weight] : substitution_[j]) coefficients[stated] += weight * unknowns[j];
+  }
+  std::vector<UnknownValue> all;
+  for (int j = 0; const Box& box : unknown_boxes_) {
+    UnknownValue value{Polynomial(Family::chebyshev), box};
+    for (const Monomial& member :
+         graded_monomials(first_ranks(length(box)), statement.unknowns[all.size()].degree)) {
+      value.scaled.add_term(member, coefficients[j] * unknown_sizes_[j]);
+      ++j;
+    }
+    all.push_back(std::move(value));
+  }
+  return all;
+}
+
+Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value) {
+  return embedded(Rescaler(inverse_box(value.box))(value.scaled), unknown.coordinates);
+}
+
+std::vector<Rational> scalar_values(const Statement& statement, const std::vector<UnknownValue>& values) {
+  std::vector<Rational> scalars;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const Unknown& unknown = statement.unknowns[k];
+    const Polynomial p = solved_polynomial(unknown, values[k]);
+    for (const Monomial& member : unknown.polynomial ? unknown.basis() : std::vector<Monomial>(1))
+      scalars.push_back(p.coefficient(member));
+  }
+  return scalars;
+}
+
+Rational ProgramScaling::objective(const std::vector<Rational>& unknowns) const {
+  Rational sum = 0;
+  for (std::size_t j = 0; j < substitution_.size(); ++j) sum += program.cost[j] * unknowns[j];
+  return offset + sign * size * sum;
+}
+
+double ProgramScaling::cancellation() const {
+  long double largest = 1;
+  for (const ExactVector& weights : substitution_) {
+    for (const auto& entry : weights) largest = std::max(largest, abs(approximate(entry.second)));
+  }
+  return static_cast<double>(largest);
+}
+
+void ProgramScaling::add_identity(const Statement& statement, const Affine& identity,
+                                  const UnknownBases& bases) {
+  // One equation for each coefficient, in the basis of the unknowns, where the equations are well
+  // conditioned.
+  Box box(statement.coordinates());
+  for (std::size_t k = 0; k < unknown_boxes_.size(); ++k) {
+    const Unknown& unknown = statement.unknowns[k];
+    if (!involves(identity, unknown)) continue;
+    for (std::size_t i = 0; i < unknown.coordinates.size(); ++i)
+      box[unknown.coordinates[i]] = unknown_boxes_[k][i];
+  }
+  Rescaler rescale(box);
+  std::map<Monomial, Affine> equations;
+  for (const auto& [unknown, p] : mapped_parts(bases(identity), std::ref(rescale))) {
+    for (const auto& [monomial, coefficient] : p.terms())
+      equations[monomial].emplace(unknown, Polynomial(coefficient));
+  }
+  for (auto& equation : equations) program.zeros.push_back(std::move(equation.second));
+}
+
+Divisor ProgramScaling::normalize(Symmetric<Affine>& p, bool balancing) const {
+  const std::vector<Position> positions = entry_positions(p.size, p.hermitian);
+  std::vector<Rational> sizes, diagonal;
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    Rational& own = sizes.emplace_back(0);
+    for (const auto& [unknown, part] : p.entries[e])
+      own = std::max(own, unknown == kNoUnknown ? size_of(part) : size_of(part) * unknown_sizes_[unknown]);
+    if (positions[e].row == positions[e].column && balancing && !p.hermitian) diagonal.push_back(own);
+  }
+  Divisor divisor{1, balancing_rows(diagonal)};
+  Rational largest = 0;
+  for (std::size_t e = 0; e < positions.size(); ++e)
+    largest = std::max(largest, sizes[e] / divisor.at(positions[e].row, positions[e].column));
+  if (largest == 0) return {};
+  divisor.size = largest;
+  for (std::size_t e = 0; e < positions.size(); ++e) {
+    const Rational inverse = 1 / divisor.at(positions[e].row, positions[e].column);
+    for (auto& [unknown, part] : p.entries[e])
+      part *= unknown == kNoUnknown ? inverse : inverse * unknown_sizes_[unknown];
+  }
+  return divisor;
+}
+
+void ProgramScaling::drop_unknowns(const std::vector<bool>& dropped,
+                                   std::vector<Symmetric<Affine>>& constraints) {
+  if (std::ranges::count(dropped, true) == 0) return;
+  std::vector<int> kept, places(dropped.size());
+  for (int j = 0; j < length(dropped); ++j) {
+    places[j] = static_cast<int>(kept.size());
+    if (!dropped[j]) kept.push_back(j);
+  }
+  const auto renumber_unknowns = [&](Affine& entry) {
+    for (auto& [unknown, p] : std::exchange(entry, {})) {
+      if (unknown == kNoUnknown || !dropped[unknown])
+        entry.emplace(unknown == kNoUnknown ? unknown : places[unknown], std::move(p));
+    }
+  };
+  for (Symmetric<Affine>& p : constraints) std::ranges::for_each(p.entries, renumber_unknowns);
+  std::ranges::for_each(program.zeros, renumber_unknowns);
+  std::erase(program.zeros, Affine());
+  program.cost = picked(program.cost, kept);
+  substitution_ = picked(substitution_, kept);
+}
+
+void ProgramScaling::orthogonalize_equations() {
+  static_assert(kNoUnknown == kCarriedPlace);
+  std::vector<ExactVector> rows;
+  for (const Affine& zero : program.zeros) {
+    ExactVector& row = rows.emplace_back();
+    for (const auto& [unknown, p] : zero) row.emplace_back(unknown, p.coefficient({}));
+  }
+  const auto combinations = orthogonalized(rows);
+  if (!combinations) return;
+  program.zeros.clear();
+  for (const Combination& combination : *combinations) {
+    Affine& zero = program.zeros.emplace_back();
+    for (const auto& [unknown, value] : combination.vector) zero.emplace(unknown, Polynomial(value));
+    const Rational largest = largest_part(zero);
+    for (auto& part : zero) part.second *= 1 / largest;
+  }
+}
+
+void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
+                                            const std::vector<Family>& families) {
+  struct Coefficient {
+    Affine* entry;
+    Family family;
+    Monomial term;
+  };
+  std::vector<Coefficient> coefficients;
+  std::vector<ExactVector> columns(program.cost.size());
+  const auto gather = [&](Affine& entry, Family family) {
+    // The terms of the highest degree come last, where elimination makes the least fill.
+    std::map<std::pair<int, Monomial>, std::vector<std::pair<int, const Rational*>>> rows;
+    for (auto part = entry.upper_bound(kNoUnknown); part != entry.end(); ++part) {
+      for (const auto& [term, value] : part->second.terms())
+        rows[{degree_of(term), term}].emplace_back(part->first, &value);
+    }
+    for (const auto& [key, row] : rows) {
+      for (const auto& [unknown, value] : row) columns[unknown].emplace_back(length(coefficients), *value);
+      coefficients.push_back({&entry, family, key.second});
+    }
+  };
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (program.cost[j] != 0) columns[j].emplace_back(kCarriedPlace, program.cost[j]);
+  }
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    for (Affine& entry : constraints[k].entries) gather(entry, families[k]);
+  }
+  for (Affine& zero : program.zeros) gather(zero, Family::monomial);
+
+  auto combinations = orthogonalized(columns);
+  if (!combinations) return;
+  for (const Coefficient& coefficient : coefficients)
+    coefficient.entry->erase(coefficient.entry->upper_bound(kNoUnknown), coefficient.entry->end());
+  program.cost.assign(combinations->size(), 0);
+  const std::vector<ExactVector> before = std::exchange(substitution_, {});
+  for (int j = 0; Combination & combination : *combinations) {
+    for (const auto& [place, value] : combination.vector) {
+      if (place == kCarriedPlace) {
+        program.cost[j] = value;
+        continue;
+      }
+      const auto& [entry, family, term] = coefficients[place];
+      entry->try_emplace(j, family).first->second.add_term(term, value);
+    }
+    // Until now each unknown has stood for one coefficient.
+    for (auto& weight : combination.weights) weight.first = before[weight.first][0].first;
+    substitution_.push_back(std::move(combination.weights));
+    ++j;
+  }
+}
+
+}  // namespace lissos

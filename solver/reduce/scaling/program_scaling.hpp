@@ -1,0 +1,71 @@
+#pragma once
+
+#include "solver/reduce/scaling/orthogonalize.hpp"
+#include "solver/reduce/scaling/requirements.hpp"
+#include "solver/reduce/scaling/unknown_bases.hpp"
+
+namespace lissos {
+
+/// An unknown's value as a polynomial of t = (x - center) / radius, in Chebyshev polynomials. The box has a
+/// range for each of the unknown's coordinates, by which the polynomial numbers its variables.
+struct UnknownValue {
+  Polynomial scaled;
+  Box box;
+
+  /// The same in monomials of x.
+  Polynomial in_monomials() const { return Rescaler(inverse_box(box), Family::monomial)(scaled); }
+};
+
+/// An unknown's value as a polynomial in the statement's coordinates, in Chebyshev polynomials of [-1, 1].
+Polynomial solved_polynomial(const Unknown& unknown, const UnknownValue& value);
+/// The statement's scalar unknowns, from one value for each Unknown.
+std::vector<Rational> scalar_values(const Statement& statement, const std::vector<UnknownValue>& values);
+
+/// An SOS program in the boxes of its requirements, and its way back. Every step is exact:
+///
+///  1. An unknown polynomial takes the Chebyshev basis of the hull of all places where it is used.
+///  2. Each unknown is divided by its expected size, and each constraint by the size of its largest part. A
+///     matrix is balanced by its diagonal.
+///  3. Unknowns that a sign symmetry negates are set to 0.
+///  4. The equations, and then the map from the unknowns to all coefficients, are orthogonalized.
+///
+/// The user's objective is offset + sign * size * cost^T u.
+class ProgramScaling {
+ public:
+  ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
+                 const Plan& plan);
+
+  /// What the program's unknowns stand for.
+  std::vector<UnknownValue> values(const Statement& statement, const std::vector<Rational>& unknowns) const;
+  /// The user's objective at them.
+  Rational objective(const std::vector<Rational>& unknowns) const;
+  /// How many times larger than their effect on the constraints the stated unknowns can be.
+  double cancellation() const;
+
+  ScaledProgram program;
+  Rational offset;
+  Rational size = 1;
+  int sign;
+  /// For each constraint, what p and the domain were divided by.
+  std::vector<Divisor> constraint_sizes;
+  std::vector<std::vector<Divisor>> domain_sizes;
+
+ private:
+  void add_identity(const Statement& statement, const Affine& identity, const UnknownBases& bases);
+  /// Scales the unknowns, and then divides by the size of the largest part.
+  Divisor normalize(Symmetric<Affine>& p, bool balancing) const;
+  /// Sets these unknowns to 0.
+  void drop_unknowns(const std::vector<bool>& dropped, std::vector<Symmetric<Affine>>& constraints);
+  void orthogonalize_equations();
+  void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
+                              const std::vector<Family>& families);
+
+  /// For each Unknown, the box whose Chebyshev polynomials are its basis.
+  std::vector<Box> unknown_boxes_;
+  /// The expected size of each coefficient in that basis.
+  std::vector<Rational> unknown_sizes_;
+  /// For each of the program's first unknowns, the coefficients that it stands for, in units of those sizes.
+  std::vector<ExactVector> substitution_;
+};
+
+}  // namespace lissos

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <set>
+
+#include "solver/reduce/structure/parity_span.hpp"
+#include "solver/relax/relaxation.hpp"
+
+namespace lissos {
+
+/// Shrinks and splits the monomial bases of one SOS constraint, which has a piece for each clique. The pieces
+/// share their terms, so all steps work in the coordinates of the whole constraint.
+class BlockReducer {
+ public:
+  /// The pieces, which have real variables and no coupling yet, must outlive the reducer.
+  explicit BlockReducer(std::span<ScaledSos> pieces);
+
+  /// If p lacks a term to which only diagonal Gram entries contribute, all with one sign, those entries are
+  /// zero. This drops their monomials, which leaves a subset of half the Newton polytope. True if any was
+  /// dropped.
+  bool filter();
+  /// Splits the bases by their behaviour under the changes of sign that leave the constraint as it is.
+  ///
+  /// With `by_congruence` a change may also take a matrix constraint G to D G D, for a diagonal D of signs. A
+  /// row of its Gram matrix then behaves as its monomial times its entry of D.
+  bool split_by_signs(bool by_congruence);
+  /// Splits them by the term sparsity of Wang, Magron and Lasserre. Unlike the steps above, this can weaken
+  /// the bound.
+  void split_by_terms(int steps, TermExtension extension);
+  /// Adds unweighted squares of two monomials, until such squares can make every term.
+  void cover_terms();
+  /// Lists the terms of each piece that was changed, and returns those of all pieces.
+  std::set<Monomial> finish();
+
+ private:
+  /// A piece's bases and polynomials, in the constraint's coordinates.
+  struct View {
+    ScaledSos& sos;
+    std::vector<Monomial> members;
+    /// The terms of 1, and then of each constraint. They are those of its normal form, unless it is a rule.
+    std::vector<std::vector<Monomial>> weights;
+    /// The same entry by entry.
+    std::vector<std::vector<std::vector<Monomial>>> entries;
+    std::vector<std::vector<Monomial>> multiples;
+    bool changed = false;
+  };
+
+  /// Calls visit(term) on each term that the view's squares and multiples can make.
+  template <class Visit>
+  static void for_each_made(const View& view, Visit visit);
+  /// The changes of sign are those that leave these alone. `first_signs` receives, for each view and weight,
+  /// the variable that stands for the first entry of D.
+  ParitySpan invariant_parities(bool by_congruence, std::vector<std::vector<int>>& first_signs) const;
+  /// Drops the multiples with a term that nothing else can cancel.
+  void drop_idle_multiples();
+  template <class Keep>
+  static void keep_multiples(View& view, Keep keep);
+
+  std::vector<View> views_;
+  /// The terms of p.
+  std::set<Monomial> target_;
+};
+
+}  // namespace lissos

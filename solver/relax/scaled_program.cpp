@@ -1,0 +1,35 @@
+#include "solver/relax/scaled_program.hpp"
+
+#include <algorithm>
+#include "solver/relax/gram_split.hpp"
+
+namespace lissos {
+
+int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
+  return sos.p.size * (square.constraint < 0 ? 1 : sos.domain[square.constraint].g.size);
+}
+
+Index gram_order_of(const ScaledSos& sos, const Layout::Square& square) {
+  return square.face ? length(square.face->columns) : matrix_size_of(sos, square) * length(square.basis);
+}
+
+std::vector<Index> block_orders_of(const ScaledSos& sos, const Layout::Square& square) {
+  if (!square.split) return {gram_order_of(sos, square)};
+  std::vector<Index> orders;
+  for (const GramSplit::Block& block : square.split->blocks()) orders.push_back(length(block));
+  return orders;
+}
+
+bool is_plain_number(const ScaledSos& sos, const Layout::Square& square) {
+  return square.degree == 0 && matrix_size_of(sos, square) == 1 && !square.split;
+}
+
+std::vector<const Layout::Square*> squares_in_cone_order(const ScaledSos& sos) {
+  std::vector<const Layout::Square*> squares;
+  for (const Layout::Square& square : sos.layout.squares) squares.push_back(&square);
+  std::stable_partition(squares.begin(), squares.end(),
+                        [&](const Layout::Square* square) { return !is_plain_number(sos, *square); });
+  return squares;
+}
+
+}  // namespace lissos

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "solver/relax/representation.hpp"
+
+namespace lissos {
+
+// If a problem is invariant under a group, so is some optimal functional: the mean of any one over the group.
+// The terms in one orbit can therefore share one moment.
+
+Monomial permuted(Monomial monomial, const Permutation& permutation);
+Polynomial permuted(const Polynomial& p, const Permutation& permutation);
+
+/// A constraint, or Layout::kUnweighted, with a monomial.
+using WeightedTerm = std::pair<int, Monomial>;
+WeightedTerm image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry);
+
+/// For each constraint, the place of the one that the permutation makes of it; -1 if there is none.
+std::vector<int> constraint_images(const std::vector<Constraint>& constraints,
+                                   const Permutation& permutation);
+
+/// Numbers the orbits of the terms under the group that the symmetries generate, in the order of their first
+/// terms.
+std::map<Monomial, int> number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries);
+
+/// The multiples in one orbit say the same of such moments, so one of them is enough.
+void keep_one_multiple_an_orbit(Layout& layout);
+
+/// Replaces a certificate, of a scalar polynomial and in this family, by its mean over that group.
+void average_over_group(Representation& representation, std::span<const Symmetry> symmetries, Family family);
+
+/// Whether turning all complex variables by one angle leaves p as it is.
+bool is_phase_invariant(const Polynomial& p, std::span<const Part> parts);
+/// The degree in the complex variables, of a member of the holomorphic basis.
+int complex_degree(const Monomial& monomial, std::span<const Part> parts);
+
+}  // namespace lissos

@@ -1,0 +1,246 @@
+#include "solver/run/costs/costs.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "interp/base/multi_index.hpp"
+#include "interp/points/lattice_search.hpp"
+#include "solver/reduce/structure/structure_report.hpp"
+
+namespace lissos {
+
+namespace {
+
+// The steps of conjugate gradients in one iteration for an SOS program. For a bound, each further order, and
+// many constraints, take about kHarder times the typical steps.
+constexpr double kProgramSteps = 100;
+constexpr double kHarder = 4;
+// Up to this order a factor is square. A larger one has half as many columns as rows, which makes a step
+// cheaper by more than it adds steps.
+constexpr Index kLargestSquareFactor = 100;
+
+/// Vectors of dual variables and of moments, and a normal matrix that may be dense.
+double projected_bytes(double gram_entries, double moments, double equations) {
+  return sizeof(double) * (40 * gram_entries + 300 * moments + equations * std::min(equations, 2e3));
+}
+
+double factor_step_seconds(double side) {
+  // Single precision runs at three times the usual speed, and the passes over the matrices at that of memory.
+  return side * side * (5.5 * static_cast<double>(factor_width(static_cast<Index>(side))) + 300) /
+         (3 * Cost::kFlopsPerSecond);
+}
+
+LayoutSize size_of_piece(const ScaledSos& sos) {
+  return layout_size(sos.domain, sos.layout.parts, sos.layout.order, sos.p.size, sos.p.hermitian);
+}
+
+}  // namespace
+
+Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleKind wanted,
+                     std::size_t scalar_bytes) {
+  // The stepper holds about this many vectors of dual variables at once, and a sparse entry is stored about
+  // this often.
+  constexpr double kDualVariableCopies = 20;
+  constexpr double kSparseCopies = 5;
+  const auto scalar = static_cast<double>(scalar_bytes);
+  Cost cost;
+  double search = 0;
+  double rows = unknowns;
+  for (const LayoutSize& size : sizes) {
+    const OracleKind oracle = resolve_oracle(wanted, size);
+    const double order = size.entries * size.terms;
+    const double own_rows = size.multiples + std::min(unknowns, order);
+    const double squares = size.full_squares + size.lower_squares;
+    const double table =
+        size.basis * size.basis * std::min(std::exp2(std::min(size.variables, size.order)), 8.0) / 2;
+    rows += size.multiples;
+    cost.bytes += scalar * (order * order + size.largest_cone * size.largest_cone +
+                            kDualVariableCopies * size.gram_entries +
+                            (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
+                  48 * table;
+    if (oracle != OracleKind::coefficient) {
+      cost.bytes += scalar * size.terms * size.basis * (oracle == OracleKind::dct ? 1 : 4) * size.entries;
+      search = std::max(search, size.hermitian ? 48 * size.terms * size.terms
+                                               : lattice_search_bytes(size.variables, size.order));
+    }
+    cost.flops += order * order * (order / 3 + 2 * own_rows + 200 * squares) + 60 * size.cubed_sides;
+  }
+  cost.bytes = std::max(cost.bytes + scalar * rows * rows, search);
+  cost.flops += rows * rows * rows / 3;
+  // Counts past the range of double give infinity times 0.
+  if (std::isnan(cost.bytes)) cost.bytes = std::numeric_limits<double>::infinity();
+  return cost;
+}
+
+Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
+  // A sparse factorization is taken to cost this many times its blocks' own.
+  constexpr double kFill = 10;
+  // The calls for one cone in one iteration, in flops.
+  constexpr double kConeCalls = 2e6;
+  // Mixed degrees take about twice the iterations, and their Newton matrix a sparse LU factorization.
+  constexpr double kMixedSlowness = 4;
+  Cost cost;
+  double rows = length(program.cost);
+  for (const ScaledSos& sos : program.constraints) {
+    if (program.constraints.size() > 1) rows += length(sos.layout.multiples);
+    std::set<int> unknowns;
+    for (const Affine& entry : sos.p.entries) {
+      for (const auto& part : entry) unknowns.insert(part.first);
+    }
+    std::vector<double> sides;
+    for (const Layout::Square& square : sos.layout.squares) {
+      if (!square.split) sides.push_back(1.0 * matrix_size_of(sos, square) * length(square.basis));
+      if (square.split) std::ranges::copy(block_orders_of(sos, square), std::back_inserter(sides));
+    }
+    cost.flops += kConeCalls * length(sides);
+    cost.call_flops += kConeCalls * length(sides);
+    if (!sos.layout.is_reduced) {
+      const LayoutSize size = size_of_piece(sos);
+      const Cost own = relaxation_cost({&size, 1}, length(unknowns), sos.oracle, scalar_bytes);
+      cost.bytes += own.bytes;
+      cost.flops += own.flops;
+      continue;
+    }
+    const double moments = length(sos.p.entries) * count_moments(sos);
+    const double order = moments + length(unknowns) + length(sos.layout.multiples);
+    double squares = 0, cubes = 0, grams = 0;
+    for (const double side : sides) {
+      const double own = std::min(moments, side * (side + 1) / 2);
+      grams += side * side;
+      squares += own * own;
+      cubes += own * own * own;
+      cost.flops += side * side * (60 * side + 50 * own);
+    }
+    // Wide arithmetic has no sparse factorization.
+    const double fill = scalar_bytes <= sizeof(Extended) ? kFill : HUGE_VAL;
+    cost.flops += std::min(pow(order, 3), fill * (cubes + 1)) / 3;
+    cost.bytes +=
+        static_cast<double>(scalar_bytes) * (2 * std::min(order * order, fill * (squares + 1)) + 40 * grams);
+  }
+  if (program.has_mixed_degrees) {
+    cost.flops *= kMixedSlowness;
+    cost.call_flops *= kMixedSlowness;
+  }
+  // The equations that couple the pieces are then one dense system.
+  if (scalar_bytes > sizeof(Extended)) {
+    cost.flops += pow(rows, 3) / 3;
+    cost.bytes += static_cast<double>(scalar_bytes) * pow(rows, 2);
+  }
+  return cost;
+}
+
+Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, double unknowns, const Plan& plan) {
+  std::vector<LayoutSize> sizes;
+  for (const LocalRequirement& r : requirements) {
+    const bool has_pieces = plan.structure.cliques || plan.structure.mixed;
+    std::ranges::copy(
+        has_pieces ? piece_sizes(r.request(r.p, r.domain), plan.structure) : std::vector{r.size()},
+        std::back_inserter(sizes));
+  }
+  return relaxation_cost(sizes, unknowns, plan.coordinates.oracle, plan.scalar.bytes());
+}
+
+// Two products in single precision, and the passes over the moments.
+double iterative_step_flops(double side, double moments) {
+  return side * side * (3.5 * side + 200) + 300 * moments;
+}
+
+// One product in each precision, and the passes over the cells.
+double projected_step_flops(double side) { return side * side * (5 * side + 600) + 1e5; }
+
+Cost unreduced_projected_cost(const std::vector<LocalRequirement>& requirements, double unknowns) {
+  double grams = 0, moments = 0, equations = unknowns, flops = 0;
+  for (const LocalRequirement& requirement : requirements) {
+    const LayoutSize size = requirement.size();
+    grams += size.gram_entries;
+    moments += size.entries * size.terms;
+    equations += size.entries * size.multiples;
+    flops += kProgramSteps * projected_step_flops(requirement.p.size * size.basis) + 60 * size.cubed_sides;
+  }
+  return {projected_bytes(grams, moments, equations), flops};
+}
+
+Cost iterative_cost(const LayoutSize& size) {
+  // Vectors of dual variables, and the tables, polynomials and vectors of moments.
+  const double coarse = 4.0 * (size.variables + 1);
+  const bool is_crowded = size.lower_squares > 1 || size.multiples > 2 * size.basis;
+  const double steps = kTypicalSteps * pow(kHarder, size.order - 2 + (is_crowded ? 1 : 0));
+  return {sizeof(double) * (30 * size.gram_entries + (300 + 2 * coarse) * size.terms + 300 * size.multiples),
+          steps * (iterative_step_flops(size.basis, size.terms) + 1e4 * size.multiples) +
+              (60 + 3 * coarse) * size.cubed_sides + 2 * coarse * coarse * size.terms};
+}
+
+Cost projected_cost(const ScaledProgram& program, Question question) {
+  const StructureReport structure(program);
+  double equations = static_cast<double>(program.cost.size()), entries = 0, grams = 0, step = 0, cubes = 0;
+  for (const ScaledSos& sos : program.constraints) {
+    equations += static_cast<double>(sos.layout.multiples.size() * sos.p.entries.size());
+    for (const Affine& entry : sos.p.entries) {
+      for (const auto& part : entry) entries += static_cast<double>(part.second.terms().size());
+    }
+  }
+  for (const auto& [side, count] : structure.blocks) {
+    grams += count * pow(side, 2);
+    cubes += count * pow(side, 3);
+    step += count * projected_step_flops(side);
+  }
+  // The projections run at the speed of memory, some tens of flops for each entry.
+  step += 200 * entries + 20 * equations * std::min(equations, 2e3);
+  return {projected_bytes(grams, structure.moments, equations),
+          (question == Question::bound ? kTypicalSteps * kHarder : kProgramSteps) * step + 60 * cubes};
+}
+
+Cost splitting_cost(const ScaledProgram& program) {
+  const StructureReport structure(program);
+  double equations = static_cast<double>(program.cost.size()), grams = 0, step = 0;
+  for (const ScaledSos& sos : program.constraints)
+    equations += static_cast<double>(sos.layout.multiples.size());
+  for (const auto& [side, count] : structure.blocks) {
+    grams += count * pow(side, 2);
+    step += count * (side * side * (5.0 * side + 2000) + 1e5);
+  }
+  step += structure.moments * (2000 + 30 * equations);
+  return {sizeof(double) * (30 * grams + structure.moments * (300 + equations) + equations * equations),
+          step * kSplittingSteps * kMostSplittingReports / Cost::kIterations};
+}
+
+Index factor_width(Index side) { return std::min(side, std::max(kLargestSquareFactor, side / 2)); }
+
+double certificate_step_seconds(const LayoutSize& size) {
+  // The passes over the smaller matrices and the terms run at the speed of memory.
+  return factor_step_seconds(size.basis) + 1e-9 * (2.5 * (size.gram_entries - size.basis * size.basis) +
+                                                   12 * size.terms + 170 * size.multiples);
+}
+
+double inner_step_seconds(const LayoutSize& size, const std::vector<std::vector<int>>& cliques) {
+  double seconds = 1e-9 * (size.terms * (20 + length(cliques)));
+  for (const std::vector<int>& clique : cliques)
+    seconds += factor_step_seconds(count_multi_indices(static_cast<int>(clique.size()), size.order));
+  return seconds +
+         (cliques.empty() ? factor_step_seconds(size.basis) * size.gram_entries / pow(size.basis, 2) : 0);
+}
+
+double search_step_seconds(const std::vector<LocalRequirement>& requirements) {
+  double seconds = 0, terms = 0, squares = 0;
+  for (const LocalRequirement& requirement : requirements) {
+    const LayoutSize size = requirement.size();
+    const double side = requirement.p.size * size.basis;
+    seconds += factor_step_seconds(side) * size.gram_entries / (side * side) + 1e-5;
+    terms += size.entries * size.terms;
+    squares += 1;
+    for (const Affine& entry : requirement.p.entries) {
+      for (const auto& part : entry) seconds += 4e-9 * length(part.second.terms());
+    }
+  }
+  return seconds + 1e-9 * terms * (12 + squares);
+}
+
+double low_rank_bytes(const LayoutSize& size) {
+  // Each entry of a Gram matrix is held in a dozen forms, up to the certificate's own in long double.
+  const double terms = size.entries * size.terms;
+  return terms > std::numeric_limits<int>::max()
+             ? HUGE_VAL
+             : 100 * size.gram_entries + 300 * terms + 2e3 * size.multiples;
+}
+
+}  // namespace lissos

@@ -1,0 +1,67 @@
+#include "solver/run/planning/history.hpp"
+
+#include <fmt/core.h>
+#include "solver/run/planning/remedies.hpp"
+
+namespace lissos {
+namespace {
+
+// More digits must cut the error by this factor. If they do not, the residual is real.
+constexpr double kLeastGain = 1e-3;
+
+/// Refutes a solution whose residual has stayed as it was in fewer digits.
+void compare_residuals(Attempt& finer, const Attempt& coarser) {
+  Finding& finding = finer.finding;
+  const bool converged_twice =
+      !coarser.claims_ray() && !finer.claims_ray() && coarser.finding.evidence != Evidence::none;
+  if (converged_twice && finding.evidence == Evidence::plausible && !finer.is_spared_confirmation() &&
+      finding.error > std::max(kLeastGain * coarser.finding.error, kConfirmedError))
+    finding.refute(fmt::format("a residual of {:.1e} stays in more digits", finding.error));
+}
+
+/// A finer attempt overrules a coarser one, unless it says the same on no better evidence.
+bool overrules(const Attempt& finer, const Attempt& kept, const History& history) {
+  const Finding &own = finer.finding, &other = kept.finding;
+  if (own.outcome == Outcome::stopped && !own.is_conclusive()) return false;
+  const bool same = own.claim == other.claim &&
+                    ((own.may_be_zero && other.may_be_zero) || finer.claims_ray() ||
+                     abs(own.value - other.value) <= history.accuracy.accepted_error() * own.unit);
+  if (kept.is_verified() && (same || !finer.is_verified())) return false;
+  // Beside a stated precision, a finer attempt is only a check.
+  const bool adds_proof = finer.is_verified() && history.options.precision == Precision::automatic;
+  if (other.is_conclusive() && own.is_conclusive() && same && !adds_proof) return false;
+  return other.evidence != Evidence::none || kept.claims_ray() || own.evidence != Evidence::none ||
+         own.error < other.error;
+}
+
+bool takes_place_of(const Attempt& remedy, const Attempt& kept, const History& history) {
+  const Finding& own = remedy.finding;
+  const bool is_closer = own.error < kept.finding.error;
+  switch (remedy.purpose) {
+    case Purpose::direct:
+      return own.outcome != Outcome::stopped || is_closer;
+    case Purpose::refit:
+      return own.is_conclusive() || (!kept.finding.is_conclusive() && is_closer && !remedy.claims_ray());
+    case Purpose::face:
+      return own.evidence != Evidence::none;
+    default:
+      return overrules(remedy, kept, history);
+  }
+}
+
+}  // namespace
+
+void History::add(Attempt attempt) {
+  if (!is_remedy(attempt.purpose)) {
+    if (attempt.purpose != Purpose::shortcut) obstacle = attempt.obstacle;
+    series.emplace_back().attempts.push_back(std::move(attempt));
+    return;
+  }
+  Series& last = series.back();
+  if (attempt.purpose == Purpose::precision) compare_residuals(attempt, last.attempts[attempt.follows]);
+  if (attempt.obstacle.empty() && takes_place_of(attempt, last.answer(), *this))
+    last.kept = last.attempts.size();
+  last.attempts.push_back(std::move(attempt));
+}
+
+}  // namespace lissos

@@ -1,0 +1,65 @@
+#include "solver/run/planning/program_plans.hpp"
+
+#include "solver/methods/method.hpp"
+#include "solver/poly/domain.hpp"
+#include "solver/run/costs/costs.hpp"
+
+namespace lissos {
+namespace {
+
+// A program that factorizations solve in fewer seconds is not scaled a second time for the comparison.
+constexpr double kSecondsWorthSteps = 5;
+// A shorter solve in a stated wide precision is made in that precision alone.
+constexpr double kSecondsWorthAnApproach = 0.3;
+
+bool may_take_steps(const PlanningInput& input, const std::vector<LocalRequirement>& requirements) {
+  return !requirements.empty() && std::ranges::all_of(requirements, [&](const LocalRequirement& requirement) {
+    return !has_complex(requirement.parts) && input.allows_iterative(std::max(requirement.order, 2));
+  });
+}
+
+}  // namespace
+
+Plan plan_program(const PlanningInput& input, bool may_iterate) {
+  const Preparation& preparation = input.preparation;
+  Plan plan = input.stated;
+  const std::vector<LocalRequirement>& requirements = preparation.program(plan).requirements;
+  const double unknowns = preparation.statement().scalar_unknowns();
+  const Cost unreduced = plan.cost = unreduced_cost(requirements, unknowns, plan);
+  may_iterate = may_iterate && may_take_steps(input, requirements);
+  if (may_iterate)
+    plan.cost.bytes = std::min(unreduced.bytes, unreduced_projected_cost(requirements, unknowns).bytes);
+  if (plan.cost.bytes > input.memory) return plan;
+
+  const bool is_long = unreduced.seconds() > kSecondsWorthSteps && input.options.routes.iterative_for_speed;
+  if (may_iterate && (is_long || unreduced.bytes > input.memory || plan.insists)) {
+    Plan steps = plan;
+    steps.method = MethodId::conjugate_gradients;
+    const int order = std::ranges::max_element(requirements, {}, &LocalRequirement::order)->order;
+    steps.coordinates.family = order <= kHighestIterativeOrder ? Family::monomial : Family::chebyshev;
+    steps.coordinates.oracle = OracleKind::coefficient;
+    steps.coordinates.weighted = false;
+    steps.scaled = preparation.scaled(steps);
+    steps.cost = method_of(steps.method).cost(preparation, steps).value();
+    Cost direct = program_cost(steps.scaled->program, sizeof(double));
+    direct.flops = std::min(direct.flops, unreduced.flops);
+    if (input.prefers_iterative(steps.cost, direct)) return steps;
+  }
+  plan.scaled = preparation.scaled(plan);
+  plan.cost = program_cost(plan.scaled->program, plan.scalar.bytes());
+  plan.approaches_in_double = plan.scalar.is_wide() && plan.method == MethodId::direct &&
+                              plan.seconds() >= kSecondsWorthAnApproach &&
+                              input.options.routes.approach_in_double;
+  return plan;
+}
+
+double least_program_seconds(const PlanningInput& input) {
+  const std::vector<LocalRequirement>& requirements = input.preparation.requirements(input.stated);
+  const double unknowns = input.preparation.statement().scalar_unknowns();
+  const double direct = unreduced_cost(requirements, unknowns, input.stated).flops;
+  const double steps =
+      may_take_steps(input, requirements) ? unreduced_projected_cost(requirements, unknowns).flops : HUGE_VAL;
+  return Cost{0, std::min(direct, steps)}.seconds(input.stated.scalar);
+}
+
+}  // namespace lissos

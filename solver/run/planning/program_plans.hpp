@@ -1,0 +1,15 @@
+#pragma once
+
+#include "solver/run/planning/problem_plans.hpp"
+
+namespace lissos {
+
+/// An SOS program's relaxation, with the method that suits it. Unless its least memory fits, the plan has
+/// only that for its cost, and no scaled statement.
+Plan plan_program(const PlanningInput& input, bool may_iterate);
+
+/// The least seconds that the relaxation takes, as far as is known without multiplying out or reducing
+/// anything.
+double least_program_seconds(const PlanningInput& input);
+
+}  // namespace lissos

@@ -1,0 +1,223 @@
+#include "solver/run/planning/remedies.hpp"
+
+#include "solver/run/planning/bracket.hpp"
+
+namespace lissos {
+namespace {
+
+// An attempt that would only confirm a plausible answer must take fewer seconds than this for each solve.
+constexpr double kSecondsForConfirmation = 0.5;
+// A face takes a few solves.
+constexpr double kSolvesForFace = 3;
+constexpr int kMostRefits = 6;
+// Long double has three digits more than double, so it helps only a solve that has come this far.
+constexpr double kNearlySolved = 1e-4;
+// The backward error at which a ray needs no further check.
+constexpr double kConfirmedRay = 1e-30;
+
+class Remedies {
+ public:
+  Remedies(const Planner& planner, const History& history, const WorkBudget& budget)
+      : planner_(planner),
+        history_(history),
+        options_(history.options),
+        budget_(budget),
+        series_(history.series.back()),
+        last_(series_.attempts.size() - 1) {
+    // A search for a face that has failed says nothing of the program.
+    if (series_.attempts[last_].purpose == Purpose::face && series_.kept != last_) --last_;
+  }
+
+  std::optional<Step> choose() const {
+    if (!has_room() || !is_needed()) return std::nullopt;
+    if (std::optional<Step> step = with_factorization()) return step;
+    for (const Remedy remedy : for_last_attempt()) {
+      if (std::optional<Step> step = (this->*remedy)()) return step;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  using Remedy = std::optional<Step> (Remedies::*)() const;
+
+  const Attempt& last() const { return series_.attempts[last_]; }
+
+  bool has_room() const {
+    // Where only first-order steps fit, no remedy does.
+    return series_.is_relaxation() && series_.attempts.back().obstacle.empty() &&
+           last().plan.method != MethodId::splitting &&
+           length(series_.attempts) < options_.attempts.value_or(std::numeric_limits<int>::max());
+  }
+
+  /// A climb has other ways to go on. Past its budget, only its first relaxation is tried again, and only for
+  /// want of any useful bound.
+  bool is_needed() const {
+    if (history_.question != Question::bound) return true;
+    const Bracket known = Bracket::so_far(history_);
+    const Plan& first = series_.first().plan;
+    if (known.is_settled() || (first.structure.mixed && options_.climb && known.lacks_degree())) return false;
+    if (known.has_useful_bound()) return first.seconds() <= budget_.left();
+    return history_.relaxations() == 1 || budget_.left() >= 0;
+  }
+
+  std::vector<Remedy> for_last_attempt() const {
+    const Remedy refit = &Remedies::refit, face = &Remedies::on_face, digits = &Remedies::more_digits;
+    const Finding& finding = last().finding;
+    // A limit below the default one is meant to end the solve.
+    if (finding.outcome == Outcome::iteration_limit && options_.max_iterations < Accuracy::kDefaultIterations)
+      return {};
+    if (last().claims_ray())
+      return last().is_final() || finding.error <= kConfirmedRay ? std::vector<Remedy>()
+                                                                 : std::vector{digits};
+    // A verified objective that cannot be told from 0 may hide a small value.
+    if (last().is_verified() && finding.may_be_zero && !last().plan.scalar.is_wide()) return {digits};
+    if (last().is_final() || (finding.evidence == Evidence::plausible && last().is_spared_confirmation()))
+      return {};
+    const bool has_stalled = finding.evidence == Evidence::none;
+    if (last().refit && last().refit->is_outside && !(has_stalled && finding.error < kNearlySolved))
+      return {refit, digits};
+    return has_stalled ? std::vector{refit, face, digits} : std::vector{face, refit, digits};
+  }
+
+  /// The plan of this attempt once more, in this arithmetic, and without a cost.
+  Step again(std::size_t attempt, Purpose purpose, Scalar scalar) const {
+    const Attempt& earlier = series_.attempts[attempt];
+    Step step{earlier.plan, purpose, earlier.place, attempt};
+    Plan& plan = step.plan;
+    plan.scalar = scalar;
+    plan.scaled = earlier.scaled;
+    plan.outline.reset();
+    plan.on_face = purpose == Purpose::face;
+    plan.approaches_in_double = false;
+    plan.start.reset();
+    const bool iterates_on = purpose == Purpose::refit && scalar.is_double() && earlier.result.is_iterative;
+    if (plan.method == MethodId::conjugate_gradients && !iterates_on) plan.method = MethodId::direct;
+    return step;
+  }
+
+  /// Gives the step the cost of so many solves. False unless it can be done, and is worth that.
+  bool is_afforded(Step& step, double solves, bool only_confirms) const {
+    const std::optional<Cost> cost = planner_.cost(step.plan, series_);
+    if (!cost) return false;
+    step.plan.cost = {cost->bytes, solves * cost->flops, solves * cost->call_flops};
+    return budget_.affords(step.plan, std::min(budget_.left_for_remedies(),
+                                               only_confirms ? solves * kSecondsForConfirmation : HUGE_VAL));
+  }
+
+  std::optional<Step> with_factorization() const {
+    if (series_.attempts.size() > 1 || last().plan.method != MethodId::conjugate_gradients ||
+        last().finding.is_conclusive() || last().finding.outcome == Outcome::iteration_limit)
+      return std::nullopt;
+    std::optional<Plan> plan = planner_.with_factorization(last());
+    return plan ? std::optional(Step{*std::move(plan), Purpose::direct, last().place}) : std::nullopt;
+  }
+
+  std::ptrdiff_t refits() const {
+    return std::ranges::count(series_.attempts, Purpose::refit, &Attempt::purpose);
+  }
+
+  /// Coordinates that did not help are no guide to further ones, and nor are those that were given up.
+  bool have_refits_failed() const {
+    const std::vector<Attempt>& all = series_.attempts;
+    for (std::size_t k = 1; k < all.size(); ++k) {
+      const bool has_helped = all[k].finding.error < all[all[k].follows].finding.error ||
+                              (all[k].refit && all[k].refit->is_outside);
+      if (all[k].purpose == Purpose::refit && !has_helped) return true;
+      if (all[k].purpose == Purpose::precision &&
+          all[k].follows < k - (all[k - 1].purpose == Purpose::face ? 2 : 1))
+        return true;
+    }
+    return refits() >= kMostRefits;
+  }
+
+  /// A smaller box may cut off feasible points, so long double comes first where it is at hand.
+  bool prefers_long_double() const {
+    Step step = again(last_, Purpose::precision, {Precision::extended});
+    return last().refit->cuts_proven_box && last().plan.scalar.is_double() &&
+           options_.precision == Precision::automatic && is_afforded(step, 1, false) &&
+           step.plan.seconds() <= Options::kDefaultBudget;
+  }
+
+  std::optional<Step> refit() const {
+    const std::optional<Refit>& better = last().refit;
+    if (!better || have_refits_failed() || prefers_long_double()) return std::nullopt;
+    if (last().finding.is_conclusive() && (!better->is_outside || last().finding.error <= kConfirmedError))
+      return std::nullopt;
+    // Long double gains little beside good coordinates, so they get double again.
+    Step step =
+        again(last_, Purpose::refit, last().plan.scalar.is_wide() ? last().plan.scalar : options_.scalar());
+    // The first new coordinates cost no more than the solve that was asked for, and are always tried.
+    if (!is_afforded(step, 1, false) && (refits() > 0 || step.plan.scalar.is_finer_than(options_.scalar())))
+      return std::nullopt;
+    step.plan.coordinates.boxes = better->boxes;
+    step.plan.outline = better->outline;
+    step.plan.scaled.reset();
+    return step;
+  }
+
+  std::optional<Step> on_face() const {
+    const Finding& finding = last().finding;
+    // A face is a guess, so only the whole program's moments can show that it has lost nothing.
+    if (series_.attempts.back().purpose == Purpose::face ||
+        finding.facts.point().support == Support::verified ||
+        (history_.has_objective && finding.evidence == Evidence::none))
+      return std::nullopt;
+    Step step = again(last_, Purpose::face, last().plan.scalar);
+    return is_afforded(step, kSolvesForFace, finding.is_conclusive()) ? std::optional(std::move(step))
+                                                                      : std::nullopt;
+  }
+
+  /// Where a finer run can go on from. A polynomial problem takes other points in wide arithmetic.
+  std::shared_ptr<const Point<double>> start_for(Scalar scalar) const {
+    if (history_.question == Question::bound && scalar.is_wide()) return nullptr;
+    const Attempt& whole = last().purpose == Purpose::face ? series_.attempts[last().follows] : last();
+    return whole.plan.scalar.is_double() ? whole.sound_iterate : whole.plan.start;
+  }
+
+  std::optional<Step> more_digits() const {
+    // A program's boxes that came from a failure, and led to no better result, are no place for more digits.
+    const bool goes_back = history_.question == Question::optimum && refits() > 0 && series_.kept != last_;
+    const Attempt& from = goes_back ? series_.answer() : last();
+    const Scalar present = last().plan.scalar;
+    const bool has_stalled = from.finding.evidence == Evidence::none && !from.claims_ray();
+    const bool only_confirms = from.finding.is_conclusive() && !from.claims_ray();
+    if (only_confirms && from.finding.error <= kConfirmedError && present.is_wide()) return std::nullopt;
+    // A stated precision is kept for solving, but a claim is still checked in a finer one.
+    if (has_stalled && options_.precision != Precision::automatic &&
+        !present.is_finer_than(options_.scalar()))
+      return std::nullopt;
+
+    const Scalar extended{Precision::extended}, quad{Precision::wide};
+    const Scalar octuple{Precision::wide, 256}, widest{Precision::wide, 512};
+    // A check wants as many digits as it can get, and a stalled solve as few as will do.
+    std::vector<Scalar> ladder = {octuple, quad};
+    if (!only_confirms) ladder.push_back(widest);
+    if (has_stalled) ladder = {quad, octuple, widest};
+    const bool is_near = from.finding.error < kNearlySolved;
+    if (has_stalled) ladder.insert(is_near ? ladder.begin() : ladder.end(), extended);
+    for (const Scalar scalar : ladder) {
+      Step step = again(goes_back ? series_.kept : last_, Purpose::precision, scalar);
+      if (!goes_back) step.plan.start = start_for(scalar);
+      if (!scalar.is_finer_than(present) || !is_afforded(step, 1, only_confirms)) continue;
+      // Far from a solution long double is a last resort, which may take only half of what is left.
+      if (scalar.is_wide() || is_near || 2 * step.plan.seconds() <= budget_.left_for_remedies()) return step;
+    }
+    return std::nullopt;
+  }
+
+  const Planner& planner_;
+  const History& history_;
+  const Options& options_;
+  const WorkBudget& budget_;
+  const Series& series_;
+  /// The place in the series of the attempt that the remedy is for.
+  std::size_t last_;
+};
+
+}  // namespace
+
+std::optional<Step> next_remedy(const Planner& planner, const History& history, const WorkBudget& budget) {
+  return history.series.empty() ? std::nullopt : Remedies(planner, history, budget).choose();
+}
+
+}  // namespace lissos

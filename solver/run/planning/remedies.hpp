@@ -1,0 +1,22 @@
+#pragma once
+
+#include "solver/run/planning/planner.hpp"
+
+namespace lissos {
+
+/// No wrong answer has been seen to hide a residual this small, so such a solution needs no confirmation.
+inline constexpr double kConfirmedError = 1e-15;
+
+/// A further attempt at the last relaxation, unless its answer is verified or no remedy is left.
+///
+/// What the last attempt lacks picks the remedies, in this order:
+///
+///     the solution lies outside the box        other coordinates, more digits
+///     the method stalled                       other coordinates, a face, more digits
+///     a solution could not be verified         a face, other coordinates, more digits
+///     a ray could not be verified              more digits
+///
+/// Before any of these, conjugate gradients that have given no answer make way for a factorization.
+std::optional<Step> next_remedy(const Planner& planner, const History& history, const WorkBudget& budget);
+
+}  // namespace lissos

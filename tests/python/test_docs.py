@@ -1,5 +1,6 @@
 """Runs the snippets of the README and the docs. Those of one page run in turn, in one folder."""
 
+import math
 import re
 import subprocess
 from pathlib import Path
@@ -11,17 +12,27 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+# The optima of each page's .pop snippets, in turn. All but the first and the third have a closed form.
+OPTIMA = {
+    "README.md": [-1.0316284535],
+    "pop-format.md": [-0.875, 0.01006, 1 / math.sqrt(3), 1, 1.25],
+    "structure.md": [0, -9 / 4 * (2 / 7) ** (1 / 3)],
+}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_snippets_run_and_links_lead_somewhere(page, build):
     Path("problem.pop").write_text("variables x\nminimize x^4 - x\n")
-    text, names = page.read_text(), {}
+    text, names, optima = page.read_text(), {}, []
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         # test_gallery.py runs the gallery's scripts whole.
         if language == "python" and page.name != "gallery.md":
             exec(code, names)
             assert "result" not in names or names["result"].status == "optimal"
         elif language == "pop":
-            assert lissos.solve(code).status == "optimal"
+            result = lissos.solve(code)
+            assert result.status == "optimal"
+            optima.append(result.objective)
         elif language == "sh":
             subprocess.run(["bash", "-e", "-c", code], check=True)
         elif language == "c":
@@ -31,6 +42,7 @@ def test_snippets_run_and_links_lead_somewhere(page, build):
             flags = [f"-I{ROOT}/solver/api", f"-L{build}/lib", "-llissos", f"-Wl,-rpath,{build}/lib"]
             subprocess.run(["cc", "-std=c99", "main.c", *flags], check=True)
             assert b'"optimal"' in subprocess.check_output("./a.out")
+    assert optima == pytest.approx(OPTIMA.get(page.name, []), abs=1e-5)
     for target, anchor in re.findall(
         r"\]\(([^)#]*)#?([^)]*)\)", re.sub(r"```.*?```", "", text, flags=re.DOTALL)
     ):

@@ -19,7 +19,7 @@ def reasons_in(report: Path) -> Iterator[str]:
 
 def count_tagged(build: Path, tag: str) -> int:
     # Catch2's exit status is the number of tests that it has listed.
-    listing = [build / "bin" / "lissos_tests", "--list-test-names-only", tag]
+    listing = [str(build / "bin" / "lissos_tests"), "--list-test-names-only", tag]
     return len(subprocess.run(listing, capture_output=True, check=False).stdout.splitlines())
 
 

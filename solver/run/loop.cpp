@@ -79,10 +79,10 @@ void make_attempts(const Planner& planner, History& history, Run& run, const Att
     AttemptRecord record = record_of(history.series.back().attempts.back(), run.stopping());
     record.iterations = run.iterations() - iterations;
     record.seconds = run.seconds() - seconds;
-    const double share = record.iterations > 0 ? record.iterations / Cost::iterations(step.plan.scalar) : 1;
+
     // A factorization after conjugate gradients is still the solve that was asked for.
     run.book(std::move(record),
-             {share * step.plan.seconds(), step.purpose > Purpose::direct ? step.plan.seconds() : 0});
+             {step.plan.seconds(), step.purpose > Purpose::direct ? step.plan.seconds() : 0});
   }
 }
 

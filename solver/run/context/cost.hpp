@@ -21,27 +21,23 @@ struct Cost {
     return {bytes, seconds * kFlopsPerSecond / kIterations};
   }
 
-  /// Each digit takes more of them.
-  static double iterations(Scalar scalar) {
-    return kIterations * (scalar.is_wide() ? 1 + scalar.bits / 100.0 : 1);
-  }
-
   /// The work of a whole solve. Its unit, here and in all plans, is a second on two cores of today.
   double seconds(Scalar scalar = {}) const {
     // Matrix products grow with the square of the digits, and the rest linearly. The factors are fitted to
     // programs with many unknowns, which are the slowest.
     const double pieces = std::max(scalar.bits, Wide::kQuadBits) / 22.0 + 1;
     const double slowness = scalar.is_wide() ? pieces * (2.5 + 0.45 * pieces) : scalar.is_double() ? 1 : 12;
-    // Tiny blocks gain little from BLAS, so other scalars slow them less.
-    return iterations(scalar) * ((flops - call_flops) * slowness + call_flops * std::sqrt(slowness)) /
+    // Each digit takes more iterations. Tiny blocks gain little from BLAS, so other scalars slow them less.
+    const double iterations = kIterations * (scalar.is_wide() ? 1 + scalar.bits / 100.0 : 1);
+    return iterations * ((flops - call_flops) * slowness + call_flops * std::sqrt(slowness)) /
            kFlopsPerSecond;
   }
 };
 
-/// The predicted seconds of the attempts that one call has made, each for the iterations that it took.
+/// The predicted seconds of the attempts that one call has made.
 struct Work {
   double seconds = 0;
-  /// What was predicted beforehand for the remedies among them.
+  /// The part that went into remedies, which are the further attempts at a relaxation.
   double on_remedies = 0;
 };
 

@@ -10,8 +10,8 @@ inline constexpr double kBudgetsForFirstBound = 20;
 /// A relaxation that takes fewer seconds is solved as it is, with no cheaper one before it.
 inline constexpr double kNoticedSeconds = 1;
 
-/// What one call may still spend. All of it is work that is predicted from sizes and counted in iterations,
-/// in the seconds of Cost, so a busy machine gives the same answer as an idle one.
+/// What one call may still spend. All of it is predicted work, in the seconds of Cost, so a busy machine
+/// gives the same answer as an idle one.
 class WorkBudget {
  public:
   /// `begun` is the text of a plan that a checkpoint holds an iterate of.

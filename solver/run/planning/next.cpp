@@ -97,7 +97,7 @@ class Climb {
     }
     if (count > 0 && from != &all.back().answer()) return std::nullopt;
     if (count >= kMostIdleOrders && !has_risen_since(all.size() - kMostIdleOrders)) return std::nullopt;
-    const double seconds = std::min({share, most, budget_.left()});
+    const double seconds = std::min({share, most, seconds_for(place.order)});
     std::optional<Plan> plan = planner_.raised(*from, seconds);
     if (!plan) return std::nullopt;
     Step step{*std::move(plan), Purpose::degrees, place};
@@ -108,7 +108,7 @@ class Climb {
 
   /// What may make this relaxation needless, at a fraction of its cost.
   std::optional<Step> before(const Plan& relaxation, const Place& place) {
-    const double seconds = relaxation.seconds(), spare = budget_.left() - seconds;
+    const double seconds = relaxation.seconds(), spare = seconds_for(place.order) - seconds;
     if (options_.climb && options_.sparsity == Sparsity::automatic && seconds >= kNoticedSeconds &&
         !has_begun(place, Purpose::shortcut)) {
       const bool will_follow = spare >= 0 && budget_.fits(relaxation.cost);

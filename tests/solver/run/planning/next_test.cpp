@@ -321,6 +321,18 @@ TEST_CASE("degrees are raised before a long relaxation while the bound rises", "
   run_with_threads(2, [&] { CHECK(script.route(candidates) == route); });
 }
 
+TEST_CASE("without a bound, raised degrees have the budget of the relaxation that they may save", "[next]") {
+  Script script(Question::bound);
+  script.history.is_bounded = true;
+  script.options.budget = 10;
+  script.options.attempts = 1;
+  script.planner.seconds = 20;
+  script.planner.raised_seconds = 0.1;
+  // A point refutes the first bound, whose moments still say where to raise the degrees.
+  script.history.best_point = FeasiblePoint{{0}, 3};
+  run_with_threads(2, [&] { CHECK(script.route({bound_of(4), bound_of(3)}) == "1 raised"); });
+}
+
 TEST_CASE("mixed degrees that were asked for are raised, and never followed by a whole order", "[next]") {
   Script script(Question::bound);
   script.options.sparsity = Sparsity::mixed;

@@ -235,7 +235,8 @@ class OptimumGoal final : public Goal<T> {
     }
     for (Index k = 0; k < length(program_.zeros); ++k) {
       const Index column = conic.c.size() - length(program_.zeros) + k;
-      const T miss = abs(conic.c[column] + conic.a.col(column).dot(candidate.y));
+      const T of_unknowns = candidate.y.size() > 0 ? conic.a.col(column).dot(candidate.y) : T(0);
+      const T miss = abs(conic.c[column] + of_unknowns);
       residual = std::max(residual, miss / sizes_[violations.size() + k].at(candidate.y));
       effect += miss * abs(candidate.x[column]);
     }

@@ -158,6 +158,38 @@ TEST_CASE("a dry run lists the relaxations that the solve takes", "[attempts]") 
   CHECK_FALSE(line.empty());
 }
 
+TEST_CASE("a dry run names shortcuts, and what the budget or the memory rules out", "[attempts]") {
+  const auto [text, options, words] = GENERATE(table<std::string, OptionList, std::string>({
+      {quartic_on_sphere(12), {}, "order 2: a local minimum, certified directly; predicted"},
+      {large_feasibility_program(), {}, "an interior point, in factored form; predicted"},
+      {quartic_on_sphere(6), {{"budget", "0"}}, "more than the budget allows"},
+      {quartic_on_sphere(12), {{"memory-limit", "0.001"}}, "more than the memory allows"},
+  }));
+  const SolverPointer solver = new_solver(options);
+  REQUIRE(lissos_read_string(solver.get(), text.c_str()) == LISSOS_OK);
+  const char* const lines = lissos_preview(solver.get());
+  REQUIRE(lines != nullptr);
+  CHECK_THAT(lines, Catch::Contains(words));
+}
+
+TEST_CASE("a symmetry survives the loss of an unused variable", "[attempts]") {
+  const Result result = solve_pop(
+      "variables w x y\nsymmetry x y\nminimize (x - 1)^4 + (y - 1)^4 + (x - y)^2 + (x + y - 2)^2 + 1");
+  CHECK(has_reduction(result, "unused variables"));
+  CHECK(has_reduction(result, "permutation symmetry"));
+  check_optimum(result, 1);
+}
+
+TEST_CASE("independent parts keep their held products", "[attempts]") {
+  // The long product is 0, so the first part asks for a >= 1.
+  const std::string text = variables_line(4) +
+                           "polynomial v degree 4\nunknowns a b\nminimize a + b\nsubject to\n" +
+                           "a - 1  + v*(1" + for_each_variable(4, " + x{0}") + ")^2 is sos\nv = 0\nb >= 2";
+  const Result result = solve_pop(text);
+  CHECK(has_reduction(result, "independent parts"));
+  CHECK(result["objective"] == near(3, 1e-6, 0));
+}
+
 TEST_CASE("load, a checkpoint and an unreached limit change neither attempts nor answer",
           "[attempts][slow]") {
   std::vector<std::pair<std::string, OptionList>> sample = {

@@ -229,6 +229,61 @@ TEST_CASE("options, obstacles and first-order steps end a series", "[next]") {
   CHECK(rough.route({stalled_at(0.1)}) == "1");
 }
 
+TEST_CASE("conjugate gradients go on in new boxes, and end at their limit of iterations", "[next]") {
+  Script script;
+  script.options.max_iterations = 5;
+  script.planner.has_faces = true;
+  script.planner.lists[{1, false}] = {plan_taking(1e-4)};
+  script.planner.lists[{1, false}][0].method = MethodId::conjugate_gradients;
+  Candidate first = with_refit(stalled_at(0.1), true);
+  first.result.is_iterative = true;
+  const bool is_cut = GENERATE(false, true);
+  if (is_cut) first.finding.outcome = Outcome::iteration_limit;
+  CHECK(script.route({first, verified_solution()}) == (is_cut ? "1" : "1 refit"));
+  CHECK(script.last().answer().plan.method == MethodId::conjugate_gradients);
+}
+
+TEST_CASE("long double is the first remedy near a solution, and far from one the last", "[next]") {
+  // Quad is out of reach at both costs, and long double takes 12 times as long as double.
+  const auto [seconds, error, route] = GENERATE(
+      table<double, double, std::string>({{2, 0.1, "1 extended"}, {4, 0.1, "1"}, {4, 1e-5, "1 extended"}}));
+  Script script;
+  script.planner.seconds = seconds;
+  run_with_threads(2, [&] { CHECK(script.route({stalled_at(error)}) == route); });
+}
+
+TEST_CASE("a proven box shrinks at once if long double would be slow", "[next]") {
+  Script script;
+  script.planner.seconds = GENERATE(4, 100);
+  run_with_threads(2, [&] {
+    CHECK(script.route({with_refit(stalled_at(1e-5), false, true), verified_solution()}) == "1 refit");
+  });
+}
+
+TEST_CASE("a solution with a tiny residual needs no new box, and in wide arithmetic no check", "[next]") {
+  CHECK(Script().route({with_refit(solution_with(Evidence::plausible, 1e-16), true),
+                        solution_with(Evidence::plausible, 1e-40)}) == "1 256");
+  // A ray that the judge could not look at is checked like any other.
+  CHECK(Script().route({ray_with(Evidence::none, 0.1), ray_with(Evidence::verified, 0)}) == "1 256");
+}
+
+TEST_CASE("new boxes in more digits must fit in the budget", "[next]") {
+  Script script;
+  script.planner.seconds = 0.8;
+  run_with_threads(2, [&] {
+    CHECK(script.route({stalled_at(0.1), with_refit(stalled_at(0.01), true)}) == "1 quad");
+  });
+}
+
+TEST_CASE("more digits after a face are for the whole program", "[next]") {
+  Script script;
+  script.planner.has_faces = true;
+  const Candidate plausible = solution_with(Evidence::plausible, 1e-9);
+  CHECK(script.route({plausible, plausible, with_refit(solution_with(Evidence::doubtful, 1e-20), true),
+                      verified_solution()}) == "1 face 256 refit");
+  CHECK_FALSE(script.last().attempts[2].plan.on_face);
+}
+
 TEST_CASE("real squares follow Hermitian ones unless those leave nothing to gain", "[next]") {
   Script optimum, feasibility;
   optimum.planner.is_hermitian = feasibility.planner.is_hermitian = true;
@@ -303,6 +358,46 @@ TEST_CASE("a shortcut comes once before each order, within the budget", "[next]"
   problem.planner.shortcut_seconds = 14;
   problem.planner.lists[{1, false}] = {plan_taking(1), plan_taking(1)};
   run_with_threads(2, [&] { CHECK(problem.route({{}, bound_of(1)}) == "shortcut 1 1 shortcut"); });
+}
+
+TEST_CASE("a shortcut that needs more than is left is not begun", "[next]") {
+  Script script(Question::bound);
+  script.planner.shortcut_seconds = 20;
+  script.planner.seconds = 6;
+  run_with_threads(2, [&] { CHECK(script.route({{}, bound_of(1)}) == "shortcut 1"); });
+}
+
+TEST_CASE("a climb that began below its order may take many budgets for that order", "[next]") {
+  Script script(Question::bound);
+  Plan odd = plan_taking(1);
+  odd.degrees.odd = true;
+  script.planner.seconds = 100;
+  script.planner.lists[{1, false}] = {odd, plan_taking(100)};
+  run_with_threads(2, [&] {
+    // Past the budget, the second gets no remedy.
+    CHECK(script.route({ray_with(Evidence::unchecked, 0, Status::no_certificate), stalled_at(0.1)}) == "1 1");
+  });
+}
+
+TEST_CASE("a relaxation that does not fit in memory is passed over for raised degrees", "[next]") {
+  Script script(Question::bound);
+  script.planner.lists[{2, false}] = {plan_taking(20, 2)};
+  script.planner.lists[{2, false}][0].cost.bytes = HUGE_VAL;
+  script.planner.raised_seconds = 0.1;
+  run_with_threads(2, [&] { CHECK(script.route({bound_of(1)}) == "1 raised raised raised"); });
+  CHECK(script.history.declined.size() == 1);
+}
+
+TEST_CASE("mixed degrees are raised up to a stated order, but not at the lowest", "[next]") {
+  Script script(Question::bound);
+  script.options.sparsity = Sparsity::mixed;
+  script.options.climb = script.planner.climbs = false;
+  script.options.order = GENERATE(std::optional<int>(), std::optional(2));
+  script.planner.lists[{1, false}] = {plan_taking(0.1)};
+  script.planner.lists[{1, false}][0].structure.mixed = true;
+  script.planner.raised_seconds = 0.1;
+  CHECK(script.route({bound_of(1, Evidence::none, 1e-5), bound_of(1)}) ==
+        (script.options.order ? "1 extended raised raised raised" : "1 extended"));
 }
 
 TEST_CASE("degrees are raised before a long relaxation while the bound rises", "[next]") {

@@ -11,11 +11,12 @@ struct Reduced {
   /// Each is solved by itself, as the same kind of problem, and with the reductions that follow in the table.
   /// All of them must be feasible for the whole to be.
   std::vector<Statement> parts;
-  /// How they stand to the statement. The driver drops what this does not let come back. If that leaves no
+  /// How they stand to the statement. The session drops what this does not let come back. If that leaves no
   /// answer, it goes on without the reduction.
   Fidelity fidelity = Fidelity::exact;
   /// The statement's result, from those of the parts. The list ends early at a part that is infeasible, or
-  /// that a limit has stopped. Nothing makes the driver go on without the reduction.
+  /// that a limit has stopped. In a dry run the results are empty. If it returns std::nullopt, the session
+  /// goes on without the reduction.
   std::function<std::optional<Result>(std::vector<Result>)> lift;
 };
 

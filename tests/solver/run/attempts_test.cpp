@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "tests/support/collections.hpp"
+#include "tests/support/formulations.hpp"
 #include "tests/support/reductions.hpp"
 #include "tests/support/scratch_cache.hpp"
 
@@ -100,7 +101,10 @@ TEST_CASE("each reduction is named in the attempts that it serves", "[attempts]"
       {"fitted boxes", collection("reports").at("roa_small_level.pop"), 1e-6},
   }));
   CAPTURE(name);
-  const Result result = solve_unchecked(text);
+  // A polynomial problem with quotients has no certificate in its own terms, so its value is the whole test.
+  const Scope scope = read_pop(decode_source("test", text));
+  const bool has_recheck = scope.is_plain() || !scope.statement.unknowns.empty();
+  const Result result = has_recheck ? solve_any_program(text) : solve_unchecked(text);
   CHECK(has_reduction(result, name));
   REQUIRE(result["status"] == "optimal");
   CHECK(result[result.contains("bound") ? "bound" : "objective"] == near(value, 2e-6, 0));

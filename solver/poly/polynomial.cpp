@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "interp/base/limits.hpp"
 
@@ -43,6 +44,26 @@ std::pair<Rational, Rational> chebyshev_values(int k, const Rational& x) {
 
 Rational basis_value(Family family, int k, const Rational& x) {
   return family == Family::monomial ? power(x, k) : chebyshev_values(k, x).first;
+}
+
+/// The value of a polynomial in one variable, by Clenshaw's recurrence or Horner's. It works in integers over
+/// one denominator, since reducing each step's fraction costs far more than the step.
+Rational value_by_recurrence(const Polynomial& p, int variable, const Rational& x) {
+  Integer common = 1;
+  for (const auto& term : p.terms()) common = lcm(common, denominator(term.second));
+  const bool is_chebyshev = p.family() == Family::chebyshev;
+  const Integer top = numerator(x), bottom = denominator(x), bottom_squared = bottom * bottom;
+  Integer value = 0, previous = 0, scale = 1;
+  for (int k = p.degree(); k >= 0; --k) {
+    poll_limits();
+    const Rational coefficient = p.coefficient(k > 0 ? Monomial{{variable, k}} : Monomial{});
+    Integer next = numerator(coefficient) * (common / denominator(coefficient)) * scale;
+    next += (is_chebyshev && k > 0 ? 2 : 1) * top * value;
+    if (is_chebyshev) next -= bottom_squared * previous;
+    previous = std::exchange(value, std::move(next));
+    if (k > 0) scale *= bottom;
+  }
+  return Rational(value) / Rational(common * scale);
 }
 
 /// Terms that agree in their first factors are neighbours in the map, so each factor is expanded once for
@@ -263,6 +284,9 @@ Polynomial restrict_to(const Polynomial& p, int variable, const Rational& value)
 }
 
 Rational evaluate_exactly(const Polynomial& p, std::span<const Rational> point) {
+  // The recurrence takes a step for every degree, so it pays where there is a term for every other one.
+  if (const std::vector<int> used = p.variables(); used.size() == 1 && 2 * std::ssize(p.terms()) > p.degree())
+    return value_by_recurrence(p, used[0], point[used[0]]);
   const auto value = [&](Factor factor) -> Univariate {
     return {{0, basis_value(p.family(), factor.power, point[factor.variable])}};
   };

@@ -54,4 +54,15 @@ TEST_CASE("rationals convert to and from long double", "[polynomial]") {
   CHECK(std::abs(approximate(long_third) * 3 - 1) < 1e-18L);
 }
 
+TEST_CASE("the exact value in one variable is the sum of the terms' values", "[polynomial]") {
+  const Family family = GENERATE(Family::monomial, Family::chebyshev);
+  const int degree = GENERATE(1, 2, 7, 60);
+  const int step = GENERATE(1, 2, 5);
+  Polynomial p(family);
+  for (int k = degree; k >= 0; k -= step)
+    p.add_term(k > 0 ? Monomial{{1, k}} : Monomial{}, Rational(k * k % 11 - 6, k + 3));
+  for (const Rational& x : {Rational(0), Rational(-1), Rational(-22, 7), Rational(0.3)})
+    CHECK(evaluate_exactly(p, std::vector<Rational>{5, x}) == restrict_to(p, 1, x).coefficient({}));
+}
+
 }  // namespace lissos::test

@@ -20,7 +20,7 @@ Facts unboundedness_from_family(const Facts& family, std::string reason) {
 }
 
 Facts optimum_on_face(const Facts& face, const Facts& whole, double tolerance) {
-  const Facts point = face.through(Fidelity::inner).only_verified();
+  Facts point = face.through(Fidelity::inner).only_verified();
   const Facts::Level& bound = whole.bound();
   if (bound.support == Support::none) return point;
   Facts tight = Notary::bound(bound.support, bound.value, bound.unit / kTestedGapFactor);

@@ -14,7 +14,8 @@ using Optimizer =
 /// The interior-point method as an optimizer, with checkpoints, and in double with the Toeplitz oracle where
 /// that suits. The plan and the run must outlive it.
 template <class T>
-struct InteriorPointRun {
+class InteriorPointRun {
+ public:
   static Optimizer<T> direct(const Plan& plan, Run& run);
 };
 

@@ -9,7 +9,8 @@ namespace lissos {
 ///
 ///     scale -> relax -> optimize -> check -> restore
 template <class T>
-struct RelaxationSolve {
+class RelaxationSolve {
+ public:
   static Candidate candidate(const Preparation& preparation, const Plan& plan, const Optimizer<T>& optimize,
                              Run& run);
 };

@@ -38,6 +38,7 @@ std::vector<Polynomial> contributions(const Statement& statement, const Affine& 
     sums[known ? nullptr : &owner_of(statement, j)].add(known ? Rational(1) : scalars[j], p);
   }
   std::vector<Polynomial> all;
+  all.reserve(sums.size());
   for (auto& sum : sums) all.push_back(std::move(sum.second));
   return all;
 }

@@ -262,7 +262,7 @@ class Reformulator {
 Facts Reformulation::lifted(Facts facts) const {
   for (const Fidelity change : changes) facts = facts.through(change);
   if (!rounded) return facts;
-  const Facts kept = facts.through(Fidelity::rounded);
+  Facts kept = facts.through(Fidelity::rounded);
   if (!has_slack) return kept;
   // The slack makes the problem an outer one, which is also far nearer to the user's than any tolerance.
   return facts.through(Fidelity::outer)

@@ -117,6 +117,12 @@ struct Script {
   History history;
 };
 
+std::string route_on_two_threads(Script& script, const std::vector<Candidate>& candidates) {
+  std::string route;
+  run_with_threads(2, [&] { route = script.route(candidates); });
+  return route;
+}
+
 }  // namespace
 
 TEST_CASE("a stalled solve gets other coordinates, and then more digits", "[next]") {
@@ -249,7 +255,7 @@ TEST_CASE("long double is the first remedy near a solution, and far from one the
       table<double, double, std::string>({{2, 0.1, "1 extended"}, {4, 0.1, "1"}, {4, 1e-5, "1 extended"}}));
   Script script;
   script.planner.seconds = seconds;
-  run_with_threads(2, [&] { CHECK(script.route({stalled_at(error)}) == route); });
+  CHECK(route_on_two_threads(script, {stalled_at(error)}) == route);
 }
 
 TEST_CASE("a proven box shrinks at once if long double would be slow", "[next]") {
@@ -413,7 +419,7 @@ TEST_CASE("degrees are raised before a long relaxation while the bound rises", "
   script.planner.seconds = 20;
   script.planner.lists[{1, false}] = {plan_taking(0.1)};
   script.planner.raised_seconds = raised_seconds;
-  run_with_threads(2, [&] { CHECK(script.route(candidates) == route); });
+  CHECK(route_on_two_threads(script, candidates) == route);
 }
 
 TEST_CASE("without a bound, raised degrees have the budget of the relaxation that they may save", "[next]") {

@@ -12,6 +12,28 @@ constexpr double kBelievedRay = 1e-18;
 
 }  // namespace
 
+Finding Finding::of(Facts facts, double error) {
+  const bool is_empty = holds(facts.infeasibility());
+  Finding finding{is_empty ? Status::infeasible : Status::optimal, Evidence::none,
+                  is_empty ? Outcome::primal_infeasible : Outcome::optimal, error};
+  finding.take(std::move(facts));
+  return finding;
+}
+
+void Finding::take(Facts own) {
+  facts = std::move(own);
+  const Support support = std::max(facts.bound().support, facts.infeasibility());
+  evidence = support == Support::verified ? Evidence::verified
+             : holds(support)             ? Evidence::plausible
+                                          : Evidence::none;
+}
+
+bool Finding::is_verified() const {
+  return evidence == Evidence::verified &&
+         std::max({facts.point().support, facts.bound().support, facts.infeasibility(),
+                   facts.improving_ray()}) == Support::verified;
+}
+
 Finding Finding::given(const Finding& feasibility) const {
   if (feasibility.claim == Status::infeasible) return feasibility;
   if (!feasibility.is_conclusive()) return {Status::optimal, Evidence::none, feasibility.outcome};

@@ -37,6 +37,13 @@ struct Finding {
   /// What has refuted the solution, in words; empty if nothing has.
   std::string objection{};
 
+  /// Of a checker that has run no method: a point and a bound with this error, or infeasibility.
+  static Finding of(Facts facts, double error);
+  /// Takes these facts of its solution in place of its own.
+  void take(Facts own);
+  /// Whether a checker has verified what it suggests.
+  bool is_verified() const;
+
   /// A direction of improvement makes a problem unbounded only if it has a point to start from. This is the
   /// finding of such a ray together with that of the same problem without its objective.
   Finding given(const Finding& feasibility) const;

@@ -25,12 +25,13 @@ constexpr double kWideZeroUnit = 1e-12;
 template <class T>
 class BoundGoal final : public Goal<T> {
  public:
-  BoundGoal(const ScaledProblem& problem, const Relaxation<T>& relaxation, const Plan& plan)
-      : problem_(problem),
+  BoundGoal(const ProgramScaling& scaling, const Relaxation<T>& relaxation, const Plan& plan)
+      : problem_(*scaling.bound()),
         relaxation_(relaxation),
         plan_(plan),
-        size_(approximate(problem.size)),
-        offset_(approximate(problem.offset)) {}
+        sign_(-scaling.sign),
+        size_(approximate(problem_.size())),
+        offset_(approximate(problem_.offset)) {}
 
   void watch(Settings<T>& settings) override {
     settings.measure = [this](Solution<T>& candidate) { measure(candidate); };
@@ -95,17 +96,18 @@ class BoundGoal final : public Goal<T> {
     Progress& progress = candidate.progress;
     has_diverged_ |= upper < -kDivergedObjective && progress.primal_residual < 1 / kDivergedObjective;
     progress.primal_objective =
-        static_cast<double>(problem_.sign * (offset_ + size_ * static_cast<long double>(upper)));
+        static_cast<double>(sign_ * (offset_ + size_ * static_cast<long double>(upper)));
     progress.dual_objective =
-        static_cast<double>(problem_.sign * (offset_ + size_ * static_cast<long double>(lower)));
+        static_cast<double>(sign_ * (offset_ + size_ * static_cast<long double>(lower)));
     progress.dual_residual = static_cast<double>(BoxResidual<T>::size(relaxation_, candidate) / unit);
     progress.gap = static_cast<double>(std::max(abs(upper - lower), candidate.s.dot(candidate.z)) / unit);
     is_early_ &= progress.error() >= kSoundError;
   }
 
-  const ScaledProblem& problem_;
+  const ScaledRequirement& problem_;
   const Relaxation<T>& relaxation_;
   const Plan& plan_;
+  int sign_;
   long double size_;
   long double offset_;
   bool has_diverged_ = false;
@@ -141,11 +143,11 @@ template <class T>
 class OptimumGoal final : public Goal<T> {
  public:
   OptimumGoal(const ScaledStatement& scaled, const Relaxation<T>& relaxation)
-      : scaled_(scaled),
+      : scaling_(*scaled.scaling),
         program_(scaled.program),
         relaxation_(relaxation),
-        offset_(approximate(scaled.offset)),
-        factor_(scaled.sign * approximate(scaled.size)) {
+        offset_(approximate(scaling_.offset)),
+        factor_(scaling_.sign * approximate(scaling_.size)) {
     for (const ScaledSos& sos : program_.constraints) sizes_.emplace_back(sos.p.entries);
     for (const Affine& zero : program_.zeros) sizes_.emplace_back(std::span(&zero, 1));
   }
@@ -169,7 +171,7 @@ class OptimumGoal final : public Goal<T> {
   std::optional<std::vector<Rational>> check(const Judge<T>& judge, Solution<T>& solution,
                                              Candidate& candidate) override {
     Finding& finding = candidate.finding = judge.finding(solution);
-    finding.facts = finding.facts.in_units(scaled_.sign * scaled_.offset, scaled_.size);
+    finding.facts = finding.facts.in_units(scaling_.sign * scaling_.offset, scaling_.size);
     const bool ray = is_ray(solution.outcome);
     candidate.functionals = candidate.last_functionals =
         relaxation_.functionals(ray ? solution.x : solution.last_x);
@@ -253,7 +255,7 @@ class OptimumGoal final : public Goal<T> {
     if (!has_objective()) progress.gap = progress.dual_residual = 0;
   }
 
-  const ScaledStatement& scaled_;
+  const ProgramScaling& scaling_;
   const ScaledProgram& program_;
   const Relaxation<T>& relaxation_;
   /// The user's objective is offset + factor * cost^T u.
@@ -267,7 +269,7 @@ class OptimumGoal final : public Goal<T> {
 template <class T>
 std::unique_ptr<Goal<T>> Goal<T>::of(const ScaledStatement& scaled, const Relaxation<T>& relaxation,
                                      const Plan& plan) {
-  if (scaled.problem) return std::make_unique<BoundGoal<T>>(*scaled.problem, relaxation, plan);
+  if (scaled.bound()) return std::make_unique<BoundGoal<T>>(*scaled.scaling, relaxation, plan);
   return std::make_unique<OptimumGoal<T>>(scaled, relaxation);
 }
 

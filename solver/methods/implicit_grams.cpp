@@ -9,12 +9,11 @@
 #include "interp/base/limits.hpp"
 #include "interp/base/phases.hpp"
 #include "interp/maps/toeplitz_map.hpp"
+#include "solver/judge/absorption/sound_iterates.hpp"
 
 namespace lissos {
 namespace {
 
-// A judge is shown iterates at these intervals in mu, which are those at which it keeps them.
-constexpr double kShownSpacing = 30;
 // The second run starts from an iterate with at least this many times the mu of the first one's best. Each
 // start whose Gram matrices are not definite multiplies that again.
 constexpr double kFallbackMu = 30;
@@ -146,7 +145,7 @@ class ImplicitRun {
     for (; stopping_.accept && settings_.visit && shown_ < path_.size() && path_[shown_].mu >= least_mu;
          ++shown_) {
       const auto& [point, mu] = path_[shown_];
-      if (kShownSpacing * mu > shown_mu_) continue;
+      if (SoundIterates<double>::kSpacing * mu > shown_mu_) continue;
       std::optional<Point<double>> whole = lifted(point);
       if (!whole) continue;
       settings_.visit({std::move(*whole), {}, {}, mu});
@@ -161,7 +160,7 @@ class ImplicitRun {
       ++unfit_;
       return false;
     }
-    show_path(kShownSpacing * candidate.progress.mu);
+    show_path(SoundIterates<double>::kSpacing * candidate.progress.mu);
     if (stopping_.accept && !stopping_.accept(*whole)) return false;
     accepted_ = std::move(whole);
     if (!is_ray(accepted_->outcome)) accepted_->outcome = Outcome::optimal;

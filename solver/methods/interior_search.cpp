@@ -60,12 +60,10 @@ Candidate find_interior_point(const Statement& statement, const Plan& plan, Run&
       search_with_margin(*equations, plan.allowed_seconds / search_step_seconds(prepared.requirements), run);
   if (!point) return {};
 
-  Candidate candidate{{Status::optimal, Evidence::verified, Outcome::optimal, 0}, *std::move(point)};
-  Result& result = candidate.result;
-  result.newton = "factored";
-  result.objective = known_part(statement.objective).coefficient({});
-  candidate.finding.facts = result.facts.in_units((statement.maximize ? -1 : 1) * *result.objective, 1);
-  return candidate;
+  point->newton = "factored";
+  point->objective = known_part(statement.objective).coefficient({});
+  return {Finding::of(point->facts.in_units((statement.maximize ? -1 : 1) * *point->objective, 1), 0),
+          *std::move(point)};
 }
 
 }  // namespace lissos

@@ -44,7 +44,7 @@ class ConjugateGradients final : public Method {
 class DouglasRachford final : public Method {
   std::optional<Cost> cost(const Preparation& preparation, const Plan& plan) const override {
     if (preparation.question() != Question::bound || !plan.scalar.is_double() ||
-        !is_proven(preparation.scaled_problem(plan.coordinates)->box))
+        !is_proven(preparation.scaling(plan)->bound()->box))
       return std::nullopt;
     return splitting_cost(relaxation_of(plan));
   }
@@ -81,16 +81,15 @@ class InnerCones final : public Method {
 class LocalCertification final : public Method {
   std::optional<Cost> cost(const Preparation& preparation, const Plan& plan) const override {
     if (preparation.question() != Question::bound) return std::nullopt;
-    return local_certificate_cost(*preparation.scaled_problem(plan.coordinates), plan);
+    return local_certificate_cost(preparation.bound(plan.coordinates.real), plan);
   }
   Candidate solve(const Preparation& preparation, const Plan& plan, Run& run) const override {
-    LocalCertificate found = certify_local_minimum(preparation.problem(),
-                                                   *preparation.scaled_problem(plan.coordinates), plan, run);
+    LocalCertificate found =
+        certify_local_minimum(preparation.problem(), preparation.bound(plan.coordinates.real), plan, run);
     Candidate candidate;
     candidate.points = std::move(found.points);
     if (!holds(found.facts.bound())) return candidate;
-    candidate.finding = {Status::optimal, Evidence::verified, Outcome::optimal, found.error};
-    candidate.finding.facts = found.facts;
+    candidate.finding = Finding::of(found.facts, found.error);
     Result& result = candidate.result;
     // An exact certificate is made from the plan, and needs none of the relaxation's other reductions.
     result.plan = plan;

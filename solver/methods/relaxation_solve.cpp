@@ -22,7 +22,7 @@ struct RelaxationRun {
   // long as double will do.
   RelaxationRun(const ScaledStatement& scaled, const Plan& plan, Run& run)
       : relaxation(scaled.program, run.observer(),
-                   {false, plan.coordinates.weighted && (!scaled.problem || std::is_same_v<T, Wide>)}),
+                   {false, plan.coordinates.weighted && (!scaled.bound() || std::is_same_v<T, Wide>)}),
         goal(Goal<T>::of(scaled, relaxation, plan)),
         settings(run.settings<T>(plan)) {
     goal->watch(settings);
@@ -49,11 +49,11 @@ Candidate checked_run(const ScaledStatement& scaled, const Plan& plan, const Opt
     if (const auto unknowns = own.goal->check(judge, solution, own.candidate)) {
       std::vector<Representation> terms = own.relaxation.representations(solution);
       const WithoutLimits finishing;
-      scaled.restore(*unknowns, std::move(terms), own.candidate.result);
+      scaled.restore(*unknowns, std::move(terms), plan.degrees, own.candidate.result);
     }
   } catch (const Error& error) {
     // A bound stands even if a limit leaves no time to write its certificate down.
-    if (error.fault() != Fault::interrupted || !scaled.problem) throw;
+    if (error.fault() != Fault::interrupted || !scaled.bound()) throw;
   }
   return std::move(own.candidate);
 }
@@ -98,12 +98,9 @@ std::optional<std::vector<std::vector<Matrix<Wide>>>> singular_grams(const Scale
 template <class T>
 Candidate first_candidate(const ScaledStatement& scaled, const Plan& plan, const Optimizer<T>& optimize,
                           Run& run) {
-  if (const Facts facts = scaled.problem ? check_equations(scaled.program) : Facts();
-      holds(facts.infeasibility())) {
-    Candidate candidate{{Status::infeasible, Evidence::verified, Outcome::primal_infeasible, 0}};
-    candidate.finding.facts = facts;
-    return candidate;
-  }
+  if (const Facts facts = scaled.bound() ? check_equations(scaled.program) : Facts();
+      holds(facts.infeasibility()))
+    return {Finding::of(facts, 0)};
   Plan from_double = plan;
   from_double.start = plan.approaches_in_double ? approach_in_double(scaled, plan, run) : nullptr;
   if (from_double.start) {
@@ -123,7 +120,7 @@ Candidate RelaxationSolve<T>::candidate(const Preparation& preparation, const Pl
   const StructureReport structure(scaled->program);
   const OracleKind oracle =
       scaled->program.constraints.empty() ? OracleKind::coefficient : scaled->program.constraints[0].oracle;
-  run.note(scaled->problem
+  run.note(scaled->bound()
                ? fmt::format("order {}: {}; {} oracle, {} precision", plan.degrees.order, structure.text(),
                              oracle_name(oracle), plan.scalar.name())
                : fmt::format("{} unknowns; {}", preparation.statement().scalar_unknowns(), structure.text()));
@@ -131,7 +128,7 @@ Candidate RelaxationSolve<T>::candidate(const Preparation& preparation, const Pl
   candidate.scaled = scaled;
   Result& result = candidate.result;
   std::tie(result.plan, result.structure, result.oracle, result.cancellation) =
-      std::tie(plan, structure, oracle, scaled->cancellation);
+      std::tuple(plan, structure, oracle, scaled->scaling->cancellation());
   return candidate;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <type_traits>
 #include <utility>
+#include "solver/newton/shifted_cholesky.hpp"
 
 namespace lissos {
 namespace {
@@ -17,8 +18,6 @@ constexpr Index kLargestPivotedCore = 800;
 constexpr double kUnpivotedShift = 1e-12;
 // Each pass halves the logarithm of the spread between the rows' largest entries.
 constexpr int kBalancingPasses = 4;
-// Past this, refinement cannot make up for the shift.
-constexpr double kLargestCoreShift = 1e-5;
 // The least shift of an indefinite matrix, in units of epsilon: dependent rows must not leave a pivot of 0.
 constexpr double kLeastPivotedShift = 4;
 
@@ -181,7 +180,7 @@ bool CoreSystem<T>::factor() {
   const T epsilon = std::numeric_limits<T>::epsilon();
   if (!is_definite()) shift_ = std::max<T>(shift_, kLeastPivotedShift * epsilon);
   if (!is_definite() && sparse_ && !std::is_same_v<T, double>) shift_ = std::max<T>(shift_, kUnpivotedShift);
-  for (; shift_ < kLargestCoreShift; shift_ = std::max(8 * shift_, 2 * epsilon)) {
+  for (; shift_ < ShiftedCholesky<double>::kLargestShift; shift_ = std::max(8 * shift_, 2 * epsilon)) {
     if (sparse_ ? factor_sparse() : factor_pivoted()) return true;
   }
   shift_ = 0;

@@ -14,6 +14,11 @@ Box centred_box(Box box) {
   return box;
 }
 
+Box moved_box(Box box, const Box& origin) {
+  for (std::size_t i = 0; i < box.size(); ++i) box[i].center += origin[i].center;
+  return box;
+}
+
 Box inverse_box(const Box& box) {
   Box inverse;
   for (const Range& range : box) inverse.push_back({-range.center / range.radius, 1 / range.radius});
@@ -23,6 +28,8 @@ Box inverse_box(const Box& box) {
 Polynomial Rescaler::operator()(const Polynomial& p) {
   if (std::ranges::all_of(p.variables(), [this](int i) { return box_[i].is_unit(); }))
     return in_family(p, family_);
+  if (const std::optional<int> only = dense_variable(p))
+    return composed(p, *only, box_[*only].center, box_[*only].radius, family_);
   return replace_factors(p, family_, [&](Factor factor) { return image(p.family(), factor); });
 }
 

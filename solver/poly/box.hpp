@@ -25,6 +25,8 @@ using Box = std::vector<Range>;
 bool is_proven(const Box& box);
 /// The least box around the origin that holds this one.
 Box centred_box(Box box);
+/// The box with the centres of `origin` added to its own.
+Box moved_box(Box box, const Box& origin);
 /// The box that maps t back to x.
 Box inverse_box(const Box& box);
 

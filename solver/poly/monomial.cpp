@@ -72,6 +72,21 @@ Monomial operator*(const Monomial& a, const Monomial& b) {
   return merged;
 }
 
+bool divides(const Monomial& divisor, const Monomial& monomial) {
+  return std::ranges::all_of(divisor, [&](Factor factor) {
+    const auto own = std::ranges::find(monomial, factor.variable, &Factor::variable);
+    return own != monomial.end() && own->power >= factor.power;
+  });
+}
+
+Monomial operator/(Monomial monomial, const Monomial& divisor) {
+  for (const auto [variable, power] : divisor) {
+    const auto factor = std::ranges::find(monomial, variable, &Factor::variable);
+    if ((factor->power -= power) == 0) monomial.erase(factor);
+  }
+  return monomial;
+}
+
 std::vector<Monomial> product_terms(Family family, const Monomial& a, const Monomial& b) {
   std::vector<Monomial> terms(1);
   terms[0] = a * b;

@@ -33,6 +33,9 @@ Monomial renumber(Monomial monomial, std::span<const int> variables);
 Monomial embedded(Monomial monomial, std::span<const int> variables);
 /// Adds the powers.
 Monomial operator*(const Monomial& a, const Monomial& b);
+bool divides(const Monomial& divisor, const Monomial& monomial);
+/// Subtracts the powers of a monomial that divides it.
+Monomial operator/(Monomial monomial, const Monomial& divisor);
 /// The terms whose mean is the product of two members of the family. The first is a * b.
 std::vector<Monomial> product_terms(Family family, const Monomial& a, const Monomial& b);
 /// The terms of all products of two members of the basis.

@@ -46,24 +46,9 @@ Rational basis_value(Family family, int k, const Rational& x) {
   return family == Family::monomial ? power(x, k) : chebyshev_values(k, x).first;
 }
 
-/// The value of a polynomial in one variable, by Clenshaw's recurrence or Horner's. It works in integers over
-/// one denominator, since reducing each step's fraction costs far more than the step.
-Rational value_by_recurrence(const Polynomial& p, int variable, const Rational& x) {
-  Integer common = 1;
-  for (const auto& term : p.terms()) common = lcm(common, denominator(term.second));
-  const bool is_chebyshev = p.family() == Family::chebyshev;
-  const Integer top = numerator(x), bottom = denominator(x), bottom_squared = bottom * bottom;
-  Integer value = 0, previous = 0, scale = 1;
-  for (int k = p.degree(); k >= 0; --k) {
-    poll_limits();
-    const Rational coefficient = p.coefficient(k > 0 ? Monomial{{variable, k}} : Monomial{});
-    Integer next = numerator(coefficient) * (common / denominator(coefficient)) * scale;
-    next += (is_chebyshev && k > 0 ? 2 : 1) * top * value;
-    if (is_chebyshev) next -= bottom_squared * previous;
-    previous = std::exchange(value, std::move(next));
-    if (k > 0) scale *= bottom;
-  }
-  return Rational(value) / Rational(common * scale);
+/// sum += factor * other
+void add_product(Integer& sum, const Integer& factor, const Integer& other) {
+  mpz_addmul(sum.backend().data(), factor.backend().data(), other.backend().data());
 }
 
 /// Terms that agree in their first factors are neighbours in the map, so each factor is expanded once for
@@ -283,10 +268,56 @@ Polynomial restrict_to(const Polynomial& p, int variable, const Rational& value)
   });
 }
 
+std::optional<int> dense_variable(const Polynomial& p) {
+  if (p.is_constant()) return std::nullopt;
+  const int variable = p.terms().rbegin()->first[0].variable;
+  const auto is_power = [&](const auto& term) {
+    return term.first.empty() || (term.first.size() == 1 && term.first[0].variable == variable);
+  };
+  return std::ranges::all_of(p.terms(), is_power) && 2 * std::ssize(p.terms()) > p.degree()
+             ? std::optional(variable)
+             : std::nullopt;
+}
+
+Polynomial composed(const Polynomial& p, int variable, const Rational& center, const Rational& radius,
+                    Family family) {
+  const auto member = [variable](int k) { return k > 0 ? Monomial{{variable, k}} : Monomial{}; };
+  // 2 t T_j = T_{j+1} + T_{j-1}, so in Chebyshev polynomials a step is half the radius.
+  const Rational step = family == Family::chebyshev ? radius / 2 : radius;
+  const Integer bottom = lcm(denominator(center), denominator(step));
+  Integer common = 1, scale = 1;
+  for (const auto& term : p.terms()) common = lcm(common, denominator(term.second));
+  const bool has_three_terms = p.family() == Family::chebyshev;
+  const Integer stay = numerator(center * bottom), move = numerator(step * bottom);
+  const Integer back = has_three_terms ? -bottom * bottom : Integer(0);
+  const int degree = p.degree();
+  std::vector<Integer> value(radius == 0 ? 1 : degree + 1), next = value;
+  for (int k = degree; k >= 0; --k) {
+    poll_limits();
+    const int times = has_three_terms && k > 0 ? 2 : 1;
+    const Integer own_stay = times * stay, own_move = times * move;
+    const int count = std::min(degree - k, static_cast<int>(value.size()));
+    for (int j = 0; j < count; ++j) next[j] *= back;
+    for (int j = 0; j < count; ++j) {
+      add_product(next[j], own_stay, value[j]);
+      if (radius == 0) break;
+      add_product(next[j + 1], own_move, value[j]);
+      if (family == Family::chebyshev) add_product(next[std::abs(j - 1)], own_move, value[j]);
+    }
+    const Rational coefficient = p.coefficient(member(k));
+    add_product(next[0], numerator(coefficient) * (common / denominator(coefficient)), scale);
+    value.swap(next);
+    if (k > 0) scale *= bottom;
+  }
+  Polynomial result(family);
+  const Rational divisor(common * scale);
+  for (int j = 0; const Integer& top : value) result.add_term(member(j++), Rational(top) / divisor);
+  return result;
+}
+
 Rational evaluate_exactly(const Polynomial& p, std::span<const Rational> point) {
-  // The recurrence takes a step for every degree, so it pays where there is a term for every other one.
-  if (const std::vector<int> used = p.variables(); used.size() == 1 && 2 * std::ssize(p.terms()) > p.degree())
-    return value_by_recurrence(p, used[0], point[used[0]]);
+  if (const std::optional<int> only = dense_variable(p))
+    return composed(p, *only, point[*only], 0, p.family()).coefficient({});
   const auto value = [&](Factor factor) -> Univariate {
     return {{0, basis_value(p.family(), factor.power, point[factor.variable])}};
   };

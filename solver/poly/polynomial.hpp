@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -55,6 +56,10 @@ using Univariate = std::vector<std::pair<int, Rational>>;
 Polynomial replace_factors(const Polynomial& p, Family family,
                            const std::function<Univariate(Factor)>& image);
 
+/// Above this degree, a polynomial in Chebyshev form has all monomials, and their sizes say little of its
+/// own.
+inline constexpr int kHighestConvertedDegree = 40;
+
 Polynomial in_family(const Polynomial& p, Family family);
 /// Replaces variable i by image(i).
 Polynomial substitute(const Polynomial& p, const std::function<Polynomial(int)>& image);
@@ -66,6 +71,13 @@ Polynomial derivative(const Polynomial& p, int variable);
 Polynomial antiderivative(const Polynomial& p, int variable);
 /// Sets one variable to a value.
 Polynomial restrict_to(const Polynomial& p, int variable, const Rational& value);
+/// The one variable of a polynomial that has a term for at least every other degree; nothing for any other.
+std::optional<int> dense_variable(const Polynomial& p);
+/// p(center + radius t) in a family, for a polynomial in this variable alone. It takes Clenshaw's recurrence
+/// or Horner's in integers over one denominator, since reducing each step's fractions costs far more than the
+/// step.
+Polynomial composed(const Polynomial& p, int variable, const Rational& center, const Rational& radius,
+                    Family family);
 Rational evaluate_exactly(const Polynomial& p, std::span<const Rational> point);
 
 }  // namespace lissos

@@ -6,8 +6,7 @@
 #include "solver/methods/relaxation_solve.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/proof/rounding.hpp"
-#include "solver/reduce/scaling/prepared_program.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/preparation.hpp"
 #include "solver/reduce/structure/faces.hpp"
 #include "solver/reduce/unused_variables.hpp"
 #include "solver/run/costs/costs.hpp"
@@ -77,21 +76,27 @@ class Origins {
   std::map<int, std::vector<int>> bounds_;
 };
 
-/// Undoes the division of p by `size` and of the weights by their `sizes`, and refers to the `stated` domain.
-/// The weights are the `tidy` domain and then the `derived` ones.
-void restate(ExactIdentity& identity, const Divisor& size, std::span<const Constraint> tidy,
-             const DerivedWeights& derived, const std::vector<Divisor>& sizes,
+/// Undoes the requirement's scaling, and refers to its `stated` domain.
+void restate(ExactIdentity& identity, const ScaledRequirement& requirement, const Degrees& degrees,
              const std::vector<Constraint>& stated) {
+  const std::pair<Frame, ScaledConstraints> own = requirement.at(degrees);
+  const Frame& frame = own.first;
+  const DerivedWeights& derived = frame.derived;
+  const auto tidy = std::span(frame.domain).first(frame.domain.size() - derived.weights.size());
+  const Divisor& size = requirement.divisor;
+  identity.coordinates = frame.coordinates;
+  identity.box = frame.stated_box();
+  identity.multiplier = frame.multiplier;
   Origins origins(stated);
   // Names the stated constraints, and returns what their product was divided by.
   const auto divisor_of = [&](std::vector<int>& constraints) {
     if (constraints.empty()) return Divisor();
     const int k = std::exchange(constraints, {})[0];
-    Divisor divisor = sizes[k];
+    Divisor divisor = own.second.sizes[k];
     for (const Constraint& factor :
          k < length(tidy) ? std::vector{tidy[k]} : picked(derived.factors, derived.places[k - tidy.size()])) {
-      const auto [own, ratio] = origins.of(factor);
-      constraints.insert(constraints.end(), own.begin(), own.end());
+      const auto [places, ratio] = origins.of(factor);
+      constraints.insert(constraints.end(), places.begin(), places.end());
       divisor.size /= ratio;
     }
     return divisor;
@@ -177,89 +182,42 @@ std::optional<Proof> search_proof(const ScaledProgram& program, bool has_interio
   return proof_with_margin(program, value, size, solves, finish);
 }
 
-std::optional<Proof> prove_bound(const Statement& statement, const Result& result, const ProofSolves& solves,
-                                 const ProofCheck& check) {
-  const std::vector<int> coordinates = occurring_coordinates(statement);
-  const PolynomialProblem problem = in_coordinates(statement, coordinates);
-  ScaledProblem scaled(problem, true);
-  // The margin must be small on the whole feasible set, so a box that holds that is preferred.
-  if (!is_proven(scaled.box) && !result.certificates.empty())
-    scaled = ScaledProblem(problem, true, &result.certificates[0].second.box);
-  const Box& box = scaled.box;
+/// The relaxation that gave the bound, in a box that suits a margin.
+Plan plan_for_bound(const Preparation& preparation, const Result& result, const Run& run) {
   Plan plan = result.plan;
   plan.structure.for_proof = true;
-  plan.coordinates.oracle = OracleKind::coefficient;
+  plan.coordinates = {.real = true, .family = plan.coordinates.family, .oracle = OracleKind::coefficient};
+  // The margin must be small on the whole feasible set, so a box that holds that is preferred.
+  if (!is_proven(preparation.bound(true).box) && !result.certificates.empty())
+    plan.coordinates.boxes = {result.certificates[0].second.box};
   // No square has the terms of an odd degree, so each Gram entry becomes an unknown of an exact elimination.
   double entries = 0;
-  for (const LayoutSize& size : piece_sizes(scaled.request(plan), plan.structure))
-    entries += size.gram_entries;
+  for (const LayoutSize& size : preparation.sizes(plan)) entries += size.gram_entries;
   if (plan.degrees.odd && entries > kMostEliminatedEntries) {
     plan.degrees.odd = false;
-    solves.run.require_memory(
-        relaxation_cost(piece_sizes(scaled.request(plan), plan.structure), 1, plan.coordinates.oracle,
-                        sizeof(double))
-            .bytes,
+    run.require_memory(
+        relaxation_cost(preparation.sizes(plan), 1, plan.coordinates.oracle, sizeof(double)).bytes,
         fmt::format("the certificate, which takes the whole order {},", plan.degrees.order));
   }
-  const DerivedWeights derived = scaled.derived(plan.degrees);
-  return search_proof(scaled.program(plan), is_proven(box), result.bound().value(), approximate(scaled.size),
-                      solves, [&](ExactSolution solution) {
-                        Proof proof{scaled.sign * (scaled.offset - scaled.size * solution.unknowns[0]),
-                                    {},
-                                    std::move(solution.identities)};
-                        ExactIdentity& identity = proof.identities[0];
-                        std::tie(identity.coordinates, identity.box, identity.multiplier) =
-                            std::tie(coordinates, box, plan.degrees.multiplier);
-                        restate(identity, {scaled.size}, scaled.tidy, derived,
-                                scaled.domain_with(derived).sizes, problem.constraints);
-                        return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
-                      });
+  return plan;
 }
 
-std::optional<Proof> prove_point(const Statement& statement, const Result& result, const ProofSolves& solves,
-                                 const ProofCheck& check) {
-  Plan plan = solves.plan;
+/// The stated plan, in the boxes that the point was found in.
+Plan plan_for_point(const Preparation& preparation, const Result& result, Plan plan) {
+  plan.structure.for_proof = true;
   plan.coordinates = {
       .real = true, .oracle = OracleKind::coefficient, .keeps_origin = plan.coordinates.keeps_origin};
-  plan.structure.for_proof = true;
-  PreparedProgram prepared(statement, plan);
-  prepared.reduce_bases();
-  std::vector<LocalRequirement>& requirements = prepared.requirements;
-  for (std::size_t k = 0; k < requirements.size(); ++k) {
-    if (requirements[k].p.hermitian)
-      throw Error(Fault::argument, statement.requirements[requirements[k].index].label +
+  for (const LocalRequirement& local : preparation.reduced_program(plan).requirements) {
+    if (local.p.hermitian)
+      throw Error(Fault::argument, preparation.statement().requirements[local.index].label +
                                        ": certificates cannot hold Hermitian matrices");
-    const Box solved = prepared.moved(result.certificates[k].second.box, requirements[k].coordinates, -1);
+    const Box solved =
+        moved_box(result.certificates[plan.coordinates.boxes.size()].second.box, inverse_box(local.origin));
     // Reduced bases are monomials about the origin, which must stay the box's centre.
-    if (requirements[k].bases.empty() ||
-        std::ranges::all_of(solved, [](const Range& range) { return range.center == 0; }))
-      requirements[k].box = solved;
+    const bool is_centred = std::ranges::all_of(solved, [](const Range& range) { return range.center == 0; });
+    plan.coordinates.boxes.push_back(local.bases.empty() || is_centred ? solved : local.box);
   }
-  const ProgramScaling scaling = prepared.scaling(plan);
-  return search_proof(
-      scaling.program, false, approximate(result.objective.value()), approximate(scaling.size), solves,
-      [&](ExactSolution solution) {
-        Proof proof{0, {}, std::move(solution.identities)};
-        const std::vector<UnknownValue> values = prepared.values(scaling, solution.unknowns);
-        for (std::size_t k = 0; k < values.size(); ++k) {
-          const Polynomial in_x = Rescaler(inverse_box(values[k].box))(values[k].scaled);
-          for (const Monomial& member :
-               graded_monomials(first_ranks(length(values[k].box)), statement.unknowns[k].degree))
-            proof.unknowns.push_back(in_x.coefficient(member));
-        }
-        for (const auto& [unknown, p] : statement.objective)
-          proof.value += p.coefficient({}) * (unknown == kNoUnknown ? Rational(1) : proof.unknowns[unknown]);
-        for (std::size_t k = 0; k < requirements.size(); ++k) {
-          const LocalRequirement& local = requirements[k];
-          proof.identities[k].coordinates = local.coordinates;
-          proof.identities[k].box = prepared.moved(local.box, local.coordinates);
-          restate(proof.identities[k], scaling.constraint_sizes[k],
-                  std::span(local.domain).first(local.domain.size() - local.derived.weights.size()),
-                  local.derived, scaling.domain_sizes[k],
-                  renumber(prepared.statement().requirements[local.index].domain, local.coordinates));
-        }
-        return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
-      });
+  return plan;
 }
 
 }  // namespace
@@ -267,8 +225,31 @@ std::optional<Proof> prove_point(const Statement& statement, const Result& resul
 std::optional<Proof> prove(const Statement& statement, const Result& result, const Options& options, Run& run,
                            const ProofCheck& check) {
   const ProofSolves solves{options.plan(result.question), kPatience * options.budget, run};
-  return result.question == Question::bound ? prove_bound(statement, result, solves, check)
-                                            : prove_point(statement, result, solves, check);
+  const bool is_bound = result.question == Question::bound;
+  // A polynomial problem is solved without the variables that do not occur in it.
+  const std::vector<int> coordinates = is_bound ? occurring_coordinates(statement) : std::vector<int>();
+  const Statement compact = is_bound ? statement_of(in_coordinates(statement, coordinates)) : Statement();
+  const Preparation preparation(is_bound ? compact : statement, result.question, run);
+  const Plan plan =
+      is_bound ? plan_for_bound(preparation, result, run) : plan_for_point(preparation, result, solves.plan);
+  const std::shared_ptr<const ScaledStatement> scaled = preparation.scaled(plan);
+  const ProgramScaling& scaling = *scaled->scaling;
+  const Finish finish = [&](ExactSolution solution) {
+    Proof proof{scaling.objective(solution.unknowns),
+                scalar_values(statement, scaling.values(solution.unknowns)), std::move(solution.identities)};
+    for (std::size_t k = 0; const ScaledRequirement& requirement : scaling.requirements) {
+      restate(proof.identities[k++], requirement, plan.degrees,
+              is_bound
+                  ? preparation.problem().constraints
+                  : renumber(preparation.program(plan).statement().requirements[requirement.index].domain,
+                             requirement.coordinates));
+    }
+    if (is_bound) proof.identities[0].coordinates = coordinates;
+    return check(proof) ? std::optional(std::move(proof)) : std::nullopt;
+  };
+  return search_proof(scaled->program, is_bound && is_proven(scaling.bound()->box),
+                      is_bound ? result.bound().value() : approximate(result.objective.value()),
+                      approximate(scaling.size), solves, finish);
 }
 
 }  // namespace lissos

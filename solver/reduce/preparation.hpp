@@ -1,9 +1,6 @@
 #pragma once
 
-#include <functional>
 #include "solver/reduce/result.hpp"
-#include "solver/reduce/scaling/prepared_program.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
 #include "solver/run/context/run.hpp"
 
 namespace lissos {
@@ -11,31 +8,12 @@ namespace lissos {
 /// A statement in the coordinates of one plan, and the way back from them.
 struct ScaledStatement {
   ScaledProgram program;
-  /// An SOS program's objective is offset + sign * size * cost^T u.
-  Rational offset = 0;
-  Rational size = 1;
-  int sign = 1;
-  /// See Result.
-  double cancellation = 1;
-  /// For a polynomial problem, what the program was made from. Otherwise null.
-  std::shared_ptr<const ScaledProblem> problem{};
+  std::shared_ptr<const ProgramScaling> scaling = std::make_shared<const ProgramScaling>();
 
-  /// Where one constraint that is not an identity was scaled.
-  struct Frame {
-    std::size_t requirement;
-    std::vector<int> coordinates;
-    std::vector<Part> parts;
-    /// About the program's own origin, and about the user's.
-    Box box;
-    Box stated_box;
-    /// Whether its bases are filtered monomials.
-    bool has_bases;
-  };
-  std::vector<Frame> frames{};
-
+  const ScaledRequirement* bound() const { return scaling->bound(); }
   /// Puts a solution of the program into a result, in the user's terms.
-  std::function<void(const std::vector<Rational>& unknowns, std::vector<Representation> terms, Result&)>
-      restore{};
+  void restore(const std::vector<Rational>& unknowns, std::vector<Representation> terms,
+               const Degrees& degrees, Result& result) const;
 };
 
 /// Takes one statement to the coordinates of any plan. A polynomial problem becomes the SOS program in one
@@ -49,21 +27,28 @@ class Preparation {
   /// The same with its products multiplied out, once a relaxation has needed that.
   const Statement& whole_statement() const { return multiplied_out_ ? *multiplied_out_ : statement_; }
   Question question() const { return problem_ ? Question::bound : Question::optimum; }
-  /// Throws Fault::too_large if a step does not fit in memory.
+  /// Both throw Fault::too_large if a step does not fit in memory.
+  std::shared_ptr<const ProgramScaling> scaling(const Plan& plan) const;
   std::shared_ptr<const ScaledStatement> scaled(const Plan& plan) const;
+  /// The sizes of its pieces, before any basis is reduced.
+  std::vector<LayoutSize> sizes(const Plan& plan) const;
+  /// The plan's relaxation, good only for its sizes.
+  std::shared_ptr<const ScaledProgram> outline(Plan plan) const;
 
   // The earlier steps for a polynomial problem.
   const PolynomialProblem& problem() const { return *problem_; }
-  std::shared_ptr<const ScaledProblem> scaled_problem(const Coordinates& coordinates) const;
+  /// In the box that the data suggest. With `real`, complex variables count as their two parts.
+  const ScaledRequirement& bound(bool real) const { return *in_first_box(real)->bound(); }
 
-  // And for an SOS program: its requirements as stated, and then multiplied out and about their origin.
+  // And for an SOS program: its requirements as stated, and then multiplied out and about their origin, and
+  // then with reduced bases.
   const std::vector<LocalRequirement>& requirements(const Plan& plan) const;
-  const PreparedProgram& program(const Plan& plan) const { return *shared_program(plan); }
+  const PreparedProgram& program(const Plan& plan) const { return prepared(plan); }
+  const PreparedProgram& reduced_program(const Plan& plan) const;
 
  private:
-  const std::shared_ptr<PreparedProgram>& shared_program(const Plan& plan) const;
-  ScaledStatement bounding_program(const Plan& plan) const;
-  ScaledStatement stated_program(const Plan& plan) const;
+  PreparedProgram& prepared(const Plan& plan) const;
+  const std::shared_ptr<const ProgramScaling>& in_first_box(bool real) const;
 
   const Statement& statement_;
   const Run& run_;
@@ -71,8 +56,8 @@ class Preparation {
   mutable std::optional<std::vector<LocalRequirement>> requirements_;
   mutable std::optional<Statement> multiplied_out_;
   /// With Hermitian squares, and with real ones.
-  mutable std::array<std::shared_ptr<const ScaledProblem>, 2> in_first_box_;
-  mutable std::array<std::shared_ptr<PreparedProgram>, 2> programs_;
+  mutable std::array<std::shared_ptr<const ProgramScaling>, 2> in_first_box_;
+  mutable std::array<std::optional<PreparedProgram>, 2> programs_;
 };
 
 }  // namespace lissos

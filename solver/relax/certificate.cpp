@@ -11,9 +11,9 @@ Rational Divisor::of_entry(std::size_t entry) const {
   return at(position.row, position.column);
 }
 
-Certificate unscaled_certificate(Representation terms, const Divisor& size, const Rational& objective_size,
-                                 std::vector<Constraint> domain, const std::vector<Divisor>& sizes, Box box,
-                                 std::vector<Part> parts, int order) {
+void unscale(Certificate& certificate, const Divisor& size, const Rational& objective_size,
+             const std::vector<Divisor>& sizes) {
+  Representation& terms = certificate.terms;
   for (GramBlock& square : terms.squares) {
     const Divisor weight = square.constraint < 0 ? Divisor() : sizes[square.constraint];
     const Index count = length(square.basis);
@@ -30,11 +30,9 @@ Certificate unscaled_certificate(Representation terms, const Divisor& size, cons
   }
   for (std::size_t e = 0; e < terms.moments.size(); ++e)
     terms.moments[e].values *= nearest<double>(objective_size / size.of_entry(e));
-  for (Constraint& constraint : domain) {
-    if (!has_complex(parts)) constraint.g = real_form(constraint.g);
+  for (Constraint& constraint : certificate.domain) {
+    if (!has_complex(certificate.parts)) constraint.g = real_form(constraint.g);
   }
-  return {first_ranks(length(box)), std::move(box),  std::move(parts), order,
-          std::move(domain),        std::move(terms)};
 }
 
 double monomial_moment(const ChebyshevMoments& moments, const Monomial& monomial, Rescaler& rescale) {

@@ -33,9 +33,8 @@ struct Divisor {
 
 /// Undoes the division of the certified polynomial by `size` and of the constraints by their `sizes`. The
 /// moments become those of an objective that was divided by `objective_size`.
-Certificate unscaled_certificate(Representation terms, const Divisor& size, const Rational& objective_size,
-                                 std::vector<Constraint> domain, const std::vector<Divisor>& sizes, Box box,
-                                 std::vector<Part> parts, int order);
+void unscale(Certificate& certificate, const Divisor& size, const Rational& objective_size,
+             const std::vector<Divisor>& sizes);
 
 /// The functional's value at a monomial of x, in the certificate's coordinates and of a degree that it has.
 double monomial_moment(const ChebyshevMoments& moments, const Monomial& monomial, Rescaler& rescale);

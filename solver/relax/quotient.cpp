@@ -12,12 +12,6 @@ namespace {
 // A rule whose tail has coefficients past this would cost the moments as many digits with each degree.
 constexpr int kLargestTailCoefficient = 16;
 
-Monomial without_power(Monomial monomial, int variable, int power) {
-  const auto factor = std::ranges::find(monomial, variable, &Factor::variable);
-  if ((factor->power -= power) == 0) monomial.erase(factor);
-  return monomial;
-}
-
 }  // namespace
 
 std::shared_ptr<const Quotient> Quotient::of(const std::vector<Constraint>& domain, bool linear_forms) {
@@ -103,7 +97,7 @@ Quotient::Rules::const_iterator Quotient::first_rule(const Monomial& monomial) c
 std::optional<Polynomial> Quotient::rewritten(const Monomial& monomial) const {
   const auto rule = first_rule(monomial);
   if (rule == rules_.end()) return std::nullopt;
-  return Polynomial(Family::monomial, without_power(monomial, rule->first, rule->second.power)) *
+  return Polynomial(Family::monomial, monomial / Monomial{{rule->first, rule->second.power}}) *
          rule->second.tail;
 }
 
@@ -116,7 +110,7 @@ Polynomial Quotient::remainder(Polynomial p, std::map<int, Polynomial>* quotient
         next.add_term(term, coefficient);
         continue;
       }
-      const Monomial rest = without_power(term, rule->first, rule->second.power);
+      const Monomial rest = term / Monomial{{rule->first, rule->second.power}};
       for (const auto& [part, factor] : rule->second.tail.terms())
         next.add_term(rest * part, coefficient * factor);
       if (quotients != nullptr) (*quotients)[rule->first].add_term(rest, coefficient);

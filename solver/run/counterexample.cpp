@@ -63,9 +63,9 @@ SampledProgram::SampledProgram(const Statement& statement, const Candidate& cand
                        [](const Requirement& requirement) { return requirement.domain.empty(); });
   const std::vector<std::string> names = coordinate_names(statement.variables);
   for (std::size_t j = 0; j < candidate.functionals.size(); ++j) {
-    const ScaledStatement::Frame& frame = candidate.scaled->frames[j];
-    const Box& box = frame.stated_box;
-    const Requirement& requirement = statement.requirements[frame.requirement];
+    const Frame& frame = candidate.scaled->scaling->requirements[j];
+    const Box box = frame.stated_box();
+    const Requirement& requirement = statement.requirements[frame.index];
     if (requirement.domain.empty()) continue;
     const std::vector<Constraint> domain = renumber(requirement.domain, frame.coordinates);
     const Polynomial stated = renumber(known_part(requirement.p.entries[0]), frame.coordinates);
@@ -129,7 +129,7 @@ void SampledProgram::add_point(const Requirement& requirement, const std::vector
 std::string heaviest_points(const Statement& sampled, const Candidate& ray) {
   std::vector<std::pair<double, std::size_t>> weights;
   for (std::size_t k = 0; k < ray.functionals.size(); ++k)
-    weights.emplace_back(ray.functionals[k][0].moments.values[0], ray.scaled->frames[k].requirement);
+    weights.emplace_back(ray.functionals[k][0].moments.values[0], ray.scaled->scaling->requirements[k].index);
   std::ranges::stable_sort(weights, std::greater(), &std::pair<double, std::size_t>::first);
   std::vector<std::string> labels;
   for (const auto& [weight, requirement] : weights) {

@@ -29,6 +29,26 @@ void announce(const Step& step, const Run& run) {
     run.note("solving again with real squares");
 }
 
+const char* purpose_name(Purpose purpose) {
+  switch (purpose) {
+    case Purpose::relaxation:
+      return "relaxation";
+    case Purpose::degrees:
+      return "degrees";
+    case Purpose::shortcut:
+      return "shortcut";
+    case Purpose::direct:
+      return "direct";
+    case Purpose::refit:
+      return "refit";
+    case Purpose::face:
+      return "face";
+    case Purpose::precision:
+      return "precision";
+  }
+  return "";
+}
+
 const char* outcome_name(const Attempt& attempt, bool is_stopping) {
   const Finding& finding = attempt.finding;
   if (!attempt.obstacle.empty()) return is_stopping ? "stopped" : "too_large";
@@ -44,12 +64,9 @@ AttemptRecord record_of(const Attempt& attempt, bool is_stopping) {
   AttemptRecord record{attempt.result.structure.used, plan.method, plan.scalar, plan.degrees.order};
   if (attempt.place.second_form) record.reductions.emplace_back("real squares");
   if (!plan.coordinates.boxes.empty()) record.reductions.emplace_back("fitted boxes");
-  record.purpose =
-      std::array{
-          "relaxation", "degrees", "shortcut", "direct", "refit", "face", "precision"}[static_cast<int>(
-          attempt.purpose)];
+  record.purpose = purpose_name(attempt.purpose);
   record.outcome = outcome_name(attempt, is_stopping);
-  record.verified = attempt.finding.evidence == Evidence::verified;
+  record.verified = attempt.finding.is_verified();
   return record;
 }
 

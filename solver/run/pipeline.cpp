@@ -18,14 +18,9 @@
 namespace lissos {
 namespace {
 
-// Past this many variables, searches from afar take longer than a sparse relaxation.
-constexpr std::size_t kMostSearchedVariables = 30;
-
 /// The plan on another program in the same coordinates.
 Plan with_program(Plan plan, const ScaledStatement& scaled, ScaledProgram program) {
-  plan.scaled = std::make_shared<const ScaledStatement>(
-      ScaledStatement{std::move(program), scaled.offset, scaled.size, scaled.sign, scaled.cancellation,
-                      nullptr, scaled.frames, scaled.restore});
+  plan.scaled = std::make_shared<const ScaledStatement>(ScaledStatement{std::move(program), scaled.scaling});
   plan.start.reset();
   plan.approaches_in_double = false;
   return plan;
@@ -62,8 +57,8 @@ bool Pipeline::is_settled_exactly() {
 StatementPlanner Pipeline::planner() {
   if (points_) {
     const InPhase phase(Phase::prepare);
-    const ScaledProblem& first = *preparation_.scaled_problem(stated_.coordinates);
-    stated_.accuracy.floor = history_.accuracy.floor = std::min(1.0L, approximate(first.size));
+    const ScaledRequirement& first = preparation_.bound(stated_.coordinates.real);
+    stated_.accuracy.floor = history_.accuracy.floor = std::min(1.0L, approximate(first.size()));
     history_.is_bounded = is_proven(first.box);
   }
   return StatementPlanner(
@@ -137,8 +132,8 @@ void Pipeline::test_program(Candidate& candidate) {
   if (std::exchange(has_tested_known_parts_, true) && point != Support::residuals) return;
   const InPhase phase(Phase::judge);
   Refutation refutation(preparation_.whole_statement(), history_.accuracy.accepted_error());
-  for (const ScaledStatement::Frame& frame : candidate.scaled->frames)
-    refutation.add_place(frame.requirement, frame.coordinates, frame.stated_box);
+  for (const Frame& frame : candidate.scaled->scaling->requirements)
+    refutation.add_place(frame.index, frame.coordinates, frame.stated_box());
   try {
     if (point == Support::residuals) {
       refutation.test(candidate.result.unknowns, candidate.size, finding);
@@ -175,13 +170,11 @@ Candidate Pipeline::solve_on_face(const Step& step) {
   if (!face || !face->has_faces) return {};
   Candidate found = method_of(step.plan.method)
                         .solve(preparation_, with_program(step.plan, *whole.scaled, *std::move(face)), run_);
-  Facts& facts = found.finding.facts;
+  const Facts& facts = found.finding.facts;
   if (facts.point().support != Support::verified) return {};
   if (history_.has_objective) {
-    facts = optimum_on_face(facts, whole.finding.facts, history_.accuracy.accepted_error());
+    found.finding.take(optimum_on_face(facts, whole.finding.facts, history_.accuracy.accepted_error()));
     if (!holds(facts.bound())) return {};
-    found.finding.evidence =
-        facts.bound().support == Support::verified ? Evidence::verified : Evidence::plausible;
   }
   // The result's Gram matrices are the whole program's, and further remedies are for that too.
   found.result.structure.blocks = whole.result.structure.blocks;
@@ -193,7 +186,7 @@ Candidate Pipeline::solve_on_face(const Step& step) {
 
 void Pipeline::find_points(const Plan& plan, const Candidate& candidate) {
   const InPhase phase(Phase::points);
-  const ScaledProblem& problem = *candidate.scaled->problem;
+  const ScaledRequirement& problem = *candidate.scaled->bound();
   const bool ray = is_ray(candidate.finding.outcome);
   const Rational& bound = candidate.finding.facts.bound().value;
   const long double target = approximate(bound) + Bracket::so_far(history_).allowance(bound);
@@ -203,7 +196,7 @@ void Pipeline::find_points(const Plan& plan, const Candidate& candidate) {
   // Searches from afar test an unverified bound. In few variables they also find further minimizers cheaply.
   const FeasiblePoint* best = points_->best();
   const bool is_settled = candidate.finding.facts.bound().support == Support::verified && best != nullptr &&
-                          best->value <= target && problem.box.size() > kMostSearchedVariables;
+                          best->value <= target && problem.box.size() > PointSearch::kFewVariables;
   if (ray || !(is_proven(problem.box) || is_settled)) points_->from_afar(problem, run_);
 }
 
@@ -211,7 +204,7 @@ void Pipeline::test_bound(const Plan& plan, Candidate& candidate) {
   if (candidate.scaled) find_points(plan, candidate);
   const WithoutLimits finishing;
   for (const std::vector<double>& point : candidate.points)
-    points_->add(point, preparation_.scaled_problem(plan.coordinates)->box);
+    points_->add(point, preparation_.bound(plan.coordinates.real).box);
   if (points_->best() != nullptr) history_.best_point = *points_->best();
 
   // Feasible points and earlier bounds overrule what contradicts them.
@@ -224,7 +217,7 @@ void Pipeline::test_bound(const Plan& plan, Candidate& candidate) {
   const bool may_be_feasible = history_.best_point || (went_far && finding.evidence != Evidence::verified);
   if ((finding.claim == Status::infeasible && may_be_feasible) ||
       (finding.claim == Status::no_certificate && known.bound))
-    finding = {Status::optimal, Evidence::none, Outcome::stalled};
+    finding = {.outcome = Outcome::stalled};
   if (finding.claim == Status::infeasible)
     finding.facts.explain("a combination of the constraints is a negative constant");
   const Facts::Level& bound = finding.facts.bound();
@@ -235,7 +228,7 @@ void Pipeline::test_bound(const Plan& plan, Candidate& candidate) {
     return;
   }
   if (known.refutes(bound.value)) finding.evidence = Evidence::none;
-  candidate.is_far_out = finding.evidence != Evidence::none && !is_proven(candidate.scaled->problem->box) &&
+  candidate.is_far_out = finding.evidence != Evidence::none && !is_proven(candidate.scaled->bound()->box) &&
                          is_far_out(candidate.functionals[0]);
 }
 

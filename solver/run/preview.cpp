@@ -21,9 +21,7 @@ std::string plan_line(const Step& step, const Preparation& preparation, bool is_
     what = "more than the memory allows";
   } else {
     // The structure of a relaxation that the planner has not examined can take long to find.
-    what = is_tried || plan.outline
-               ? StructureReport(*preparation.scaled_problem(plan.coordinates)->outline(plan)).text()
-               : "";
+    what = is_tried || plan.outline ? StructureReport(*preparation.outline(plan)).text() : "";
   }
   if (!is_tried && budget.fits(plan.cost))
     what += what.empty() ? "more than the budget allows" : "; more than the budget allows";

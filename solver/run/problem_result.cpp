@@ -99,9 +99,8 @@ class Shortfall {
 
 /// Gives the minimizers the digits of the arithmetic that was asked for, as long as the limits allow.
 void refine_minimizers(Result& result, const Preparation& preparation, Scalar scalar) try {
-  const std::shared_ptr<const ScaledProblem> scaled = preparation.scaled_problem({.real = true});
   for (FeasiblePoint& point : result.minimizers)
-    point.digits = minimizer_digits(*scaled, point.x, scalar.is_wide() ? scalar.bits : 64);
+    point.digits = minimizer_digits(preparation.bound(true), point.x, scalar.is_wide() ? scalar.bits : 64);
 } catch (const Error& error) {
   if (error.fault() != Fault::interrupted) throw;
 }
@@ -145,10 +144,9 @@ Result problem_result(History& history, const Preparation& preparation, const Po
       const WithoutLimits finishing;
       const long double level =
           std::max(approximate(*known.bound) + known.allowance(*known.bound), history.best_point->value);
-      const Coordinates first{.real = result.plan.coordinates.real};
-      result.minimizers =
-          points.distinct(level, result.certificates.empty() ? preparation.scaled_problem(first)->box
-                                                             : result.certificates[0].second.box);
+      result.minimizers = points.distinct(level, result.certificates.empty()
+                                                     ? preparation.bound(result.plan.coordinates.real).box
+                                                     : result.certificates[0].second.box);
     }
     if (!history.options.scalar().is_double())
       refine_minimizers(result, preparation, history.options.scalar());

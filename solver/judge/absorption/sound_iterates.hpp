@@ -12,6 +12,9 @@ namespace lissos {
 template <class T>
 class SoundIterates {
  public:
+  /// Iterates are kept at these intervals in mu.
+  static constexpr double kSpacing = 30;
+
   struct Snapshot {
     Point<T> point;
     double mu;
@@ -34,7 +37,6 @@ class SoundIterates {
 
  private:
   // Each snapshot takes the memory of an iterate, and these reach ten digits back.
-  static constexpr double kSpacing = 30;
   static constexpr std::size_t kKept = 7;
 
   std::deque<Snapshot> snapshots_;

@@ -120,10 +120,10 @@ std::optional<FeasiblePoint> PointCheck::if_feasible(std::vector<double> x,
   return FeasiblePoint{std::move(x), value, worst};
 }
 
-long double PointCheck::objective(std::span<const double> x) const {
+long double PointCheck::objective(std::span<const double> x, long double error) const {
   const auto [value, magnitude] = evaluate_(x);
   if (!std::isfinite(magnitude)) return HUGE_VALL;
-  return kEvaluationError * magnitude > 1e-13L * std::abs(value) ? exact_value(objective_, x) : value;
+  return kEvaluationError * magnitude > error * std::abs(value) ? exact_value(objective_, x) : value;
 }
 
 std::optional<FeasiblePoint> PointCheck::operator()(std::span<const double> scaled, const Box& box) const {

@@ -37,8 +37,8 @@ class PointCheck {
   /// the coordinates in their twelfth digit explains, or the rounding of its own terms.
   std::optional<FeasiblePoint> operator()(std::span<const double> scaled, const Box& box) const;
 
-  /// The objective to 13 digits, however much its terms cancel. Not finite if they overflow.
-  long double objective(std::span<const double> x) const;
+  /// The objective to this relative error, however much its terms cancel. Not finite if they overflow.
+  long double objective(std::span<const double> x, long double error = 1e-13L) const;
 
  private:
   struct Condition {

@@ -25,7 +25,7 @@ T BoxResidual<T>::size(const Relaxation<T>& relaxation, const Solution<T>& solut
 }
 
 template <class T>
-Finding BoxResidual<T>::check(const ScaledProblem& problem, const Relaxation<T>& relaxation,
+Finding BoxResidual<T>::check(const ScaledRequirement& problem, const Relaxation<T>& relaxation,
                               const Judge<T>& judge, long double floor, Solution<T>& solution) {
   if (solution.outcome == Outcome::dual_infeasible) {
     Finding finding{Status::no_certificate, Evidence::unchecked, Outcome::dual_infeasible};
@@ -48,8 +48,8 @@ Finding BoxResidual<T>::check(const ScaledProblem& problem, const Relaxation<T>&
   const bool absorbed = !proven && finding.evidence == Evidence::verified;
   if (absorbed) judge.judgement().copy_dual_to(solution);
   const Rational bound =
-      problem.offset - problem.size * (absorbed ? exactly(judge.judgement().dual->point.free[0])
-                                                : exactly(solution.y[0]) + exactly(residual));
+      problem.offset - problem.size() * (absorbed ? exactly(judge.judgement().dual->point.free[0])
+                                                  : exactly(solution.y[0]) + exactly(residual));
   // The test of any other bound is the search for points, none of which may lie below it.
   finding.facts = problem_bound(proven || absorbed        ? Support::verified
                                 : finding.is_conclusive() ? Support::tested
@@ -63,17 +63,18 @@ Finding BoxResidual<T>::check(const ScaledProblem& problem, const Relaxation<T>&
 LISSOS_INSTANTIATE(BoxResidual);
 
 // The same argument for factored Gram matrices, whose residual is in monomials.
-Facts PutinarIdentity::bound_on_box(const ScaledProblem& problem, Vector<double> objective, double constant,
-                                    const std::vector<Matrix<double>>& grams, long double floor) const {
+Facts PutinarIdentity::bound_on_box(const ScaledRequirement& problem, Vector<double> objective,
+                                    double constant, const std::vector<Matrix<double>>& grams,
+                                    long double floor) const {
   Vector<double>& residual = objective;
   residual[0] -= constant;
   for (std::size_t k = 0; k < grams.size(); ++k) squares_[k].add(grams[k], -1, residual);
   // The second pass takes what the shift of the normal equations has left.
   for (int pass = 0; pass < 2; ++pass) remove_multiples(residual);
   if (!is_proven(problem.box) || !residual.allFinite()) return {};
-  return problem_bound(Support::verified,
-                       problem.offset + problem.size * (Rational(constant) - Rational(residual.lpNorm<1>())),
-                       floor);
+  return problem_bound(
+      Support::verified,
+      problem.offset + problem.size() * (Rational(constant) - Rational(residual.lpNorm<1>())), floor);
 }
 
 }  // namespace lissos

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/judge/absorption/judge.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 
 namespace lissos {
 
@@ -18,8 +18,8 @@ class BoxResidual {
   /// What the solution that the judge has returned says of the problem. Without a proven box, a bound is as
   /// well supported as the judge has found it, and the solution takes the Gram matrices that were verified.
   /// The bound's unit is at least `floor`.
-  static Finding check(const ScaledProblem& problem, const Relaxation<T>& relaxation, const Judge<T>& judge,
-                       long double floor, Solution<T>& solution);
+  static Finding check(const ScaledRequirement& problem, const Relaxation<T>& relaxation,
+                       const Judge<T>& judge, long double floor, Solution<T>& solution);
 };
 
 }  // namespace lissos

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/judge/facts.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/relax/scaled_program.hpp"
 
 /// Facts of polynomial problems that exact arithmetic shows. Each function gives none if its argument fails.
 namespace lissos {

@@ -28,12 +28,8 @@ constexpr std::size_t kLowStarts = 4;
 constexpr int kZoomFactor = 8;
 constexpr int kZooms = 4;
 constexpr double kMostZoomedTerms = 2000;
-// Restating a polynomial in another box takes the cube of its degree. Beyond this degree it is done only
-// where the polynomial is larger than this, so that the rounding of doubles can hide a violation.
-constexpr int kCheaplyZoomedDegree = 100;
-constexpr int kSizeThatHides = 1000000;
-// A value in long double that exceeds this share of its terms has enough digits to rank its point.
-constexpr long double kRankingShare = 1e-13;
+// Points are ranked by values with this relative error.
+constexpr long double kRankingError = 3e-5;
 
 /// For the degree 0, only the origin, the box's centre, and the points next to them on the diagonal.
 std::vector<std::vector<double>> plain_places(const Box& box, int degree) {
@@ -60,7 +56,7 @@ class PlaceSearch {
  public:
   /// Both must outlive it.
   PlaceSearch(const Polynomial& p, const std::vector<Constraint>& domain, std::size_t coordinates)
-      : p_(p), domain_(domain), evaluate_(p), check_(p, domain, static_cast<int>(coordinates)) {}
+      : p_(p), domain_(domain), check_(p, domain, static_cast<int>(coordinates)) {}
 
   /// Tries the box's plain places, for a polynomial of this degree, and descends from so many of the lowest.
   void look_in(const Box& box, int degree, std::size_t starts) {
@@ -92,14 +88,12 @@ class PlaceSearch {
 
  private:
   void keep(const std::vector<double>& x) {
-    auto [value, magnitude] = evaluate_(x);
-    if (!(std::abs(value) > kRankingShare * magnitude)) value = check_.objective(x);
+    const long double value = check_.objective(x, kRankingError);
     if (std::isfinite(value) && places.insert(x).second) by_value.emplace(value, x);
   }
 
   const Polynomial& p_;
   const std::vector<Constraint>& domain_;
-  Evaluator evaluate_;
   PointCheck check_;
 };
 
@@ -126,8 +120,7 @@ std::vector<std::vector<double>> low_places(const Polynomial& p, const std::vect
   PlaceSearch search(p, domain, box.size());
   search.look_in(box, p.degree(), kLowStarts);
   Box zoomed = box;
-  const bool may_zoom = count_multi_indices(static_cast<int>(box.size()), p.degree()) <= kMostZoomedTerms &&
-                        (p.degree() <= kCheaplyZoomedDegree || size_of(Rescaler(box)(p)) > kSizeThatHides);
+  const bool may_zoom = count_multi_indices(static_cast<int>(box.size()), p.degree()) <= kMostZoomedTerms;
   for (int k = 0; may_zoom && k < kZooms && !search.by_value.empty(); ++k) {
     for (std::size_t i = 0; i < box.size(); ++i) {
       const Rational radius = zoomed[i].radius / kZoomFactor;

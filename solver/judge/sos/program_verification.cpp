@@ -109,7 +109,7 @@ Result ProgramEquations::result(const std::vector<Rational>& unknowns,
          const Monomial& term : graded_monomials(first_ranks(length(unknown.coordinates)), unknown.degree))
       value.add_term(term, unknowns[j++]);
     found.unknowns.push_back(
-        {in_family(value, Family::chebyshev), program_.moved(unknown_boxes_[k], unknown.coordinates)});
+        {in_family(value, Family::chebyshev), program_.stated_box(unknown_boxes_[k], unknown.coordinates)});
   }
   std::vector<Representation> all(pieces_.size());
   for (std::size_t j = statement.scalar_unknowns();
@@ -132,7 +132,7 @@ Result ProgramEquations::result(const std::vector<Rational>& unknowns,
         requirement.p.entries.size(),
         {static_cast<int>(requirement.parts.size()), requirement.order, Vector<double>::Zero(piece.terms)});
     found.certificates.emplace_back(requirement.index,
-                                    program_.certificate(k, std::move(all[k]), {}, 1, piece.domain_sizes));
+                                    requirement.certificate(std::move(all[k]), {}, 1, piece.domain_sizes));
     if (!requirement.bases.empty()) found.structure.used = {"Newton polytope"};
   }
   found.structure.moments = static_cast<double>((weights_.array() > 0).count());

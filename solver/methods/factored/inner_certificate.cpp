@@ -21,30 +21,30 @@ constexpr double kSecondsToListMoment = 2e-6;
 // The new origin has this many bits. The slope there is then far below the root of any tolerance.
 constexpr int kOriginBits = 30;
 
-std::vector<std::vector<int>> cliques_of(const ScaledProblem& scaled, const Plan& plan) {
+std::vector<std::vector<int>> cliques_of(const ScaledRequirement& scaled, const Plan& plan) {
   std::vector<std::vector<int>> cliques;
-  if (!plan.structure.cliques || !plan.outline || !scaled.tidy.empty()) return cliques;
+  if (!plan.structure.cliques || !plan.outline || !scaled.domain.empty()) return cliques;
   for (const ScaledSos& piece : plan.outline->constraints) cliques.push_back(piece.coordinates);
   return cliques;
 }
 
 }  // namespace
 
-std::optional<Cost> cost_from_inside(const ScaledProblem& scaled, const Plan& plan) {
+std::optional<Cost> cost_from_inside(const ScaledRequirement& scaled, const Plan& plan) {
   const std::vector<std::vector<int>> cliques = cliques_of(scaled, plan);
-  if (std::ranges::any_of(scaled.tidy, &Constraint::equality)) return std::nullopt;
-  const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, plan.degrees.order);
+  if (std::ranges::any_of(scaled.domain, &Constraint::equality)) return std::nullopt;
+  const LayoutSize size = layout_size(scaled.weights.constraints, scaled.parts, plan.degrees.order);
   return Cost::of_seconds((kTypicalSearchSteps + kStepsForMinimizer) * inner_step_seconds(size, cliques) +
-                              kSecondsToShiftTerm * length(scaled.objective.terms()) +
+                              kSecondsToShiftTerm * length(scaled.objective().terms()) +
                               kSecondsToListMoment * size.terms,
                           low_rank_bytes(size));
 }
 
-void certify_from_inside(const PolynomialProblem& problem, const ScaledProblem& scaled, const Plan& plan,
+void certify_from_inside(const PolynomialProblem& problem, const ScaledRequirement& scaled, const Plan& plan,
                          Run& run, LocalCertificate& result) {
   const std::vector<std::vector<int>> cliques = cliques_of(scaled, plan);
   const double step =
-      inner_step_seconds(layout_size(scaled.domain.constraints, scaled.parts, plan.degrees.order), cliques);
+      inner_step_seconds(layout_size(scaled.weights.constraints, scaled.parts, plan.degrees.order), cliques);
   Multistart search(problem, scaled);
   {
     const InPhase phase(Phase::points);
@@ -58,7 +58,7 @@ void certify_from_inside(const PolynomialProblem& problem, const ScaledProblem& 
   for (std::size_t k = 0; k < search.domain().size(); ++k) {
     if (search.conditions().is_active(k, minimizer)) return;
   }
-  const Rational value = scaled.offset + scaled.size * Rational(search.least_value());
+  const Rational value = scaled.offset + scaled.size() * Rational(search.least_value());
   const double error = plan.accuracy.tolerance / 2;
   const long double floor = plan.accuracy.floor;
   const long double gap = error * std::max(floor, abs(approximate(value)));
@@ -86,7 +86,7 @@ void certify_from_inside(const PolynomialProblem& problem, const ScaledProblem& 
     const std::size_t k = rows.size();
     rows.emplace_back(Vector<double>::Ones(square.side()));
     if (k < constants.size() && constants[k] >= 0)
-      rows[k][constants[k]] = static_cast<double>(sqrt(gap / approximate(scaled.size)));
+      rows[k][constants[k]] = static_cast<double>(sqrt(gap / approximate(scaled.size())));
   }
   equations->rescale(rows);
   std::optional<Result> point =

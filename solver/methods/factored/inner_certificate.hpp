@@ -5,7 +5,7 @@
 namespace lissos {
 
 /// The two halves of local_certificate.hpp for a box that is not proven.
-std::optional<Cost> cost_from_inside(const ScaledProblem& scaled, const Plan& plan);
+std::optional<Cost> cost_from_inside(const ScaledRequirement& scaled, const Plan& plan);
 
 /// On an unbounded domain no residual is small enough, so the Gram matrices must have room to absorb it. With
 /// a bound just below the minimum they do, if there is only one minimizer, and no constraint is active there.
@@ -13,7 +13,7 @@ std::optional<Cost> cost_from_inside(const ScaledProblem& scaled, const Plan& pl
 /// makes this a search_with_margin.
 ///
 /// Without constraints it takes the plan's cliques. It fills in the result as it goes.
-void certify_from_inside(const PolynomialProblem& problem, const ScaledProblem& scaled, const Plan& plan,
+void certify_from_inside(const PolynomialProblem& problem, const ScaledRequirement& scaled, const Plan& plan,
                          Run& run, LocalCertificate& result);
 
 }  // namespace lissos

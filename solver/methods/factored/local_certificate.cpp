@@ -16,8 +16,6 @@
 namespace lissos {
 namespace {
 
-// Past this order monomials are too ill conditioned for a first-order method.
-constexpr int kHighestFactoredOrder = 3;
 // Sums in double leave a residual of about this share of the objective's size.
 constexpr double kFinestFactoredTolerance = 1e-10;
 // A certificate typically takes this many steps, and none is given more than the second number.
@@ -69,13 +67,14 @@ void add_starts(const PutinarIdentity& identity, VectorIn<double> mode, Index va
 
 class Certification {
  public:
-  Certification(const PolynomialProblem& problem, const ScaledProblem& scaled, const Plan& plan, Run& run)
+  Certification(const PolynomialProblem& problem, const ScaledRequirement& scaled, const Plan& plan, Run& run)
       : scaled_(scaled),
+        sign_(problem.negated ? -1 : 1),
         order_(plan.degrees.order),
         floor_(plan.accuracy.floor),
         tolerance_(plan.accuracy.tolerance),
         run_(run),
-        size_(layout_size(scaled.domain.constraints, scaled.parts, order_)),
+        size_(layout_size(scaled.weights.constraints, scaled.parts, order_)),
         search_(problem, scaled) {}
 
   /// Fills in the result as it goes, so that a limit loses no point.
@@ -107,8 +106,7 @@ class Certification {
         const double fall = norms.back() / factors.residual_norm();
         norms.push_back(factors.residual_norm());
         run_.note(fmt::format("{:4} {:16.8e} {:8.1e} {:6.2f}s", result.steps,
-                              scaled_.sign * static_cast<double>(value()), error_of(factors),
-                              run_.seconds()));
+                              sign_ * static_cast<double>(value()), error_of(factors), run_.seconds()));
         if (run_.stopping() || is_hopeless(norms, windows, error_of(factors), most_steps - result.steps))
           return;
         if (fall > kBriskFall) continue;
@@ -144,11 +142,11 @@ class Certification {
 
   /// The lowest value so far, in the user's units but minimized.
   long double value() const {
-    return approximate(scaled_.offset) + approximate(scaled_.size) * search_.least_value();
+    return approximate(scaled_.offset) + approximate(scaled_.size()) * search_.least_value();
   }
 
   double error_of(const GramFactors& factors) const {
-    return static_cast<double>(approximate(scaled_.size) * factors.residual().lpNorm<1>() /
+    return static_cast<double>(approximate(scaled_.size()) * factors.residual().lpNorm<1>() /
                                std::max(floor_, abs(value())));
   }
 
@@ -209,12 +207,13 @@ class Certification {
     convert_from_monomials(terms);
     terms.moments = {identity.moments_of(result.points)};
 
-    result.certificate = scaled_.certificate(std::move(terms), {order_});
+    result.certificate = scaled_.certificate(std::move(terms), {order_}, scaled_.size());
     result.error = error_of(factors);
     result.facts = identity.bound_on_box(scaled_, objective, search_.least_value(), factors.grams(), floor_);
   }
 
-  const ScaledProblem& scaled_;
+  const ScaledRequirement& scaled_;
+  int sign_;
   int order_;
   long double floor_;
   double tolerance_;
@@ -227,20 +226,20 @@ class Certification {
 
 }  // namespace
 
-std::optional<Cost> local_certificate_cost(const ScaledProblem& scaled, const Plan& plan) {
+std::optional<Cost> local_certificate_cost(const ScaledRequirement& scaled, const Plan& plan) {
   const bool is_scalar =
-      std::ranges::all_of(scaled.domain.constraints, [](const Constraint& c) { return c.g.size == 1; });
+      std::ranges::all_of(scaled.weights.constraints, [](const Constraint& c) { return c.g.size == 1; });
   if (plan.accuracy.tolerance < kFinestFactoredTolerance || !is_scalar || plan.structure.mixed ||
-      plan.degrees.order < 2 || plan.degrees.order > kHighestFactoredOrder || has_complex(scaled.parts) ||
+      plan.degrees.order < 2 || plan.degrees.order > kHighestIterativeOrder || has_complex(scaled.parts) ||
       scaled.parts.empty())
     return std::nullopt;
   if (!is_proven(scaled.box)) return cost_from_inside(scaled, plan);
-  const LayoutSize size = layout_size(scaled.domain.constraints, scaled.parts, plan.degrees.order);
+  const LayoutSize size = layout_size(scaled.weights.constraints, scaled.parts, plan.degrees.order);
   return Cost::of_seconds((kTypicalFactoredSteps + kStepsForSearches) * certificate_step_seconds(size),
                           low_rank_bytes(size));
 }
 
-LocalCertificate certify_local_minimum(const PolynomialProblem& problem, const ScaledProblem& scaled,
+LocalCertificate certify_local_minimum(const PolynomialProblem& problem, const ScaledRequirement& scaled,
                                        const Plan& plan, Run& run) {
   run.note(fmt::format("order {}: looking for a local minimum and its certificate", plan.degrees.order));
   LocalCertificate result;

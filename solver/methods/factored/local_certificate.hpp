@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 #include "solver/reduce/structure/structure_report.hpp"
 #include "solver/run/context/run.hpp"
 
@@ -23,7 +23,7 @@ struct LocalCertificate {
 
 /// What an attempt takes if it succeeds. Nothing unless the problem is real and has scalar constraints, and
 /// the order is low.
-std::optional<Cost> local_certificate_cost(const ScaledProblem& scaled, const Plan& plan);
+std::optional<Cost> local_certificate_cost(const ScaledRequirement& scaled, const Plan& plan);
 
 /// Most relaxations of low order are tight, and a local search finds the minimizer long before the
 /// interior-point method does. Then only the certificate is missing, and GramFactors finds it with no matrix
@@ -32,7 +32,7 @@ std::optional<Cost> local_certificate_cost(const ScaledProblem& scaled, const Pl
 ///
 /// A proven box turns the last residual into a bound. Without one, see certify_from_inside.
 
-LocalCertificate certify_local_minimum(const PolynomialProblem& problem, const ScaledProblem& scaled,
+LocalCertificate certify_local_minimum(const PolynomialProblem& problem, const ScaledRequirement& scaled,
                                        const Plan& plan, Run& run);
 
 }  // namespace lissos

@@ -29,14 +29,14 @@ constexpr double kSameLowValue = 1e-5;
 // A valley is sampled at its far end, and at this share of the way.
 constexpr double kValleyShare = 0.3;
 
-Polynomial monomial_objective(const PolynomialProblem& problem, const ScaledProblem& scaled) {
+Polynomial monomial_objective(const PolynomialProblem& problem, const ScaledRequirement& scaled) {
   Polynomial objective = Rescaler(scaled.box, Family::monomial)(problem.objective);
   objective.add_term({}, -scaled.offset);
-  return objective *= 1 / scaled.size;
+  return objective *= 1 / scaled.size();
 }
 
-std::vector<Constraint> monomial_domain(const ScaledProblem& scaled) {
-  std::vector<Constraint> domain = scaled.domain.constraints;
+std::vector<Constraint> monomial_domain(const ScaledRequirement& scaled) {
+  std::vector<Constraint> domain = scaled.weights.constraints;
   for (Constraint& constraint : domain)
     constraint.g.entries[0] = in_family(constraint.g.entries[0], Family::monomial);
   return domain;
@@ -44,7 +44,7 @@ std::vector<Constraint> monomial_domain(const ScaledProblem& scaled) {
 
 }  // namespace
 
-Multistart::Multistart(const PolynomialProblem& problem, const ScaledProblem& scaled)
+Multistart::Multistart(const PolynomialProblem& problem, const ScaledRequirement& scaled)
     : variables_(scaled.box.size()),
       objective_(monomial_objective(problem, scaled)),
       domain_(monomial_domain(scaled)),

@@ -5,7 +5,7 @@
 
 #include "solver/methods/minimizers/local_search.hpp"
 #include "solver/methods/minimizers/stationary_point.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 
 namespace lissos {
 
@@ -15,7 +15,7 @@ class Multistart {
   using Point = std::vector<double>;
 
   /// Points and values are those of the scaled problem. The other must outlive the search.
-  Multistart(const PolynomialProblem& problem, const ScaledProblem& scaled);
+  Multistart(const PolynomialProblem& problem, const ScaledRequirement& scaled);
 
   /// The scaled problem in monomials.
   const Polynomial& objective() const { return objective_; }

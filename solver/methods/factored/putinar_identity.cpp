@@ -8,13 +8,6 @@
 namespace lissos {
 namespace {
 
-bool divides_monomial(const Monomial& divisor, const Monomial& monomial) {
-  return std::ranges::all_of(divisor, [&](Factor factor) {
-    const auto own = std::ranges::find(monomial, factor.variable, &Factor::variable);
-    return own != monomial.end() && own->power >= factor.power;
-  });
-}
-
 Index count_terms(int variables, int degree) {
   return static_cast<Index>(count_multi_indices(variables, degree));
 }
@@ -50,8 +43,7 @@ void PutinarIdentity::add_equalities(const std::vector<Constraint>& domain) {
     std::vector<Monomial> factors = graded_monomials(first_ranks(variables_), 2 * order_ - h.degree());
     // Since h' h = h h', a factor that an earlier equality's leading term divides adds nothing.
     std::erase_if(factors, [&](const Monomial& factor) {
-      return std::ranges::any_of(leading,
-                                 [&](const Monomial& lead) { return divides_monomial(lead, factor); });
+      return std::ranges::any_of(leading, [&](const Monomial& lead) { return divides(lead, factor); });
     });
     leading.push_back(std::ranges::max_element(h.terms(), {}, [this](const auto& term) {
                         return graded_rank(term.first, variables_);

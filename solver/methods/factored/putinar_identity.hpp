@@ -2,7 +2,7 @@
 
 #include "solver/iterative/equality_projection.hpp"
 #include "solver/methods/factored/square_map.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 
 namespace lissos {
 
@@ -24,7 +24,7 @@ class PutinarIdentity final : public GramEquations {
 
   /// The bound that semidefinite Gram matrices for `objective` - `constant` give on the problem's box, if
   /// that is proven. Its unit is at least `floor`. It is a checker, and so is defined in solver/judge.
-  Facts bound_on_box(const ScaledProblem& problem, Vector<double> objective, double constant,
+  Facts bound_on_box(const ScaledRequirement& problem, Vector<double> objective, double constant,
                      const std::vector<Matrix<double>>& grams, long double floor) const;
 
   /// The certificate of these Gram matrices and multipliers, in monomials.

@@ -18,8 +18,6 @@ constexpr std::size_t kMostGuesses = 16;
 constexpr double kSearchBudget = 1e5;
 // Past this many, searches take longer than the solve, and there are fewer.
 constexpr std::size_t kManyVariables = 100;
-// Mixed degrees are solved so fast that the same holds for them from this many on.
-constexpr std::size_t kFewVariables = 30;
 // The cliques' points are put together in this many ways. Points that agree with the earlier cliques to
 // within this scaled distance are equally good choices.
 constexpr int kStitchings = 6;
@@ -100,9 +98,9 @@ long double PointSearch::polish(const LocalSearch& search, const std::vector<Sca
   return worst;
 }
 
-void PointSearch::from_moments(const ScaledProblem& problem, const Functional& functional, long double target,
-                               Run& run) try {
-  const LocalSearch search(problem.objective, constraints_, problem.box);
+void PointSearch::from_moments(const ScaledRequirement& problem, const Functional& functional,
+                               long double target, Run& run) try {
+  const LocalSearch search(problem.objective(), constraints_, problem.box);
   std::vector<ScaledPoint> starts;
   if (functional.size() > 1) {
     std::vector<std::vector<ScaledPoint>> points;
@@ -136,9 +134,9 @@ void PointSearch::from_moments(const ScaledProblem& problem, const Functional& f
   if (error.fault() != Fault::interrupted) throw;
 }
 
-bool PointSearch::from_centre(const ScaledProblem& problem, const Functional& functional,
+bool PointSearch::from_centre(const ScaledRequirement& problem, const Functional& functional,
                               long double target) try {
-  const LocalSearch search(problem.objective, constraints_, problem.box);
+  const LocalSearch search(problem.objective(), constraints_, problem.box);
   const ScaledPoint start = search.project(central_point(functional, problem.box.size()));
   for (const ScaledPoint& end : {start, search.descend(start, true)}) add(end, problem.box);
   return (best() != nullptr && best()->value <= target) || problem.box.size() > kFewVariables;
@@ -147,7 +145,7 @@ bool PointSearch::from_centre(const ScaledProblem& problem, const Functional& fu
   return true;
 }
 
-void PointSearch::from_afar(const ScaledProblem& problem, Run& run) try {
+void PointSearch::from_afar(const ScaledRequirement& problem, Run& run) try {
   const bool many = problem.box.size() > kManyVariables;
   if (run.stopping() || (std::exchange(searched_afar_, true) && many)) return;
   std::mt19937_64 random(1);
@@ -160,7 +158,7 @@ void PointSearch::from_afar(const ScaledProblem& problem, Run& run) try {
     for (double& t : start) t = -t;
     starts.push_back(std::move(start));
   }
-  polish(LocalSearch(problem.objective, constraints_, problem.box), starts, problem.box, run);
+  polish(LocalSearch(problem.objective(), constraints_, problem.box), starts, problem.box, run);
 } catch (const Error& error) {
   // A limit ends the search with the points found so far, and must not cost the caller its bound.
   if (error.fault() != Fault::interrupted) throw;

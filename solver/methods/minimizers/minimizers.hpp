@@ -3,7 +3,7 @@
 #include "solver/judge/points/settling.hpp"
 #include "solver/methods/minimizers/extraction.hpp"
 #include "solver/methods/minimizers/local_search.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 #include "solver/run/context/run.hpp"
 
 namespace lissos {
@@ -11,6 +11,9 @@ namespace lissos {
 /// Collects the feasible points of one problem, from all of its relaxations.
 class PointSearch {
  public:
+  /// Past this many variables, further searches take longer than a sparse relaxation.
+  static constexpr std::size_t kFewVariables = 30;
+
   /// The problem must outlive the search.
   explicit PointSearch(const PolynomialProblem& problem)
       : constraints_(problem.constraints),
@@ -21,12 +24,13 @@ class PointSearch {
 
   /// Polishes the functional's atoms. Unless they are all there is and have values up to `target`, also
   /// polishes random points around them. The cliques' points are stitched together first.
-  void from_moments(const ScaledProblem& problem, const Functional& functional, long double target, Run& run);
+  void from_moments(const ScaledRequirement& problem, const Functional& functional, long double target,
+                    Run& run);
   /// Polishes the functional's central point. True if it then has a value up to `target`, or if the problem
   /// is too large for further searches to be worth their time.
-  bool from_centre(const ScaledProblem& problem, const Functional& functional, long double target);
+  bool from_centre(const ScaledRequirement& problem, const Functional& functional, long double target);
   /// Starts inside the box and far outside it, where a relaxation that was solved for the box can be blind.
-  void from_afar(const ScaledProblem& problem, Run& run);
+  void from_afar(const ScaledRequirement& problem, Run& run);
 
   /// Keeps a point that was found elsewhere, in the box's coordinates, if it is feasible.
   void add(std::span<const double> scaled, const Box& box) { keep(check_(scaled, box), box); }

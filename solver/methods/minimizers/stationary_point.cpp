@@ -147,15 +147,16 @@ std::optional<std::vector<T>> StationaryPoint<T>::near(std::span<const double> s
 template class StationaryPoint<double>;
 template class StationaryPoint<Wide>;
 
-std::vector<std::string> minimizer_digits(const ScaledProblem& problem, std::span<const double> x, int bits) {
+std::vector<std::string> minimizer_digits(const ScaledRequirement& problem, std::span<const double> x,
+                                          int bits) {
   const Wide::Precision guarded(std::min(bits + kGuardBits, Wide::kMostBits));
-  std::vector<Constraint> scalar = problem.domain.constraints;
+  std::vector<Constraint> scalar = problem.weights.constraints;
   std::erase_if(scalar, [](const Constraint& constraint) { return constraint.g.size > 1; });
   std::vector<double> start;
   for (std::size_t i = 0; i < x.size(); ++i) start.push_back(problem.box[i].scaled(x[i]));
-  const auto point = StationaryPoint<Wide>(problem.objective, scalar).near(start);
+  const auto point = StationaryPoint<Wide>(problem.objective(), scalar).near(start);
   if (!point) return {};
-  for (const Constraint& constraint : problem.domain.constraints) {
+  for (const Constraint& constraint : problem.weights.constraints) {
     if (constraint.g.size == 1) continue;
     const Symmetric<Polynomial> g = real_form(constraint.g);
     Matrix<Wide> matrix = Matrix<Wide>::Zero(g.size, g.size);

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "solver/poly/evaluator.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 
 namespace lissos {
 
@@ -42,6 +42,7 @@ class StationaryPoint {
 
 /// The coordinates of the minimizer next to x, to so many bits, as decimal text. Empty if it cannot be
 /// refined: see StationaryPoint::near. That is also so where a matrix constraint is what holds it.
-std::vector<std::string> minimizer_digits(const ScaledProblem& problem, std::span<const double> x, int bits);
+std::vector<std::string> minimizer_digits(const ScaledRequirement& problem, std::span<const double> x,
+                                          int bits);
 
 }  // namespace lissos

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/reduce/scaling/program_scaling.hpp"
+#include "solver/reduce/scaling/requirements.hpp"
 
 namespace lissos {
 
@@ -18,22 +18,14 @@ class PreparedProgram {
   const Statement& statement() const { return shifted_ ? *shifted_ : stated_; }
   /// Should be called only if the program fits in memory as it is. A second call does nothing.
   void reduce_bases();
-  ProgramScaling scaling(const Plan& plan) const { return {statement(), requirements, plan}; }
-
-  /// Takes a box of these coordinates to the user's origin or, with a `direction` of -1, back.
-  Box moved(Box box, std::span<const int> coordinates, int direction = 1) const;
-  /// The unknowns that a scaling's solution stands for, about the user's origin.
-  std::vector<UnknownValue> values(const ProgramScaling& scaling,
-                                   const std::vector<Rational>& unknowns) const;
-  /// What a scaling's solution says of requirement k, in the user's terms.
-  Certificate certificate(const ProgramScaling& scaling, std::size_t k, Representation terms) const;
-  /// The same from what p, the objective and the domain were divided by.
-  Certificate certificate(std::size_t k, Representation terms, const Divisor& size,
-                          const Rational& objective_size, const std::vector<Divisor>& domain_sizes) const;
+  /// Takes a box of these coordinates to the user's origin.
+  Box stated_box(Box box, std::span<const int> coordinates) const;
 
   std::vector<LocalRequirement> requirements;
 
  private:
+  void move_to_origin(const Degrees& degrees, bool real);
+
   const Statement& stated_;
   bool awaits_filter_;
   Box origin_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "interp/base/error.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/scaling/sign_symmetry.hpp"
@@ -17,15 +18,17 @@ constexpr int kHullSlack = 1024;
 
 /// The ranges that each coordinate of an unknown polynomial has in the requirements that it occurs in.
 std::vector<std::vector<Range>> ranges_in_use(const Unknown& unknown,
-                                              const std::vector<LocalRequirement>& requirements) {
+                                              const std::vector<LocalRequirement>& requirements,
+                                              const std::vector<ScaledRequirement>& frames) {
   std::vector<std::vector<Range>> ranges(unknown.coordinates.size());
-  for (const LocalRequirement& requirement : requirements) {
+  for (std::size_t k = 0; k < requirements.size(); ++k) {
+    const LocalRequirement& requirement = requirements[k];
     const auto occurs = [&](const Affine& entry) { return involves(entry, unknown); };
     if (!unknown.polynomial || std::ranges::none_of(requirement.p.entries, occurs)) continue;
     for (std::size_t i = 0; i < ranges.size(); ++i) {
       const auto found = std::ranges::find(requirement.coordinates, unknown.coordinates[i]);
       if (found != requirement.coordinates.end())
-        ranges[i].push_back(requirement.box[found - requirement.coordinates.begin()]);
+        ranges[i].push_back(frames[k].box[found - requirement.coordinates.begin()]);
     }
   }
   return ranges;
@@ -63,80 +66,99 @@ Rational largest_part(const Affine& entry) {
 
 }  // namespace
 
-ProgramScaling::ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
-                               const Plan& plan)
-    : offset(known_part(statement.objective).coefficient({})), sign(statement.maximize ? -1 : 1) {
-  const bool found = !plan.coordinates.plain;
+ProgramScaling::ProgramScaling(const PolynomialProblem& problem, const Coordinates& coordinates)
+    : sign(problem.negated ? 1 : -1), cost_{1}, substitution_{{{0, 1}}} {
+  const ScaledRequirement& only = requirements.emplace_back(problem, coordinates);
+  offset = -sign * only.offset;
+  size = only.size();
+}
+
+ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinates& coordinates,
+                               const Structure& structure) {
+  const Statement& statement = prepared.statement();
+  offset = known_part(statement.objective).coefficient({});
+  sign = statement.maximize ? -1 : 1;
+  for (const LocalRequirement& local : prepared.requirements) {
+    if (!local.held.empty()) throw Error(Fault::internal, "a relaxation was asked of held products");
+    Box& box = requirements.emplace_back(local).box;
+    if (!coordinates.boxes.empty()) box = coordinates.boxes[requirements.size() - 1];
+  }
+  const bool found = !coordinates.plain;
+  std::vector<Box> boxes;
   for (const Unknown& unknown : statement.unknowns) {
-    Box& box = unknown_boxes_.emplace_back();
-    for (const std::vector<Range>& ranges : ranges_in_use(unknown, requirements)) {
+    Box& box = boxes.emplace_back();
+    for (const std::vector<Range>& ranges : ranges_in_use(unknown, prepared.requirements, requirements)) {
       box.push_back(found ? hull_range(ranges, statement, unknown, static_cast<int>(box.size()))
                           : widest_range(ranges));
     }
+    unknown_bases_.emplace_back(prepared.stated_box(box, unknown.coordinates), unknown.degree);
   }
-  const UnknownBases bases(statement, unknown_boxes_);
+  const UnknownBases bases(statement, boxes);
   std::vector<Symmetric<Affine>> constraints;
-  std::vector<Family> families;
-  std::vector<Rescaler> rescalers;
-  for (const LocalRequirement& requirement : requirements) {
-    families.push_back(requirement.bases.empty() ? plan.coordinates.family : Family::monomial);
-    Rescaler& rescale = rescalers.emplace_back(requirement.box, families.back());
-    constraints.push_back(requirement.p.mapped(
+  std::vector<ScaledConstraints> domains;
+  for (const ScaledRequirement& requirement : requirements) {
+    Rescaler rescale(requirement.box, requirement.family(coordinates.family));
+    constraints.push_back(prepared.requirements[constraints.size()].p.mapped(
         [&](const Affine& entry) { return mapped_parts(bases(entry), std::ref(rescale)); }));
+    domains.push_back(scale_constraints(requirement.domain, rescale));
   }
   for (const Requirement& requirement : statement.requirements) {
-    if (requirement.relation == Relation::zero) add_identity(statement, requirement.p.entries[0], bases);
+    if (requirement.relation == Relation::zero)
+      add_identity(statement, requirement.p.entries[0], boxes, bases);
   }
 
-  unknown_sizes_ = expected_sizes(statement, constraints, program.zeros, found);
-  for (Symmetric<Affine>& p : constraints) constraint_sizes.push_back(normalize(p, found));
-  for (Affine& zero : program.zeros) {
+  unknown_sizes_ = expected_sizes(statement, constraints, zeros_, found);
+  for (std::size_t k = 0; k < constraints.size(); ++k)
+    requirements[k].divisor = normalize(constraints[k], found);
+  for (Affine& zero : zeros_) {
     Symmetric<Affine> equation{{std::move(zero)}};
     normalize(equation, false);
     zero = std::move(equation.entries[0]);
   }
-  program.cost.resize(unknown_sizes_.size());
+  cost_.resize(unknown_sizes_.size());
   for (const auto& [unknown, p] : bases(statement.objective)) {
-    if (unknown != kNoUnknown) program.cost[unknown] = sign * unknown_sizes_[unknown] * p.coefficient({});
+    if (unknown != kNoUnknown) cost_[unknown] = sign * unknown_sizes_[unknown] * p.coefficient({});
   }
   for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
-  std::vector<ScaledConstraints> domains;
-  for (std::size_t k = 0; k < requirements.size(); ++k)
-    domains.push_back(scale_constraints(requirements[k].domain, rescalers[k]));
   if (found) {
-    if (plan.structure.lossless && gains_by_splitting(requirements))
-      drop_unknowns(odd_unknowns(constraints, domains, program.zeros, program.cost, statement.coordinates()),
-                    constraints);
+    if (structure.lossless && gains_by_splitting(prepared.requirements))
+      drop_unknowns(odd_unknowns(constraints, domains, zeros_, cost_, statement.coordinates()), constraints);
     orthogonalize_equations();
-    orthogonalize_unknowns(constraints, families);
+    orthogonalize_unknowns(constraints, coordinates.family);
   }
   size = 0;
-  for (const Rational& cost : program.cost) size = std::max(size, size_of(Polynomial(cost)));
+  for (const Rational& cost : cost_) size = std::max(size, size_of(Polynomial(cost)));
   if (size == 0) size = 1;
-  for (Rational& cost : program.cost) cost /= size;
+  for (Rational& cost : cost_) cost /= size;
 
   for (std::size_t k = 0; k < requirements.size(); ++k) {
-    const LocalRequirement& requirement = requirements[k];
-    ScaledConstraints& domain = domains[k];
-    domain_sizes.push_back(std::move(domain.sizes));
-    SosRequest request = requirement.request(std::move(constraints[k]), std::move(domain.constraints));
-    request.oracle = plan.coordinates.oracle;
-    request.family = families[k];
-    add_request(program, std::move(request), plan.structure);
+    requirements[k].p = std::move(constraints[k]);
+    requirements[k].weights = std::move(domains[k]);
   }
 }
 
-std::vector<UnknownValue> ProgramScaling::values(const Statement& statement,
-                                                 const std::vector<Rational>& unknowns) const {
+ScaledProgram ProgramScaling::program(const Plan& plan) const {
+  if (plan.outline) {
+    ScaledProgram completed = *plan.outline;
+    for (ScaledSos& piece : completed.constraints) drop_dependent_multiples(piece.layout);
+    return completed;
+  }
+  ScaledProgram built{cost_, {}, zeros_, {}};
+  for (const ScaledRequirement& requirement : requirements)
+    add_request(built, requirement.request(plan), plan.structure);
+  return built;
+}
+
+std::vector<UnknownValue> ProgramScaling::values(const std::vector<Rational>& unknowns) const {
+  if (unknown_bases_.empty()) return {};
   std::vector<Rational> coefficients(unknown_sizes_.size());
   for (std::size_t j = 0; j < substitution_.size(); ++j) {
     for (const auto& [stated, weight] : substitution_[j]) coefficients[stated] += weight * unknowns[j];
   }
   std::vector<UnknownValue> all;
-  for (int j = 0; const Box& box : unknown_boxes_) {
+  for (int j = 0; const auto& [box, degree] : unknown_bases_) {
     UnknownValue value{Polynomial(Family::chebyshev), box};
-    for (const Monomial& member :
-         graded_monomials(first_ranks(length(box)), statement.unknowns[all.size()].degree)) {
+    for (const Monomial& member : graded_monomials(first_ranks(length(box)), degree)) {
       value.scaled.add_term(member, coefficients[j] * unknown_sizes_[j]);
       ++j;
     }
@@ -162,7 +184,7 @@ std::vector<Rational> scalar_values(const Statement& statement, const std::vecto
 
 Rational ProgramScaling::objective(const std::vector<Rational>& unknowns) const {
   Rational sum = 0;
-  for (std::size_t j = 0; j < substitution_.size(); ++j) sum += program.cost[j] * unknowns[j];
+  for (std::size_t j = 0; j < substitution_.size(); ++j) sum += cost_[j] * unknowns[j];
   return offset + sign * size * sum;
 }
 
@@ -175,15 +197,14 @@ double ProgramScaling::cancellation() const {
 }
 
 void ProgramScaling::add_identity(const Statement& statement, const Affine& identity,
-                                  const UnknownBases& bases) {
+                                  const std::vector<Box>& boxes, const UnknownBases& bases) {
   // One equation for each coefficient, in the basis of the unknowns, where the equations are well
   // conditioned.
   Box box(statement.coordinates());
-  for (std::size_t k = 0; k < unknown_boxes_.size(); ++k) {
+  for (std::size_t k = 0; k < boxes.size(); ++k) {
     const Unknown& unknown = statement.unknowns[k];
     if (!involves(identity, unknown)) continue;
-    for (std::size_t i = 0; i < unknown.coordinates.size(); ++i)
-      box[unknown.coordinates[i]] = unknown_boxes_[k][i];
+    for (std::size_t i = 0; i < unknown.coordinates.size(); ++i) box[unknown.coordinates[i]] = boxes[k][i];
   }
   Rescaler rescale(box);
   std::map<Monomial, Affine> equations;
@@ -191,7 +212,7 @@ void ProgramScaling::add_identity(const Statement& statement, const Affine& iden
     for (const auto& [monomial, coefficient] : p.terms())
       equations[monomial].emplace(unknown, Polynomial(coefficient));
   }
-  for (auto& equation : equations) program.zeros.push_back(std::move(equation.second));
+  for (auto& equation : equations) zeros_.push_back(std::move(equation.second));
 }
 
 Divisor ProgramScaling::normalize(Symmetric<Affine>& p, bool balancing) const {
@@ -232,40 +253,39 @@ void ProgramScaling::drop_unknowns(const std::vector<bool>& dropped,
     }
   };
   for (Symmetric<Affine>& p : constraints) std::ranges::for_each(p.entries, renumber_unknowns);
-  std::ranges::for_each(program.zeros, renumber_unknowns);
-  std::erase(program.zeros, Affine());
-  program.cost = picked(program.cost, kept);
+  std::ranges::for_each(zeros_, renumber_unknowns);
+  std::erase(zeros_, Affine());
+  cost_ = picked(cost_, kept);
   substitution_ = picked(substitution_, kept);
 }
 
 void ProgramScaling::orthogonalize_equations() {
   static_assert(kNoUnknown == kCarriedPlace);
   std::vector<ExactVector> rows;
-  for (const Affine& zero : program.zeros) {
+  for (const Affine& zero : zeros_) {
     ExactVector& row = rows.emplace_back();
     for (const auto& [unknown, p] : zero) row.emplace_back(unknown, p.coefficient({}));
   }
   const auto combinations = orthogonalized(rows);
   if (!combinations) return;
-  program.zeros.clear();
+  zeros_.clear();
   for (const Combination& combination : *combinations) {
-    Affine& zero = program.zeros.emplace_back();
+    Affine& zero = zeros_.emplace_back();
     for (const auto& [unknown, value] : combination.vector) zero.emplace(unknown, Polynomial(value));
     const Rational largest = largest_part(zero);
     for (auto& part : zero) part.second *= 1 / largest;
   }
 }
 
-void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
-                                            const std::vector<Family>& families) {
+void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints, Family family) {
   struct Coefficient {
     Affine* entry;
     Family family;
     Monomial term;
   };
   std::vector<Coefficient> coefficients;
-  std::vector<ExactVector> columns(program.cost.size());
-  const auto gather = [&](Affine& entry, Family family) {
+  std::vector<ExactVector> columns(cost_.size());
+  const auto gather = [&](Affine& entry, Family own) {
     // The terms of the highest degree come last, where elimination makes the least fill.
     std::map<std::pair<int, Monomial>, std::vector<std::pair<int, const Rational*>>> rows;
     for (auto part = entry.upper_bound(kNoUnknown); part != entry.end(); ++part) {
@@ -274,31 +294,31 @@ void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& cons
     }
     for (const auto& [key, row] : rows) {
       for (const auto& [unknown, value] : row) columns[unknown].emplace_back(length(coefficients), *value);
-      coefficients.push_back({&entry, family, key.second});
+      coefficients.push_back({&entry, own, key.second});
     }
   };
   for (std::size_t j = 0; j < columns.size(); ++j) {
-    if (program.cost[j] != 0) columns[j].emplace_back(kCarriedPlace, program.cost[j]);
+    if (cost_[j] != 0) columns[j].emplace_back(kCarriedPlace, cost_[j]);
   }
   for (std::size_t k = 0; k < constraints.size(); ++k) {
-    for (Affine& entry : constraints[k].entries) gather(entry, families[k]);
+    for (Affine& entry : constraints[k].entries) gather(entry, requirements[k].family(family));
   }
-  for (Affine& zero : program.zeros) gather(zero, Family::monomial);
+  for (Affine& zero : zeros_) gather(zero, Family::monomial);
 
   auto combinations = orthogonalized(columns);
   if (!combinations) return;
   for (const Coefficient& coefficient : coefficients)
     coefficient.entry->erase(coefficient.entry->upper_bound(kNoUnknown), coefficient.entry->end());
-  program.cost.assign(combinations->size(), 0);
+  cost_.assign(combinations->size(), 0);
   const std::vector<ExactVector> before = std::exchange(substitution_, {});
   for (int j = 0; Combination & combination : *combinations) {
     for (const auto& [place, value] : combination.vector) {
       if (place == kCarriedPlace) {
-        program.cost[j] = value;
+        cost_[j] = value;
         continue;
       }
-      const auto& [entry, family, term] = coefficients[place];
-      entry->try_emplace(j, family).first->second.add_term(term, value);
+      const auto& [entry, own, term] = coefficients[place];
+      entry->try_emplace(j, own).first->second.add_term(term, value);
     }
     // Until now each unknown has stood for one coefficient.
     for (auto& weight : combination.weights) weight.first = before[weight.first][0].first;

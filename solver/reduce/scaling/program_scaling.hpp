@@ -1,7 +1,8 @@
 #pragma once
 
 #include "solver/reduce/scaling/orthogonalize.hpp"
-#include "solver/reduce/scaling/requirements.hpp"
+#include "solver/reduce/scaling/prepared_program.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 #include "solver/reduce/scaling/unknown_bases.hpp"
 
 namespace lissos {
@@ -29,39 +30,51 @@ std::vector<Rational> scalar_values(const Statement& statement, const std::vecto
 ///  3. Unknowns that a sign symmetry negates are set to 0.
 ///  4. The equations, and then the map from the unknowns to all coefficients, are orthogonalized.
 ///
+/// A polynomial problem is the program whose one unknown is its bound, and needs only the second step.
+///
 /// The user's objective is offset + sign * size * cost^T u.
 class ProgramScaling {
  public:
-  ProgramScaling(const Statement& statement, const std::vector<LocalRequirement>& requirements,
-                 const Plan& plan);
+  ProgramScaling() = default;
+  ProgramScaling(const PreparedProgram& prepared, const Coordinates& coordinates, const Structure& structure);
+  ProgramScaling(const PolynomialProblem& problem, const Coordinates& coordinates);
 
-  /// What the program's unknowns stand for.
-  std::vector<UnknownValue> values(const Statement& statement, const std::vector<Rational>& unknowns) const;
+  /// Its relaxation by a plan in these coordinates. An outline that the plan has must be of this program.
+  ScaledProgram program(const Plan& plan) const;
+  /// The requirement of a polynomial problem's bound; null for an SOS program.
+  const ScaledRequirement* bound() const {
+    return requirements.size() == 1 && requirements[0].is_bound ? requirements.data() : nullptr;
+  }
+
+  /// What the program's unknowns stand for, about the user's origin.
+  std::vector<UnknownValue> values(const std::vector<Rational>& unknowns) const;
   /// The user's objective at them.
   Rational objective(const std::vector<Rational>& unknowns) const;
   /// How many times larger than their effect on the constraints the stated unknowns can be.
   double cancellation() const;
 
-  ScaledProgram program;
-  Rational offset;
+  /// Those that are not identities.
+  std::vector<ScaledRequirement> requirements;
+  Rational offset = 0;
   Rational size = 1;
-  int sign;
-  /// For each constraint, what p and the domain were divided by.
-  std::vector<Divisor> constraint_sizes;
-  std::vector<std::vector<Divisor>> domain_sizes;
+  int sign = 1;
 
  private:
-  void add_identity(const Statement& statement, const Affine& identity, const UnknownBases& bases);
+  void add_identity(const Statement& statement, const Affine& identity, const std::vector<Box>& boxes,
+                    const UnknownBases& bases);
   /// Scales the unknowns, and then divides by the size of the largest part.
   Divisor normalize(Symmetric<Affine>& p, bool balancing) const;
   /// Sets these unknowns to 0.
   void drop_unknowns(const std::vector<bool>& dropped, std::vector<Symmetric<Affine>>& constraints);
   void orthogonalize_equations();
-  void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints,
-                              const std::vector<Family>& families);
+  void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints, Family family);
 
-  /// For each Unknown, the box whose Chebyshev polynomials are its basis.
-  std::vector<Box> unknown_boxes_;
+  /// As in ScaledProgram.
+  std::vector<Rational> cost_;
+  std::vector<Affine> zeros_;
+  /// For each Unknown, the box whose Chebyshev polynomials are its basis, about the user's origin, and its
+  /// degree.
+  std::vector<std::pair<Box, int>> unknown_bases_;
   /// The expected size of each coefficient in that basis.
   std::vector<Rational> unknown_sizes_;
   /// For each of the program's first unknowns, the coefficients that it stands for, in units of those sizes.

@@ -13,8 +13,6 @@ using Real = long double;
 constexpr Real kInfinite = std::numeric_limits<Real>::infinity();
 // Each pass carries intervals one constraint further.
 constexpr int kPropagationPasses = 8;
-// Above this degree, monomial coefficients say little of a polynomial's size.
-constexpr int kHighestPropagatedDegree = 40;
 // No real problem has a bound this large, so one that reaches it comes from a contradiction.
 constexpr Real kAstronomical = 1e100L;
 // An ellipsoid needs a dense factorization in long double, which takes about 0.1 s at this order.
@@ -224,7 +222,7 @@ void propagate(const std::vector<SplitInequality>& inequalities, std::vector<Int
 }
 
 bool is_propagated(const Polynomial& p) {
-  return p.family() == Family::monomial || p.degree() <= kHighestPropagatedDegree;
+  return p.family() == Family::monomial || p.degree() <= kHighestConvertedDegree;
 }
 
 bool has_unbounded_variable(const Symmetric<Polynomial>& g, const std::vector<Interval>& x) {

@@ -1,8 +1,8 @@
 #include "solver/reduce/scaling/requirements.hpp"
 
 #include <algorithm>
+#include <iterator>
 
-#include "interp/base/error.hpp"
 #include "solver/poly/domain.hpp"
 
 #include "solver/reduce/scaling/unknown_bases.hpp"
@@ -88,18 +88,6 @@ std::optional<Range> sampled_range(const Statement& statement, int coordinate) {
 
 }  // namespace
 
-SosRequest LocalRequirement::request(Symmetric<Affine> own_p, std::vector<Constraint> own_domain) const {
-  if (!held.empty()) throw Error(Fault::internal, "a relaxation was asked of held products");
-  SosRequest result{std::move(own_p), std::move(own_domain), parts, order};
-  // The program's own filter sees the bases, and knows the identities too.
-  result.filtered = true;
-  result.bases = bases;
-  result.odd_degree = odd_degree;
-  result.derived = static_cast<int>(derived.weights.size());
-  result.has_products = derived.has_products();
-  return result;
-}
-
 Box LocalRequirement::suggested_box(const std::vector<Polynomial>& hints) const {
   std::vector<const Polynomial*> known;
   for (const Affine& entry : p.entries) {
@@ -124,12 +112,9 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
       polynomials.push_back(&factor);
       for (const auto& part : inner) polynomials.push_back(&part.second);
     }
-    LocalRequirement local;
-    local.index = k;
-    local.coordinates = used_coordinates(polynomials, requirement.domain, all_parts);
-    local.parts = picked(all_parts, local.coordinates);
-    const std::vector<Constraint> stated = renumber(requirement.domain, local.coordinates);
-    local.domain = tidy_constraints(stated, local.parts);
+    const std::vector<int> used = used_coordinates(polynomials, requirement.domain, all_parts);
+    const std::vector<Constraint> stated = renumber(requirement.domain, used);
+    LocalRequirement local(k, used, picked(all_parts, used), stated);
     local.order = std::max({lowest_order(local.domain, local.parts), requirement.least_order,
                             local.domain.empty() ? 0 : degrees.order});
     local.p = requirement.p.mapped([&](const Affine& entry) {
@@ -150,14 +135,23 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
     local.box = local.suggested_box({});
     const auto is_lower = [&](const Polynomial* p) { return p->degree() < 2 * local.order; };
     for (const Constraint& constraint : stated) polynomials.push_back(&constraint.g.entries[0]);
-    local.odd_degree = degrees.odd && !local.domain.empty() && !has_complex(local.parts) &&
-                       local.order == degrees.order && std::ranges::all_of(polynomials, is_lower);
-    local.derived = {local.domain, merged_bounds(stated, local.parts), local.parts, degrees.products,
-                     2 * local.order - (local.odd_degree ? 1 : 0)};
-    local.domain.insert(local.domain.end(), local.derived.weights.begin(), local.derived.weights.end());
+    const bool is_odd = degrees.odd && !local.domain.empty() && !has_complex(local.parts) &&
+                        local.order == degrees.order && std::ranges::all_of(polynomials, is_lower);
+    local.set_degrees({local.order, is_odd, degrees.products});
     locals.push_back(std::move(local));
   }
   return locals;
+}
+
+std::vector<LayoutSize> unreduced_sizes(const std::vector<LocalRequirement>& requirements,
+                                        const Structure& structure) {
+  std::vector<LayoutSize> sizes;
+  for (const LocalRequirement& r : requirements) {
+    const bool has_pieces = structure.cliques || structure.mixed;
+    std::ranges::copy(has_pieces ? piece_sizes(r.request(r.p, r.domain), structure) : std::vector{r.size()},
+                      std::back_inserter(sizes));
+  }
+  return sizes;
 }
 
 void estimate_free_scales(const Statement& statement, std::vector<LocalRequirement>& requirements) {

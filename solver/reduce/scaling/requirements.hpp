@@ -1,32 +1,18 @@
 #pragma once
 
-#include "solver/reduce/scaling/scaling.hpp"
-#include "solver/reduce/structure/products.hpp"
-#include "solver/reduce/structure/structure.hpp"
+#include "solver/reduce/scaling/frame.hpp"
 
 namespace lissos {
 
 /// An `is sos` or `>=` requirement, in the coordinates that occur in it.
-struct LocalRequirement {
-  std::size_t index = 0;
-  std::vector<int> coordinates;
-  std::vector<Part> parts;
+struct LocalRequirement : Frame {
+  using Frame::Frame;
+
   Symmetric<Affine> p;
-  std::vector<Constraint> domain;
-  int order = 0;
-  Box box;
-  /// If not empty, the ranks of the monomials in the unweighted square, and then in each inequality's.
-  std::vector<std::vector<int>> bases;
-  /// Whether the degree is one less than twice the order.
-  bool odd_degree = false;
-  /// The weights that the domain ends with.
-  DerivedWeights derived;
   /// Further terms of p, in monomials. No relaxation is made of a requirement that has any.
   std::vector<HeldProduct> held;
 
   LayoutSize size() const { return layout_size(domain, parts, order, p.size, p.hermitian, odd_degree); }
-  /// The request for this p and domain, which are its own in some coordinates.
-  SosRequest request(Symmetric<Affine> own_p, std::vector<Constraint> own_domain) const;
   /// The box that its domain suggests, with these hints in its coordinates or else with its known part.
   Box suggested_box(const std::vector<Polynomial>& hints) const;
 };
@@ -35,6 +21,10 @@ struct LocalRequirement {
 /// `real`, complex variables count as their two parts.
 std::vector<LocalRequirement> local_requirements(const Statement& statement, const Degrees& degrees,
                                                  bool real);
+
+/// The sizes of their pieces, before any basis is reduced.
+std::vector<LayoutSize> unreduced_sizes(const std::vector<LocalRequirement>& requirements,
+                                        const Structure& structure);
 
 /// Gives the unbounded coordinates the scales that the whole program suggests. Besides the known parts, those
 /// come from the other requirements' domains, from the factors of scalar unknowns, and from the operators

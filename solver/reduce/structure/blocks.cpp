@@ -8,6 +8,7 @@
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/structure/chordal.hpp"
+#include "solver/reduce/structure/gram_support.hpp"
 #include "solver/relax/gram_split.hpp"
 #include "solver/relax/quotient.hpp"
 
@@ -93,48 +94,25 @@ void BlockReducer::keep_multiples(View& view, Keep keep) {
 }
 
 bool BlockReducer::filter() {
-  static constexpr unsigned kPositive = 1, kNegative = 2, kEither = 3;
-  const auto for_each_square = [this](auto body) {
-    for (View& view : views_) {
-      for (Layout::Square& square : view.sos.layout.squares)
-        body(view, square, view.weights[square.constraint + 1]);
-    }
-  };
+  const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
+  GramSupport support;
+  std::set<Monomial> present = target_;
+  for (const View& view : views_) {
+    for (const std::vector<Monomial>& terms : view.multiples) present.insert(terms.begin(), terms.end());
+    for (const Layout::Square& square : view.sos.layout.squares)
+      support.add_square(square.constraint < 0 ? one : view.sos.domain[square.constraint].g,
+                         view.sos.coordinates, picked(view.members, square.basis));
+  }
   bool any = false;
-  for (bool dropped = true; std::exchange(dropped, false); any |= dropped) {
-    std::map<Monomial, unsigned> signs;
-    for (const Monomial& term : target_) signs[term] = kEither;
-    for (const View& view : views_) {
-      for (const std::vector<Monomial>& terms : view.multiples) {
-        for (const Monomial& term : terms) signs[term] = kEither;
-      }
-    }
-    for_each_square([&](const View& view, const Layout::Square& square, const std::vector<Monomial>& weight) {
-      const Symmetric<Polynomial>* g =
-          square.constraint < 0 ? nullptr : &view.sos.domain[square.constraint].g;
-      std::vector<unsigned> own(weight.size(), g == nullptr ? kPositive : kEither);
-      if (g != nullptr && g->size == 1) {
-        std::ranges::transform(g->entries[0].terms(), own.begin(),
-                               [](const auto& t) { return t.second > 0 ? kPositive : kNegative; });
-      }
-      for (std::size_t a = 0; a < square.basis.size(); ++a) {
-        for (std::size_t b = 0; b <= a; ++b) {
-          const Monomial product = view.members[square.basis[a]] * view.members[square.basis[b]];
-          for (std::size_t w = 0; w < weight.size(); ++w)
-            signs[product * weight[w]] |= a == b ? own[w] : kEither;
-        }
-      }
-    });
-    for_each_square([&](View& view, Layout::Square& square, const std::vector<Monomial>& weight) {
-      const auto erased = std::erase_if(square.basis, [&](int rank) {
-        const Monomial doubled = view.members[rank] * view.members[rank];
-        return std::ranges::any_of(weight,
-                                   [&](const Monomial& shift) { return signs[doubled * shift] != kEither; });
-      });
+  while (support.drop_rows([&](const Monomial& term) { return !present.contains(term); })) any = true;
+  for (std::size_t k = 0; View & view : views_) {
+    for (Layout::Square& square : view.sos.layout.squares) {
+      const auto erased =
+          std::erase_if(square.basis, [&](int rank) { return !support.has(k, view.members[rank]); });
       view.changed |= erased > 0;
       view.sos.layout.has_all_moments &= erased == 0;
-      dropped |= erased > 0;
-    });
+      ++k;
+    }
   }
   return any;
 }

@@ -14,9 +14,7 @@ class BlockReducer {
   /// The pieces, which have real variables and no coupling yet, must outlive the reducer.
   explicit BlockReducer(std::span<ScaledSos> pieces);
 
-  /// If p lacks a term to which only diagonal Gram entries contribute, all with one sign, those entries are
-  /// zero. This drops their monomials, which leaves a subset of half the Newton polytope. True if any was
-  /// dropped.
+  /// Drops the monomials whose rows vanish; see GramSupport. True if there are any.
   bool filter();
   /// Splits the bases by their behaviour under the changes of sign that leave the constraint as it is.
   ///

@@ -18,12 +18,8 @@
 namespace lissos {
 namespace {
 
-// The filter needs monomials, which past this order lose more digits than a missing interior does.
-constexpr int kHighestMonomialFilter = 10;
-// It takes L^2 steps a round.
+// Larger bases go without the filter.
 constexpr double kLargestFilteredBasis = 1500;
-// Past this order monomials cost more digits than a quotient or mixed degrees gain in time.
-constexpr int kHighestMonomialLayout = 4;
 
 bool is_mixed(const SosRequest& request, const Structure& structure) {
   return structure.mixed && !has_complex(request.parts) && !request.parts.empty() && request.bases.empty();
@@ -33,7 +29,7 @@ bool is_mixed(const SosRequest& request, const Structure& structure) {
 std::shared_ptr<const Quotient> quotient_for(const SosRequest& request, const Structure& structure) {
   // At order 1 the Hessian has an inverse in closed form, as long as each entry is a moment of its own.
   if (!structure.in_quotient || !structure.lossless || structure.for_proof || structure.cliques ||
-      structure.term_steps > 0 || request.order > kHighestMonomialLayout || has_complex(request.parts) ||
+      structure.term_steps > 0 || request.order > kHighestMonomialOrder || has_complex(request.parts) ||
       (request.order == 1 && !structure.mixed))
     return nullptr;
   // A linear form would join cliques, and the choice of its pivot would break a permutation symmetry.
@@ -221,7 +217,7 @@ std::vector<ScaledSos> filtered_pieces(const SosRequest& request, const CliqueCo
   const auto is_large = [&](const Clique& clique) {
     return count_multi_indices(length(clique.vertices), request.order) > kLargestFilteredBasis;
   };
-  if (request.filtered || request.order > kHighestMonomialFilter ||
+  if (request.filtered || request.order > kHighestFilteredOrder ||
       std::ranges::any_of(cover.cliques, is_large))
     return {};
   std::vector<ScaledSos> pieces = make_pieces(request, cover, Family::monomial, choice);
@@ -349,7 +345,7 @@ void add_request(ScaledProgram& program, SosRequest request, const Structure& st
     if (reducible) choice.quotient = quotient_for(request, structure);
     if (choice.quotient) used.insert("substituted equalities");
     const bool in_monomials = (reducible && structure.term_steps > 0) || choice.quotient ||
-                              (mixed && groups[0].order <= kHighestMonomialLayout);
+                              (mixed && groups[0].order <= kHighestMonomialOrder);
     const Family family = in_monomials ? Family::monomial : request.family;
     pieces = make_pieces(std::move(request), cover, family, choice, groups);
   }

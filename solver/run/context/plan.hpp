@@ -34,6 +34,14 @@ enum class OracleKind { automatic, dct, dense, coefficient, toeplitz, hybrid };
 
 const char* oracle_name(OracleKind kind);
 
+/// The condition number of a moment matrix in monomials grows about sixfold with each order. These are the
+/// highest orders at which monomials still serve a first-order method or a preconditioner; still cost a
+/// factorization fewer digits than their sparsity is worth; and still lose fewer than a missing interior
+/// does.
+inline constexpr int kHighestIterativeOrder = 3;
+inline constexpr int kHighestMonomialOrder = 4;
+inline constexpr int kHighestFilteredOrder = 10;
+
 /// How polynomials and moments are written as numbers. No choice here changes the relaxation's value, except
 /// `real`.
 struct Coordinates {

@@ -130,14 +130,8 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
 }
 
 Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, double unknowns, const Plan& plan) {
-  std::vector<LayoutSize> sizes;
-  for (const LocalRequirement& r : requirements) {
-    const bool has_pieces = plan.structure.cliques || plan.structure.mixed;
-    std::ranges::copy(
-        has_pieces ? piece_sizes(r.request(r.p, r.domain), plan.structure) : std::vector{r.size()},
-        std::back_inserter(sizes));
-  }
-  return relaxation_cost(sizes, unknowns, plan.coordinates.oracle, plan.scalar.bytes());
+  return relaxation_cost(unreduced_sizes(requirements, plan.structure), unknowns, plan.coordinates.oracle,
+                         plan.scalar.bytes());
 }
 
 // Two products in single precision, and the passes over the moments.

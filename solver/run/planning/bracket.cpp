@@ -12,7 +12,7 @@ Bracket::Bracket(const History& history, std::size_t count, bool is_open)
       const bool is_check = history.options.precision != Precision::automatic &&
                             attempt.plan.scalar.is_finer_than(history.options.scalar());
       const bool in_proven_box =
-          attempt.scaled && attempt.scaled->problem && is_proven(attempt.scaled->problem->box);
+          attempt.scaled && attempt.scaled->bound() && is_proven(attempt.scaled->bound()->box);
       const bool is_answer = is_over && &attempt == &series.answer() && attempt.finding.is_conclusive();
       if (in_proven_box || is_answer || (attempt.finding.evidence == Evidence::verified && !is_check))
         take(attempt);

@@ -50,7 +50,7 @@ struct Attempt : Step, Candidate {
   /// Whether its solution counts as checked for its speed's sake. That is why cliques are chosen, and a
   /// second solve in wide arithmetic would undo it.
   bool is_spared_confirmation() const {
-    return scaled && scaled->problem && !is_far_out && !functionals.empty() && functionals[0].size() > 1;
+    return scaled && scaled->bound() && !is_far_out && !functionals.empty() && functionals[0].size() > 1;
   }
   bool claims_ray() const { return finding.claim != Status::optimal; }
   bool has_bound() const { return finding.facts.bound().support != Support::none; }

@@ -37,7 +37,7 @@ class DegreePlanner {
  public:
   DegreePlanner(const PlanningInput& input, Degrees degrees, bool required)
       : input_(input),
-        problem_(*input.preparation.scaled_problem(input.stated.coordinates)),
+        problem_(input.preparation.bound(input.stated.coordinates.real)),
         required_(required),
         options_(input.options),
         memory_(input.memory),
@@ -131,9 +131,9 @@ class DegreePlanner {
 
   /// Whether the objective has too many of the possible terms for term sparsity.
   bool is_dense() const {
-    return 4.0 * length(problem_.objective.terms()) >
-               count_multi_indices(length(problem_.parts), problem_.objective.degree()) &&
-           problem_.objective.degree() > 2;
+    return 4.0 * length(problem_.objective().terms()) >
+               count_multi_indices(length(problem_.parts), problem_.objective().degree()) &&
+           problem_.objective().degree() > 2;
   }
 
   Plan reduced(const Structure& structure) const {
@@ -160,7 +160,7 @@ class DegreePlanner {
         equalities <= kLargestExaminedEqualities && !is_hopeless) {
       const bool small = !structure.can_lose() && plan.seconds() < kNoticedSeconds / 10;
       if (!small && (structure.can_lose() || structure.lossless)) {
-        plan.outline = problem_.outline(plan);
+        plan.outline = input_.preparation.outline(plan);
         plan.cost = program_cost(*plan.outline, base_.scalar.bytes());
       }
     } else if (structure.term_steps == 0 && structure.lossless) {
@@ -230,12 +230,12 @@ class DegreePlanner {
     plan.coordinates.family = Family::monomial;
     plan.coordinates.oracle = OracleKind::coefficient;
     if (!plan.outline || plan.outline->constraints[0].layout.family != Family::monomial)
-      plan.outline = problem_.outline(plan);
+      plan.outline = input_.preparation.outline(plan);
     return plan;
   }
 
   const PlanningInput& input_;
-  const ScaledProblem& problem_;
+  const ScaledRequirement& problem_;
   bool required_;
 
   const Options& options_;
@@ -249,14 +249,14 @@ class DegreePlanner {
 };
 
 /// Whether a climb may take the degree below this order. Only a weight of odd degree reaches its moments.
-bool has_odd_rung(const ScaledProblem& problem, int order, const Options& options) {
+bool has_odd_rung(const ScaledRequirement& problem, int order, const Options& options) {
   const auto is_odd = [](const Constraint& constraint) {
     return !constraint.equality && total_degree(constraint.g) % 2 == 1;
   };
   return options.climb && order > 1 && options.newton != NewtonKind::iterative &&
          options.sparsity != Sparsity::mixed && options.gram_cone == GramCone::sos &&
          !has_complex(problem.parts) && problem.degree(options.multiplier) < 2 * order &&
-         (!problem.bounds.empty() || std::ranges::any_of(problem.tidy, is_odd));
+         (!problem.bounds.empty() || std::ranges::any_of(problem.domain, is_odd));
 }
 
 }  // namespace
@@ -277,7 +277,7 @@ std::vector<Plan> plan_order(const PlanningInput& input, int order, bool require
   Degrees degrees = input.stated.degrees;
   degrees.order = order;
   std::vector<Plan> plans = DegreePlanner(input, degrees, required).plans();
-  if (!has_odd_rung(*input.preparation.scaled_problem(input.stated.coordinates), order, input.options) ||
+  if (!has_odd_rung(input.preparation.bound(input.stated.coordinates.real), order, input.options) ||
       plans.back().seconds() < kNoticedSeconds)
     return plans;
   degrees.odd = true;
@@ -294,12 +294,12 @@ std::vector<Plan> plan_order(const PlanningInput& input, int order, bool require
 
 std::vector<Plan> plan_products(const PlanningInput& input, int order) {
   const Options& options = input.options;
-  const ScaledProblem& problem = *input.preparation.scaled_problem(input.stated.coordinates);
-  const double work = product_work(problem.tidy, problem.bounds, 2 * order);
+  const ScaledRequirement& problem = input.preparation.bound(input.stated.coordinates.real);
+  const double work = product_work(problem.domain, problem.bounds, 2 * order);
   const Degrees degrees{order, false, 2, options.multiplier};
   if (!options.climb || options.products || options.gram_cone != GramCone::sos ||
       options.sparsity == Sparsity::mixed || has_complex(problem.parts) || work == 0 ||
-      work > kMostProductWork || !problem.derived(degrees).has_products())
+      work > kMostProductWork || !problem.at(degrees).first.derived.has_products())
     return {};
   std::vector<Plan> plans = DegreePlanner(input, degrees, false).plans();
   if (plans.back().seconds() < kNoticedSeconds / 10) return plans;
@@ -311,8 +311,7 @@ std::vector<Plan> plan_products(const PlanningInput& input, int order) {
 Plan plan_mixed(const PlanningInput& input, std::vector<Group> raised) {
   Degrees degrees = input.stated.degrees;
   degrees.odd = false;
-  degrees.order =
-      (input.preparation.scaled_problem(input.stated.coordinates)->degree(degrees.multiplier) + 1) / 2;
+  degrees.order = (input.preparation.bound(input.stated.coordinates.real).degree(degrees.multiplier) + 1) / 2;
   for (const Group& group : raised) degrees.order = std::max(degrees.order, group.order);
   return DegreePlanner(input, degrees, true).mixed(std::move(raised));
 }

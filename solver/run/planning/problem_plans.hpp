@@ -20,9 +20,6 @@ struct PlanningInput {
   bool prefers_iterative(const Cost& iterative, const Cost& direct) const;
 };
 
-/// Monomials, which suit the preconditioners best, are well enough conditioned up to this order.
-inline constexpr int kHighestIterativeOrder = 3;
-
 /// A polynomial problem's relaxations of one order, from the cheapest on. In a climb they include the odd
 /// degree below it, and at the lowest order mixed degrees. The first is the one to start with; it may not fit
 /// in memory. Less time goes into looking for structure unless the order is `required`.

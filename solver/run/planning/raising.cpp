@@ -74,11 +74,11 @@ bool join_neighbour(std::vector<int>& variables, const std::vector<Group>& prese
 
 }  // namespace
 
-std::vector<Group> missed_groups(const ScaledProblem& problem, const Functional& functional,
+std::vector<Group> missed_groups(const ScaledRequirement& problem, const Functional& functional,
                                  const std::vector<Group>& present) {
   const ScaledPoint point = central_point(functional, problem.box.size());
   Misses misses;
-  for (const Constraint& constraint : problem.domain.constraints) {
+  for (const Constraint& constraint : problem.weights.constraints) {
     poll_limits();
     if (const double miss = violation_at(constraint, point); miss > kLeastMiss)
       misses.emplace_back(miss, widened_to_clique(variables_of(constraint), present));

@@ -102,7 +102,7 @@ bool is_inside(const Box& inner, const Box& outer) {
 
 std::optional<Refit> refit_of_problem(const Preparation& preparation, Plan plan, const Candidate& candidate,
                                       const std::vector<double>* point) {
-  const ScaledProblem& problem = *candidate.scaled->problem;
+  const ScaledRequirement& problem = *candidate.scaled->bound();
   const bool proven = is_proven(problem.box);
   if (candidate.finding.evidence != Evidence::none && !proven && !candidate.is_far_out) return std::nullopt;
   const Functional none;
@@ -116,7 +116,7 @@ std::optional<Refit> refit_of_problem(const Preparation& preparation, Plan plan,
     Refit refit{{*box}, is_outside, proven && !is_outside};
     if (!candidate.scaled->program.has_symmetry) return refit;
     plan.coordinates.boxes = refit.boxes;
-    refit.outline = preparation.scaled_problem(plan.coordinates)->outline(plan);
+    refit.outline = preparation.outline(plan);
     if (program_cost(*refit.outline, sizeof(double)).seconds() <=
         std::max(kNoticedSeconds, kDearerBox * plan.cost.seconds()))
       return refit;
@@ -129,8 +129,9 @@ std::optional<Refit> refit_of_program(const Candidate& candidate) {
   Refit refit;
   bool has_moved = false;
   const std::vector<ScaledSos>& pieces = candidate.scaled->program.constraints;
-  for (std::size_t k = 0, first = 0; k < candidate.scaled->frames.size() && !candidate.ratios.empty(); ++k) {
-    const ScaledStatement::Frame& frame = candidate.scaled->frames[k];
+  const std::vector<ScaledRequirement>& frames = candidate.scaled->scaling->requirements;
+  for (std::size_t k = 0, first = 0; k < frames.size() && !candidate.ratios.empty(); ++k) {
+    const Frame& frame = frames[k];
     std::vector<std::vector<int>> coordinates;
     while (first + coordinates.size() < pieces.size() &&
            pieces[first + coordinates.size()].owner == static_cast<int>(k))
@@ -140,8 +141,8 @@ std::optional<Refit> refit_of_program(const Candidate& candidate) {
     Box& box = refit.boxes.emplace_back(frame.box);
     if (is_proven(box)) continue;
     const std::optional<Box> found =
-        frame.has_bases ? levelling_box(box, ratios, coordinates)
-                        : better_box(box, frame.parts, candidate.last_functionals[k], nullptr);
+        !frame.bases.empty() ? levelling_box(box, ratios, coordinates)
+                             : better_box(box, frame.parts, candidate.last_functionals[k], nullptr);
     if (!found) continue;
     // A proven range is kept: the constraint must hold on all of it, not only where it is tight.
     for (std::size_t i = 0; i < box.size(); ++i) {
@@ -157,7 +158,7 @@ std::optional<Refit> refit_of_program(const Candidate& candidate) {
 
 std::optional<Refit> refit_for(const Preparation& preparation, const Plan& plan, const Candidate& candidate,
                                const std::vector<double>* point) {
-  return candidate.scaled->problem ? refit_of_problem(preparation, plan, candidate, point)
+  return candidate.scaled->bound() ? refit_of_problem(preparation, plan, candidate, point)
                                    : refit_of_program(candidate);
 }
 

@@ -69,8 +69,8 @@ bool StatementPlanner::allows_shortcut(const Plan* relaxation) const {
   bool is_whole = !stated.structure.can_lose();
   if (relaxation != nullptr && relaxation->outline && options.sparsity == Sparsity::correlative) {
     // Without a box or constraints, the certificate has the same cliques.
-    const ScaledProblem& problem = *input_.preparation.scaled_problem(relaxation->coordinates);
-    is_whole = problem.tidy.empty() && !is_proven(problem.box);
+    const ScaledRequirement& problem = input_.preparation.bound(relaxation->coordinates.real);
+    is_whole = problem.domain.empty() && !is_proven(problem.box);
   }
   return is_whole && options.routes.low_rank && options.newton == NewtonKind::automatic &&
          options.oracle == OracleKind::automatic && stated.scaled_steps && stated.scalar.is_double() &&
@@ -104,8 +104,8 @@ std::optional<Plan> StatementPlanner::raised(const Attempt& guide, double second
   // Mixed degrees are of real squares.
   if (has_hermitian_squares(guide.plan)) return std::nullopt;
   const PlanningInput input = with_squares(guide.plan.coordinates.real);
-  const ScaledProblem& first = *input.preparation.scaled_problem(input.stated.coordinates);
-  std::vector<Group> missed = missed_groups(*guide.scaled->problem, guide.functionals[0],
+  const ScaledRequirement& first = input.preparation.bound(input.stated.coordinates.real);
+  std::vector<Group> missed = missed_groups(*guide.scaled->bound(), guide.functionals[0],
                                             groups_of(first.request(guide.plan), guide.plan.structure));
   if (missed.empty()) return std::nullopt;
   Plan out_of_reach = input.stated;

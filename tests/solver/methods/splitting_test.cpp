@@ -1,7 +1,7 @@
 #include "solver/formats/pop_reader.hpp"
 #include "solver/iterative/anderson.hpp"
 #include "solver/methods/method.hpp"
-#include "solver/reduce/scaling/problem_scaling.hpp"
+#include "solver/reduce/scaling/scaled_requirement.hpp"
 #include "tests/support/reductions.hpp"
 
 namespace lissos::test {

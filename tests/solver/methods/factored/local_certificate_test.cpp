@@ -25,7 +25,7 @@ LocalCertificate attempt_on(const std::string& text) {
   plan.accuracy.tolerance = 1e-6;
   plan.structure.filtered = true;
   plan.allowed_seconds = 1;
-  return certify_local_minimum(problem, ScaledProblem(problem, false), plan, run);
+  return certify_local_minimum(problem, ScaledRequirement(problem, {}), plan, run);
 }
 
 }  // namespace

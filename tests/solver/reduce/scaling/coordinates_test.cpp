@@ -2,7 +2,7 @@
 
 #include "solver/formats/pop_reader.hpp"
 #include "solver/reduce/scaling/origin.hpp"
-#include "solver/reduce/scaling/prepared_program.hpp"
+#include "solver/reduce/scaling/program_scaling.hpp"
 #include "solver/run/planning/options.hpp"
 #include "tests/support/tolerance.hpp"
 
@@ -17,9 +17,9 @@ std::pair<std::size_t, Box> prepared_unknowns(const std::string& text) {
   const Plan plan = Options().plan(Question::optimum);
   PreparedProgram prepared(statement, plan);
   prepared.reduce_bases();
-  const ProgramScaling scaling = prepared.scaling(plan);
-  const std::size_t count = scaling.program.cost.size();
-  return {count, prepared.values(scaling, std::vector<Rational>(count)).back().box};
+  const ProgramScaling scaling(prepared, plan.coordinates, plan.structure);
+  const std::size_t count = scaling.program(plan).cost.size();
+  return {count, scaling.values(std::vector<Rational>(count)).back().box};
 }
 
 }  // namespace

@@ -73,10 +73,10 @@ Candidate bound_of(int value, Evidence evidence = Evidence::verified, double err
   candidate.finding.facts = check_constant(Polynomial(Rational(value)));
   if (evidence == Evidence::verified) return candidate;
   // In a proven box a bound counts whatever the evidence.
-  const Box box = {{0, 1, true}};
-  ScaledStatement scaled;
-  scaled.problem =
-      std::make_shared<const ScaledProblem>(PolynomialProblem{{{"x"}}, Polynomial(), false, {}}, true, &box);
+  const ScaledStatement scaled{
+      {},
+      std::make_shared<const ProgramScaling>(PolynomialProblem{{{"x"}}, Polynomial(), false, {}},
+                                             Coordinates{.boxes = {{{0, 1, true}}}})};
   candidate.scaled = std::make_shared<const ScaledStatement>(scaled);
   return candidate;
 }

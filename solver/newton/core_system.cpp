@@ -23,47 +23,55 @@ constexpr double kLeastPivotedShift = 4;
 
 }  // namespace
 
-template <class T>
-CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& cliques)
-    : order_(order), variables_(variables), scale_(order) {
-  const Index largest_dense =
-      std::is_same_v<T, double> || is_definite() ? kLargestSmallCore : kLargestPivotedCore;
-  if (!std::is_same_v<T, Wide> && order > largest_dense && find_pattern(cliques)) {
-    values_.resize(pattern_.rows.size());
-    if constexpr (std::is_same_v<T, double>) sparse_ = pivoted_sparse_factor(pattern_, variables);
-    if constexpr (std::is_same_v<T, Extended>) sparse_ = extended_sparse_factor(pattern_, is_definite());
-  } else {
-    pattern_ = {};
-    resize_within_limits(dense_, order, order);
-  }
-}
-
-template <class T>
-bool CoreSystem<T>::find_pattern(const IndexLists& cliques) {
-  const double most = kDenseShare * order_ * order_ / 2;
+std::optional<LowerPattern> sparse_pattern(const IndexLists& cliques, Index nodes, Index order) {
+  const double most = kDenseShare * order * order / 2;
   for (Index k = 0; k < cliques.size(); ++k) {
-    if (0.5 * length(cliques[k]) * length(cliques[k]) > most) return false;
+    if (0.5 * length(cliques[k]) * length(cliques[k]) > most) return std::nullopt;
   }
-  const IndexLists cliques_of = cliques.transposed(order_);
-  std::vector<Index> seen_by(order_, -1);
-  std::vector<Index>& rows = pattern_.rows;
-  pattern_.starts.push_back(0);
-  for (Index j = 0; j < order_; ++j) {
+  const IndexLists cliques_of = cliques.transposed(nodes);
+  std::vector<Index> seen_by(nodes, -1);
+  LowerPattern pattern;
+  std::vector<Index>& rows = pattern.rows;
+  pattern.starts.push_back(0);
+  for (Index j = 0; j < nodes; ++j) {
     rows.push_back(j);
     for (const Index k : cliques_of[j]) {
       for (auto node = cliques[k].rbegin(); *node > j; ++node) {
         if (std::exchange(seen_by[*node], j) != j) rows.push_back(*node);
       }
     }
-    std::sort(rows.begin() + pattern_.starts.back(), rows.end());
-    pattern_.starts.push_back(length(rows));
-    if (length(rows) > most) return false;
+    std::sort(rows.begin() + pattern.starts.back(), rows.end());
+    pattern.starts.push_back(length(rows));
+    if (length(rows) - j > most) return std::nullopt;
   }
-  return true;
+  return pattern;
+}
+
+template <class T>
+CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& cliques)
+    : order_(order), variables_(variables), scale_(order) {
+  const Index largest_dense =
+      std::is_same_v<T, double> || is_definite() ? kLargestSmallCore : kLargestPivotedCore;
+  std::optional<LowerPattern> pattern;
+  if (!std::is_same_v<T, Wide> && order > largest_dense) pattern = sparse_pattern(cliques, order, order);
+  if (pattern) {
+    pattern_ = *std::move(pattern);
+    values_.resize(pattern_.rows.size());
+    if constexpr (std::is_same_v<T, double>) sparse_ = pivoted_sparse_factor(pattern_, variables);
+    if constexpr (std::is_same_v<T, Extended>) sparse_ = extended_sparse_factor(pattern_, is_definite());
+  } else {
+    resize_within_limits(dense_, order, order);
+  }
 }
 
 template <class T>
 void CoreSystem<T>::clear() {
+  // Pivots can fill the factors of a sparse pattern.
+  if (sparse_ && sparse_->pivoted_entries() > kDenseShare * order_ * order_ / 2) {
+    sparse_.reset();
+    values_ = {};
+    resize_within_limits(dense_, order_, order_);
+  }
   std::ranges::fill(values_, 0);
   for (auto column : dense_.colwise()) {
     poll_limits();
@@ -99,17 +107,25 @@ void CoreSystem<T>::add(Index i, Index j, T value) {
 }
 
 template <class T>
-template <class Visit>
-void CoreSystem<T>::for_each_stored(Visit visit) {
+Vector<T> CoreSystem<T>::largest_entries(const Vector<T>& scale) const {
+  Vector<T> largest = Vector<T>::Zero(order_);
   for (Index j = 0; j < order_; ++j) {
     poll_limits();
-    if (sparse_) {
-      for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k)
-        visit(pattern_.rows[k], j, values_[k]);
-    } else {
-      for (Index i = j; i < order_; ++i) visit(i, j, dense_(i, j));
+    if (!sparse_) {
+      const auto sizes = dense_.col(j).tail(order_ - j).cwiseAbs();
+      largest.tail(order_ - j) = largest.tail(order_ - j).cwiseMax(sizes * scale[j]);
+      largest[j] = std::max(largest[j], sizes.cwiseProduct(scale.tail(order_ - j)).maxCoeff());
+      continue;
     }
+    T own = 0;
+    for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k) {
+      const Index i = pattern_.rows[k];
+      largest[i] = std::max(largest[i], abs(values_[k]) * scale[j]);
+      own = std::max(own, abs(values_[k]) * scale[i]);
+    }
+    largest[j] = std::max(largest[j], own);
   }
+  return largest;
 }
 
 template <class T>
@@ -117,28 +133,26 @@ void CoreSystem<T>::equilibrate() {
   // A node's diagonal entry gives its scale; a node without one takes it from those with one.
   Vector<T> own = Vector<T>::Zero(order_);
   for (Index j = 0; j < order_; ++j) {
-    const T entry = abs(sparse_ ? values_[pattern_.starts[j]] : dense_(j, j));
-    if (entry > 0) own[j] = 1 / sqrt(entry);
+    if (const T entry = abs(diagonal(j)); entry > 0) own[j] = 1 / sqrt(entry);
   }
-  Vector<T> largest(order_);
-  const auto measure = [&](const Vector<T>& scale) {
-    largest.setZero();
-    for_each_stored([&](Index i, Index j, const T& entry) {
-      largest[i] = std::max(largest[i], abs(entry) * scale[j]);
-      largest[j] = std::max(largest[j], abs(entry) * scale[i]);
-    });
-  };
-  largest.setZero();
-  if (!is_definite()) measure(own);
+  Vector<T> largest = is_definite() ? Vector<T>::Zero(order_) : largest_entries(own);
   for (Index j = 0; j < order_; ++j) scale_[j] = own[j] > 0 ? own[j] : largest[j] > 0 ? 1 / largest[j] : 1;
   for (int pass = 0; pass < kBalancingPasses && !is_definite(); ++pass) {
-    measure(scale_);
+    largest = largest_entries(scale_);
     for (Index j = 0; j < order_; ++j) {
       if (largest[j] > 0) scale_[j] = sqrt(scale_[j] / largest[j]);
     }
   }
-  const T sign = variables_ == 0 ? -1 : 1;
-  for_each_stored([&](Index i, Index j, T& entry) { entry *= sign * scale_[i] * scale_[j]; });
+  for (Index j = 0; j < order_; ++j) {
+    poll_limits();
+    const T factor = variables_ == 0 ? -scale_[j] : scale_[j];
+    if (!sparse_) {
+      dense_.col(j).tail(order_ - j).array() *= factor * scale_.tail(order_ - j).array();
+      continue;
+    }
+    for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k)
+      values_[k] *= factor * scale_[pattern_.rows[k]];
+  }
 }
 
 template <class T>
@@ -148,13 +162,13 @@ T CoreSystem<T>::shifted(Index node, T entry) const {
 
 template <class T>
 bool CoreSystem<T>::factor_sparse() {
-  std::vector<T> diagonal(order_);
+  std::vector<T> unshifted(order_);
   for (Index j = 0; j < order_; ++j) {
     T& entry = values_[pattern_.starts[j]];
-    diagonal[j] = std::exchange(entry, shifted(j, entry));
+    unshifted[j] = std::exchange(entry, shifted(j, entry));
   }
   if (sparse_->factor(values_)) return true;
-  for (Index j = 0; j < order_; ++j) values_[pattern_.starts[j]] = diagonal[j];
+  for (Index j = 0; j < order_; ++j) values_[pattern_.starts[j]] = unshifted[j];
   return false;
 }
 

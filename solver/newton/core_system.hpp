@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "interp/base/index_lists.hpp"
@@ -9,6 +10,10 @@
 #include "solver/newton/sparse_factor.hpp"
 
 namespace lissos {
+
+/// The pattern of a sum of terms that are dense on these cliques of ascending nodes, which are below `nodes`.
+/// Nothing if so many of the entries of a matrix of this order are stored that dense kernels are faster.
+std::optional<LowerPattern> sparse_pattern(const IndexLists& cliques, Index nodes, Index order);
 
 /// A symmetric system [P, C^T; C, -S] with positive semidefinite P and S, summed from dense terms. Either
 /// part may be absent, and the whole may be singular: solutions are those of a slightly shifted matrix.
@@ -27,6 +32,7 @@ class CoreSystem {
   void add(Indices nodes, T weight, MatrixIn<T> term);
   /// Adds to an entry with i >= j, which is on the diagonal or in a clique.
   void add(Index i, Index j, T value);
+  T diagonal(Index node) const { return sparse_ ? values_[pattern_.starts[node]] : dense_(node, node); }
   /// Factors the sum in place. False if no small shift lets it be factored.
   bool factor();
   void solve(VectorOut<T> x);
@@ -35,10 +41,8 @@ class CoreSystem {
 
  private:
   bool is_definite() const { return variables_ == 0 || variables_ == order_; }
-  /// Builds the pattern, unless it turns out to be dense.
-  bool find_pattern(const IndexLists& cliques);
-  template <class Visit>
-  void for_each_stored(Visit visit);
+  /// Each row's largest entry, once the columns have these scales.
+  Vector<T> largest_entries(const Vector<T>& scale) const;
   /// Scales the matrix so that each row's largest entry is near 1, and a definite one is positive.
   void equilibrate();
   T shifted(Index node, T entry) const;

@@ -8,6 +8,7 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/newton/cone_block.hpp"
+#include "solver/newton/core_system.hpp"
 
 namespace lissos {
 namespace {
@@ -208,7 +209,7 @@ struct CoreSize {
     };
     for (const Partition::Group& block : partition.blocks) add(length(block.rows));
     for (const Index t : partition.rest.terms) add(length(partition.term_variables[t]));
-    if (!partition.sparse) largest_clique = order;
+    if (!partition.sparse || partition.fills_in) largest_clique = order;
   }
 
   double order;
@@ -243,6 +244,13 @@ Partition Partition::of(const ConicProblem<T>& problem) {
   result.rows = problem.b.size();
   result.sparse = !std::is_same_v<T, Wide>;
   const Partitioner partitioner(pattern, result);
+  IndexLists cliques;
+  for (const Index term : result.rest.terms) {
+    for (const Index variable : result.term_variables[term]) cliques.push(variable);
+    cliques.close();
+  }
+  result.fills_in = !result.rest.terms.empty() &&
+                    !sparse_pattern(cliques, problem.c.size(), result.rows + length(result.rest.variables));
   double largest = 0;
   for (Index k = 0; k < length(entries); ++k) {
     const double bytes =

@@ -42,6 +42,8 @@ struct Partition {
   Group rest;
   /// Whether what is left after eliminating the blocks can be factored as a sparse matrix.
   bool sparse = true;
+  /// Whether the terms of the rest leave so few zeros that it is factored as a dense matrix all the same.
+  bool fills_in = false;
   /// The most that assembling the terms takes beside their sum, in bytes.
   double workspace_bytes = 0;
 };

@@ -159,8 +159,10 @@ class UmfpackFactor final : public SparseFactor<double> {
     }
     umfpack_dl_free_numeric(&numeric_);
     return check(umfpack_dl_numeric(starts_.data(), rows_.data(), values.data(), symbolic_, &numeric_,
-                                    control_.data(), nullptr)) == UMFPACK_OK;
+                                    control_.data(), info_.data())) == UMFPACK_OK;
   }
+
+  double pivoted_entries() const override { return order_ > kLargestFreelyPivoted ? 0 : info_[UMFPACK_LNZ]; }
 
   void solve(VectorOut<double> x) override {
     const Vector<double> side = x;
@@ -192,6 +194,7 @@ class UmfpackFactor final : public SparseFactor<double> {
   /// Both triangles, and where each entry is in the lower one.
   std::vector<Index> starts_, rows_, sources_;
   std::array<double, UMFPACK_CONTROL> control_{};
+  std::array<double, UMFPACK_INFO> info_{};
   void* symbolic_ = nullptr;
   void* numeric_ = nullptr;
 };

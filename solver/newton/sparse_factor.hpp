@@ -22,6 +22,8 @@ class SparseFactor {
   /// False if the matrix is not definite, or singular. Throws Fault::too_large if memory runs out.
   virtual bool factor(const std::vector<T>& values) = 0;
   virtual void solve(VectorOut<T> x) = 0;
+  /// How many entries the last lower factor had, if free pivoting chose them. Otherwise 0.
+  virtual double pivoted_entries() const { return 0; }
 };
 
 /// CHOLMOD's Cholesky factorization for definite matrices, and UMFPACK's LU for the others. CHOLMOD's LDL^T

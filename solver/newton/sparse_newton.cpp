@@ -177,15 +177,32 @@ void SparseNewton<T>::plan_core() {
     for (const Index variable : partition_.term_variables[term]) pieces_.push(positions_[variable]);
     pieces_.close();
   }
-  IndexLists cliques = pieces_;
+  Triplets<T> entries;
   for (Index i = 0; i < count; ++i) {
-    for (typename SparseMatrix<T>::InnerIterator entry(rows_, rest.variables[i]); entry; ++entry) {
-      cliques.push(i);
-      cliques.push(count + entry.row());
+    for (typename SparseMatrix<T>::InnerIterator entry(rows_, rest.variables[i]); entry; ++entry)
+      entries.emplace_back(i, entry.row(), entry.value());
+  }
+  IndexLists cliques = pieces_;
+  // A long row's outer product would fill the core.
+  const bool is_border = count > 0 && partition_.rows > 0 && partition_.rows <= Border<T>::kMostRows &&
+                         partition_.lifted.empty() && length(entries) == rows_.nonZeros() &&
+                         pow(length(entries), 2) <= count * Border<T>::kMostRows;
+  if (is_border) {
+    SparseMatrix<T> a_transposed = sparse_from(count, partition_.rows, entries);
+    for (Index row = 0; row < partition_.rows; ++row) {
+      for (typename SparseMatrix<T>::InnerIterator entry(a_transposed, row); entry; ++entry)
+        cliques.push(entry.row());
+      cliques.close();
+    }
+    border_.emplace(std::move(a_transposed));
+  } else {
+    for (const auto& entry : entries) {
+      cliques.push(entry.row());
+      cliques.push(count + entry.col());
       cliques.close();
     }
   }
-  core_.emplace(count + partition_.rows, count, cliques);
+  core_.emplace(is_border ? count : count + partition_.rows, count, cliques);
 }
 
 template <class T>
@@ -229,6 +246,7 @@ bool SparseNewton<T>::assemble_core() {
     for (Index k = first; k < last; ++k)
       core_->add(pieces_[k], k < length(blocks_) ? -1 : 1, batch[k - first]);
   }
+  if (border_) return sound;
   const std::vector<Index>& variables = partition_.rest.variables;
   const Index count = length(variables);
   for (Index j = 0; j < count; ++j) {
@@ -258,13 +276,14 @@ bool SparseNewton<T>::factor(Barriers<T> barriers, T mu) {
   });
   if (!sound) return false;
   if (!core_) plan_core();
-  return assemble_core() && core_->factor();
+  return assemble_core() && (border_ ? border_->factor(*core_) : core_->factor());
 }
 
 template <class T>
 void SparseNewton<T>::restart() {
   for (Block& block : blocks_) block.cholesky = {};
   if (core_) core_->reset_shift();
+  if (border_) border_->reset_shift();
 }
 
 template <class T>
@@ -321,7 +340,7 @@ void SparseNewton<T>::eliminate(VectorOut<T> x, VectorOut<T> y) {
   for (Index k = 0; k < length(blocks_); ++k) {
     for (Index i = 0; i < pulls[k].size(); ++i) core[pieces_[k][i]] -= pulls[k][i];
   }
-  core_->solve(core);
+  border_ ? border_->solve(*core_, core) : core_->solve(core);
   for (Index i = 0; i < count; ++i) x[variables[i]] = core[i];
   y = core.segment(count, y.size());
 

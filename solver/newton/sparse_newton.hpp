@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "solver/ipm/newton.hpp"
+#include "solver/newton/border.hpp"
 #include "solver/newton/cone_block.hpp"
-#include "solver/newton/core_system.hpp"
 #include "solver/newton/partition.hpp"
 
 namespace lissos {
@@ -14,8 +14,8 @@ namespace lissos {
 ///     [ M_rest   A_rest^T ]
 ///     [ A_rest   -S       ],   S = sum over the blocks of A_b M_b^-1 A_b^T,
 ///
-/// which a CoreSystem factors. Free variables are part of the rest, and so is a block that the first
-/// factorization finds singular.
+/// which a CoreSystem factors, with a Border if S is 0 and there are few rows. Free variables are part of the
+/// rest, and so is a block that the first factorization finds singular.
 template <class T>
 class SparseNewton final : public NewtonBackend<T> {
  public:
@@ -73,6 +73,8 @@ class SparseNewton final : public NewtonBackend<T> {
   /// The nodes of each piece in the core.
   IndexLists pieces_;
   std::optional<CoreSystem<T>> core_;
+  /// If present, it has the rows, and the core only the rest.
+  std::optional<Border<T>> border_;
 
   Barriers<T> barriers_;
   T mu_ = 0;

@@ -2,11 +2,32 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <string_view>
 
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 
 namespace lissos {
+namespace {
+
+void multiply(const Monomial& a, const Monomial& b, Monomial& merged) {
+  poll_limits();
+  merged.clear();
+  auto j = b.begin();
+  for (Factor factor : a) {
+    while (j != b.end() && j->variable < factor.variable) merged.push_back(*j++);
+    if (j != b.end() && j->variable == factor.variable) factor.power += j++->power;
+    merged.push_back(factor);
+  }
+  merged.insert(merged.end(), j, b.end());
+}
+
+}  // namespace
+
+std::size_t MonomialHash::operator()(const Monomial& monomial) const {
+  return std::hash<std::string_view>()(
+      {reinterpret_cast<const char*>(monomial.data()), sizeof(Factor) * monomial.size()});
+}
 
 int degree_of(const Monomial& monomial) {
   int degree = 0;
@@ -59,16 +80,9 @@ Monomial embedded(Monomial monomial, std::span<const int> variables) {
 }
 
 Monomial operator*(const Monomial& a, const Monomial& b) {
-  poll_limits();
   Monomial merged;
   merged.reserve(a.size() + b.size());
-  auto j = b.begin();
-  for (Factor factor : a) {
-    while (j != b.end() && j->variable < factor.variable) merged.push_back(*j++);
-    if (j != b.end() && j->variable == factor.variable) factor.power += j++->power;
-    merged.push_back(factor);
-  }
-  merged.insert(merged.end(), j, b.end());
+  multiply(a, b, merged);
   return merged;
 }
 
@@ -107,13 +121,23 @@ std::vector<Monomial> product_terms(Family family, const Monomial& a, const Mono
   return terms;
 }
 
-std::set<Monomial> basis_products(Family family, std::span<const Monomial> basis) {
-  std::set<Monomial> products;
-  for (std::size_t i = 0; i < basis.size(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) {
-      for (Monomial& term : product_terms(family, basis[i], basis[j])) products.insert(std::move(term));
+void add_product_terms(Family family, const Monomial& a, std::span<const Monomial> others,
+                       MonomialSet& terms) {
+  Monomial merged;
+  for (const Monomial& b : others) {
+    multiply(a, b, merged);
+    if (family == Family::monomial || merged.size() == a.size() + b.size()) {
+      terms.insert(merged);
+    } else {
+      for (Monomial& term : product_terms(family, a, b)) terms.insert(std::move(term));
     }
   }
+}
+
+MonomialSet basis_products(Family family, std::span<const Monomial> basis) {
+  MonomialSet products;
+  for (std::size_t i = 0; i < basis.size(); ++i)
+    add_product_terms(family, basis[i], basis.first(i + 1), products);
   return products;
 }
 

@@ -3,6 +3,7 @@
 #include <compare>
 #include <set>
 #include <span>
+#include <unordered_set>
 #include <vector>
 
 #include "interp/base/family.hpp"
@@ -19,6 +20,11 @@ struct Factor {
 
 /// A multi-index by its positive powers, in the order of the variables.
 using Monomial = std::vector<Factor>;
+
+struct MonomialHash {
+  std::size_t operator()(const Monomial& monomial) const;
+};
+using MonomialSet = std::unordered_set<Monomial, MonomialHash>;
 
 int degree_of(const Monomial& monomial);
 Monomial monomial_from(std::span<const int> exponents);
@@ -38,7 +44,10 @@ bool divides(const Monomial& divisor, const Monomial& monomial);
 Monomial operator/(Monomial monomial, const Monomial& divisor);
 /// The terms whose mean is the product of two members of the family. The first is a * b.
 std::vector<Monomial> product_terms(Family family, const Monomial& a, const Monomial& b);
+/// Adds those of a with each of the others.
+void add_product_terms(Family family, const Monomial& a, std::span<const Monomial> others,
+                       MonomialSet& terms);
 /// The terms of all products of two members of the basis.
-std::set<Monomial> basis_products(Family family, std::span<const Monomial> basis);
+MonomialSet basis_products(Family family, std::span<const Monomial> basis);
 
 }  // namespace lissos

@@ -79,7 +79,7 @@ class Origins {
 /// Undoes the requirement's scaling, and refers to its `stated` domain.
 void restate(ExactIdentity& identity, const ScaledRequirement& requirement, const Degrees& degrees,
              const std::vector<Constraint>& stated) {
-  const std::pair<Frame, ScaledConstraints> own = requirement.at(degrees);
+  const std::pair<Frame, ScaledConstraints>& own = requirement.at(degrees);
   const Frame& frame = own.first;
   const DerivedWeights& derived = frame.derived;
   const auto tidy = std::span(frame.domain).first(frame.domain.size() - derived.weights.size());

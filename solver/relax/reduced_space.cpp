@@ -59,7 +59,8 @@ Monomial ReducedSpace<T>::shortened(const Monomial& term) const {
 
 template <class T>
 std::map<Monomial, int> ReducedSpace<T>::own_places(const Layout::Square& square) const {
-  std::set<Monomial> products = basis_products(layout_.family, picked(members_, square.basis));
+  const MonomialSet made = basis_products(layout_.family, picked(members_, square.basis));
+  std::set<Monomial> products(made.begin(), made.end());
   if (layout_.quotient) {
     for (const Monomial& product : std::exchange(products, {})) products.insert(shortened(product));
   }

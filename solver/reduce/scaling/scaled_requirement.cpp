@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
@@ -36,20 +37,23 @@ int ScaledRequirement::degree(int power) const {
   return highest;
 }
 
-std::pair<Frame, ScaledConstraints> ScaledRequirement::at(const Degrees& degrees) const {
-  std::pair<Frame, ScaledConstraints> own(*this, weights);
-  if (!is_bound) return own;
-  own.first.set_degrees(degrees);
-  Rescaler rescale(box);
-  ScaledConstraints further = scale_constraints(own.first.derived.weights, rescale);
-  std::ranges::move(further.constraints, std::back_inserter(own.second.constraints));
-  std::ranges::move(further.sizes, std::back_inserter(own.second.sizes));
-  return own;
+const std::pair<Frame, ScaledConstraints>& ScaledRequirement::at(const Degrees& degrees) const {
+  if (std::exchange(last_degrees_, std::nullopt) != degrees) {
+    auto& [frame, scaled] = last_ = {*this, weights};
+    if (is_bound) frame.set_degrees(degrees);
+    Rescaler rescale(box);
+    ScaledConstraints further =
+        scale_constraints({frame.domain.begin() + length(domain), frame.domain.end()}, rescale);
+    std::ranges::move(further.constraints, std::back_inserter(scaled.constraints));
+    std::ranges::move(further.sizes, std::back_inserter(scaled.sizes));
+  }
+  last_degrees_ = degrees;
+  return last_;
 }
 
 SosRequest ScaledRequirement::request(const Plan& plan) const {
-  auto [frame, scaled] = at(plan.degrees);
-  SosRequest request = frame.request(p, std::move(scaled.constraints));
+  const auto& [frame, scaled] = at(plan.degrees);
+  SosRequest request = frame.request(p, scaled.constraints);
   request.oracle = plan.coordinates.oracle;
   request.family = family(plan.coordinates.family);
   request.symmetries = symmetries;
@@ -66,7 +70,7 @@ SosRequest ScaledRequirement::request(const Plan& plan) const {
 
 Certificate ScaledRequirement::certificate(Representation terms, const Degrees& degrees,
                                            const Rational& objective_size) const {
-  const auto [frame, scaled] = at(degrees);
+  const auto& [frame, scaled] = at(degrees);
   return frame.certificate(std::move(terms), divisor, objective_size, scaled.sizes);
 }
 

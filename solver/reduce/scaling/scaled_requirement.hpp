@@ -29,11 +29,17 @@ struct ScaledRequirement : Frame {
   /// The highest degree of the objective times this power of the multiplier, and of the constraints.
   int degree(int power) const;
 
-  /// The frame that a plan with these degrees gives it, and that frame's scaled domain.
-  std::pair<Frame, ScaledConstraints> at(const Degrees& degrees) const;
+  /// The frame that a plan with these degrees gives it, and that frame's scaled domain. They last until the
+  /// next call.
+  const std::pair<Frame, ScaledConstraints>& at(const Degrees& degrees) const;
   SosRequest request(const Plan& plan) const;
   /// `objective_size` is what the program's objective was divided by.
   Certificate certificate(Representation terms, const Degrees& degrees, const Rational& objective_size) const;
+
+ private:
+  /// A planner asks for the same degrees many times, and products of constraints are dear.
+  mutable std::optional<Degrees> last_degrees_;
+  mutable std::pair<Frame, ScaledConstraints> last_;
 };
 
 /// The order of these degrees, or if that is 0 the lowest. Throws if it is too low for the problem.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <unordered_map>
 #include <utility>
 
 #include "cones/semidefinite.hpp"
@@ -42,7 +43,7 @@ BlockReducer::BlockReducer(std::span<ScaledSos> pieces) {
     for (const Affine& entry : sos.p.entries) {
       for (const auto& part : entry) {
         for (Monomial& term : terms_in(layout.normal_form(part.second), sos.coordinates))
-          target_.insert(target_.end(), std::move(term));
+          target_.insert(std::move(term));
       }
     }
     view.changed = layout.is_reduced;
@@ -50,36 +51,44 @@ BlockReducer::BlockReducer(std::span<ScaledSos> pieces) {
   }
 }
 
-template <class Visit>
-void BlockReducer::for_each_made(const View& view, Visit visit) {
+MonomialSet BlockReducer::square_terms(const View& view) {
   const Layout& layout = view.sos.layout;
-  const auto visit_shifts = [&](const Monomial& product, const std::vector<Monomial>& shifts) {
-    for (const Monomial& shift : shifts) {
-      for (const Monomial& term : product_terms(layout.family, product, shift)) {
-        if (!layout.quotient || layout.quotient->is_standard(term)) {
-          visit(term);
-          continue;
-        }
-        const Polynomial form = layout.normal_form({Family::monomial, term});
-        for (const auto& part : form.terms()) visit(part.first);
-      }
-    }
-  };
+  MonomialSet terms;
+  // Many weights have one basis, and share most of their terms.
+  std::map<std::vector<int>, MonomialSet> shifts_by_basis;
   for (const Layout::Square& square : layout.squares) {
-    const std::vector<Monomial> basis = picked(view.members, square.basis);
+    const std::vector<Monomial>& weight = view.weights[square.constraint + 1];
     if (!square.split) {
-      for (const Monomial& product : basis_products(layout.family, basis))
-        visit_shifts(product, view.weights[square.constraint + 1]);
+      shifts_by_basis[square.basis].insert(weight.begin(), weight.end());
       continue;
     }
+    const std::vector<Monomial> basis = picked(view.members, square.basis);
     const int size = matrix_size_of(view.sos, square), count = static_cast<int>(basis.size());
     for (const auto& [i, j] : square.split->cells()) {
       for (const Monomial& product : product_terms(layout.family, basis[i % count], basis[j % count]))
-        visit_shifts(product,
-                     view.entries[square.constraint + 1][triangle_index(size, i / count, j / count)]);
+        add_product_terms(layout.family, product,
+                          view.entries[square.constraint + 1][triangle_index(size, i / count, j / count)],
+                          terms);
     }
   }
-  for (const std::vector<Monomial>& terms : view.multiples) std::ranges::for_each(terms, visit);
+  for (const auto& [basis, shifts] : shifts_by_basis) {
+    const std::vector<Monomial> listed(shifts.begin(), shifts.end());
+    for (const Monomial& product : basis_products(layout.family, picked(view.members, basis)))
+      add_product_terms(layout.family, product, listed, terms);
+  }
+  if (!layout.quotient) return terms;
+  MonomialSet standard;
+  for (const Monomial& term : terms) {
+    const Polynomial form = layout.normal_form({Family::monomial, term});
+    for (const auto& part : form.terms()) standard.insert(part.first);
+  }
+  return standard;
+}
+
+MonomialSet BlockReducer::made_terms(const View& view) {
+  MonomialSet terms = square_terms(view);
+  for (const std::vector<Monomial>& own : view.multiples) terms.insert(own.begin(), own.end());
+  return terms;
 }
 
 template <class Keep>
@@ -96,7 +105,7 @@ void BlockReducer::keep_multiples(View& view, Keep keep) {
 bool BlockReducer::filter() {
   const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
   GramSupport support;
-  std::set<Monomial> present = target_;
+  MonomialSet present = target_;
   for (const View& view : views_) {
     for (const std::vector<Monomial>& terms : view.multiples) present.insert(terms.begin(), terms.end());
     for (const Layout::Square& square : view.sos.layout.squares)
@@ -181,7 +190,7 @@ bool BlockReducer::split_by_signs(bool by_congruence) {
 }
 
 void BlockReducer::split_by_terms(int steps, TermExtension extension) {
-  std::set<Monomial> support = target_;
+  MonomialSet support = target_;
   std::vector<std::pair<Layout, std::vector<std::vector<Monomial>>>> whole;
   for (const View& view : views_) {
     whole.emplace_back(view.sos.layout, view.multiples);
@@ -219,20 +228,29 @@ void BlockReducer::split_by_terms(int steps, TermExtension extension) {
       view.changed = true;
       layout.has_all_moments = false;
     }
-    for (const View& view : views_) for_each_made(view, [&](const Monomial& term) { support.insert(term); });
+    for (const View& view : views_) {
+      if (steps > 1) support.merge(made_terms(view));
+    }
   }
   drop_idle_multiples();
 }
 
 void BlockReducer::drop_idle_multiples() {
+  if (std::ranges::all_of(views_, [](const View& view) { return view.multiples.empty(); })) return;
+  MonomialSet others = target_;
+  for (const View& view : views_) others.merge(square_terms(view));
   for (bool dropped = true; std::exchange(dropped, false);) {
-    std::map<Monomial, int> makers;
-    for (const Monomial& term : target_) makers[term] = 2;
-    for (const View& view : views_) for_each_made(view, [&](const Monomial& term) { ++makers[term]; });
+    std::unordered_map<Monomial, int, MonomialHash> makers;
+    for (const View& view : views_) {
+      for (const std::vector<Monomial>& terms : view.multiples) {
+        for (const Monomial& term : terms) ++makers[term];
+      }
+    }
     for (View& view : views_) {
       const std::size_t before = view.multiples.size();
       keep_multiples(view, [&](const auto& terms) {
-        return std::ranges::all_of(terms, [&](const Monomial& term) { return makers[term] > 1; });
+        return std::ranges::all_of(
+            terms, [&](const Monomial& term) { return makers[term] > 1 || others.contains(term); });
       });
       dropped |= view.multiples.size() < before;
     }
@@ -240,11 +258,12 @@ void BlockReducer::drop_idle_multiples() {
 }
 
 void BlockReducer::cover_terms() {
-  std::set<Monomial> all = target_;
-  for (const View& view : views_) for_each_made(view, [&](const Monomial& term) { all.insert(term); });
+  MonomialSet made = target_;
+  for (const View& view : views_) made.merge(made_terms(view));
+  const std::set<Monomial> all(made.begin(), made.end());
   for (View& view : views_) {
     Layout& layout = view.sos.layout;
-    std::set<Monomial> covered;
+    MonomialSet covered;
     for (const Layout::Square& square : layout.squares) {
       if (square.constraint < 0)
         covered.merge(basis_products(layout.family, picked(view.members, square.basis)));
@@ -267,18 +286,19 @@ void BlockReducer::cover_terms() {
   }
 }
 
-std::set<Monomial> BlockReducer::finish() {
-  std::set<Monomial> all;
+MonomialSet BlockReducer::finish() {
+  MonomialSet all;
   for (View& view : views_) {
     Layout& layout = view.sos.layout;
     std::erase_if(layout.squares, [](const Layout::Square& square) { return square.basis.empty(); });
     layout.is_reduced = view.changed;
     if (view.changed) view.sos.oracle = OracleKind::coefficient;
     if (!view.changed && views_.size() == 1) break;
-    for_each_made(view, [&](const Monomial& term) {
-      all.insert(term);
+    MonomialSet made = made_terms(view);
+    for (const Monomial& term : made) {
       if (view.changed) layout.support.insert(renumber(term, view.sos.coordinates));
-    });
+    }
+    all.merge(made);
   }
   all.insert(target_.begin(), target_.end());
   return all;

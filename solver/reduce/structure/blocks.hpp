@@ -27,7 +27,7 @@ class BlockReducer {
   /// Adds unweighted squares of two monomials, until such squares can make every term.
   void cover_terms();
   /// Lists the terms of each piece that was changed, and returns those of all pieces.
-  std::set<Monomial> finish();
+  MonomialSet finish();
 
  private:
   /// A piece's bases and polynomials, in the constraint's coordinates.
@@ -42,9 +42,9 @@ class BlockReducer {
     bool changed = false;
   };
 
-  /// Calls visit(term) on each term that the view's squares and multiples can make.
-  template <class Visit>
-  static void for_each_made(const View& view, Visit visit);
+  /// The terms that the view's squares can make, and those with the multiples' too.
+  static MonomialSet square_terms(const View& view);
+  static MonomialSet made_terms(const View& view);
   /// The changes of sign are those that leave these alone. `first_signs` receives, for each view and weight,
   /// the variable that stands for the first entry of D.
   ParitySpan invariant_parities(bool by_congruence, std::vector<std::vector<int>>& first_signs) const;
@@ -55,7 +55,7 @@ class BlockReducer {
 
   std::vector<View> views_;
   /// The terms of p.
-  std::set<Monomial> target_;
+  MonomialSet target_;
 };
 
 }  // namespace lissos

@@ -1,17 +1,10 @@
 #include "solver/reduce/structure/gram_support.hpp"
 
 #include <algorithm>
-#include <boost/container_hash/hash.hpp>
 
 #include "interp/base/limits.hpp"
 
 namespace lissos {
-
-std::size_t GramSupport::Hash::operator()(const Monomial& monomial) const {
-  std::size_t hash = 0;
-  for (const Factor factor : monomial) boost::hash_combine(hash, std::pair(factor.variable, factor.power));
-  return hash;
-}
 
 void GramSupport::add_square(const Symmetric<Polynomial>& weight, std::span<const int> coordinates,
                              std::span<const Monomial> basis) {

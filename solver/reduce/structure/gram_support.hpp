@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <unordered_set>
 
 #include "solver/poly/problem.hpp"
 
@@ -31,13 +30,10 @@ class GramSupport {
   }
 
  private:
-  struct Hash {
-    std::size_t operator()(const Monomial& monomial) const;
-  };
   struct Square {
     std::vector<std::pair<Monomial, Signs>> weight;
     std::vector<Monomial> basis;
-    std::unordered_set<Monomial, Hash> kept;
+    MonomialSet kept;
     int degree = 0;
 
     /// Which cells make the term: `positive` for one on the diagonal alone, `either` for any other. `left`

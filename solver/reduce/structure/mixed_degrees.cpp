@@ -76,7 +76,7 @@ void restrict_to_quadratics(Layout& layout, const std::vector<Constraint>& domai
   std::vector<int>& basis = layout.squares[0].basis;
   std::erase_if(
       basis, [&](int rank) { return degree_of(members[rank]) == 2 && !quadratics.contains(members[rank]); });
-  const std::set<Monomial> made = basis_products(layout.family, picked(members, basis));
+  const MonomialSet made = basis_products(layout.family, picked(members, basis));
   const auto is_made = [&](const Polynomial& p) {
     const Polynomial form = layout.normal_form(p);
     return std::ranges::all_of(form.terms(), [&](const auto& term) { return made.contains(term.first); });

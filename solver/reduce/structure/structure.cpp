@@ -159,7 +159,7 @@ std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover,
   return pieces;
 }
 
-void couple(std::vector<ScaledSos>& pieces, const CliqueCover& cover, const std::set<Monomial>* terms,
+void couple(std::vector<ScaledSos>& pieces, const CliqueCover& cover, const MonomialSet* terms,
             std::vector<Rational>& cost) {
   for (std::size_t k = 1; k < pieces.size(); ++k) {
     ScaledSos& parent = pieces[cover.cliques[k].parent];
@@ -239,8 +239,8 @@ void state_matrix_weights_by_entries(ScaledSos& sos) {
 }
 
 /// Splits the bases of real pieces. Returns the terms of all pieces.
-std::set<Monomial> split_bases(std::vector<ScaledSos>& pieces, const Structure& structure,
-                               bool by_permutations, ScaledProgram& program) {
+MonomialSet split_bases(std::vector<ScaledSos>& pieces, const Structure& structure, bool by_permutations,
+                        ScaledProgram& program) {
   const bool may_split = structure.exact_splits && structure.term_steps == 0 && !structure.for_proof;
   BlockReducer reducer(pieces);
   // Halving the bases would save less than the Toeplitz oracle does on the whole ones.
@@ -358,7 +358,7 @@ void add_request(ScaledProgram& program, SosRequest request, const Structure& st
     used.insert("permutation symmetry");
     program.has_symmetry = true;
   }
-  std::optional<std::set<Monomial>> terms;
+  std::optional<MonomialSet> terms;
   if (reducible) terms = split_bases(pieces, structure, by_permutations, program);
   if (pieces.size() > 1) used.insert("correlative sparsity");
   couple(pieces, cover, terms ? &*terms : nullptr, program.cost);

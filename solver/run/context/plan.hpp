@@ -27,6 +27,7 @@ struct Degrees {
   int multiplier = 0;
 
   int degree() const { return 2 * order - (odd ? 1 : 0); }
+  bool operator==(const Degrees&) const = default;
 };
 
 /// `hybrid` is a choice of `automatic` alone: each operation from the faster of `dct` and `dense`.

@@ -5,6 +5,7 @@
 
 #include "interp/base/multi_index.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "solver/newton/border.hpp"
 #include "solver/reduce/structure/structure_report.hpp"
 
 namespace lissos {
@@ -77,8 +78,10 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
   constexpr double kFill = 10;
   // The calls for one cone in one iteration, in flops.
   constexpr double kConeCalls = 2e6;
-  // Mixed degrees take about twice the iterations, and their Newton matrix a sparse LU factorization.
-  constexpr double kMixedSlowness = 4;
+  // Mixed degrees take about twice the iterations. Each takes twice as long again, unless it has a Cholesky
+  // factorization in double.
+  constexpr double kMixedSlowness = 2;
+  double slowness = scalar_bytes > sizeof(double) ? 2 * kMixedSlowness : kMixedSlowness;
   Cost cost;
   double rows = length(program.cost);
   for (const ScaledSos& sos : program.constraints) {
@@ -113,13 +116,15 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
     }
     // Wide arithmetic has no sparse factorization.
     const double fill = scalar_bytes <= sizeof(Extended) ? kFill : HUGE_VAL;
+    if (fill * cubes < pow(order, 3) && order - moments > Border<double>::kMostRows)
+      slowness = 2 * kMixedSlowness;
     cost.flops += std::min(pow(order, 3), fill * (cubes + 1)) / 3;
     cost.bytes +=
         static_cast<double>(scalar_bytes) * (2 * std::min(order * order, fill * (squares + 1)) + 40 * grams);
   }
   if (program.has_mixed_degrees) {
-    cost.flops *= kMixedSlowness;
-    cost.call_flops *= kMixedSlowness;
+    cost.flops *= slowness;
+    cost.call_flops *= slowness;
   }
   // The equations that couple the pieces are then one dense system.
   if (scalar_bytes > sizeof(Extended)) {

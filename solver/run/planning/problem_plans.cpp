@@ -292,7 +292,8 @@ std::vector<Plan> plan_order(const PlanningInput& input, int order, bool require
   return plans;
 }
 
-std::vector<Plan> plan_products(const PlanningInput& input, int order) {
+std::vector<Plan> plan_products(const PlanningInput& input, int order,
+                                const std::function<double()>& next_order_flops) {
   const Options& options = input.options;
   const ScaledRequirement& problem = input.preparation.bound(input.stated.coordinates.real);
   const double work = product_work(problem.domain, problem.bounds, 2 * order);
@@ -303,7 +304,7 @@ std::vector<Plan> plan_products(const PlanningInput& input, int order) {
     return {};
   std::vector<Plan> plans = DegreePlanner(input, degrees, false).plans();
   if (plans.back().seconds() < kNoticedSeconds / 10) return plans;
-  const double next = plan_order(input, order + 1, false).front().cost.flops;
+  const double next = next_order_flops();
   std::erase_if(plans, [&](const Plan& plan) { return plan.cost.flops >= next; });
   return plans;
 }

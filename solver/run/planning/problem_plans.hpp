@@ -27,7 +27,8 @@ std::vector<Plan> plan_order(const PlanningInput& input, int order, bool require
 
 /// Those of this order with products of two constraints, if the options leave that to a climb, and if they
 /// cost less than the next order.
-std::vector<Plan> plan_products(const PlanningInput& input, int order);
+std::vector<Plan> plan_products(const PlanningInput& input, int order,
+                                const std::function<double()>& next_order_flops);
 
 /// The relaxation with mixed degrees in which these groups are raised.
 Plan plan_mixed(const PlanningInput& input, std::vector<Group> raised);

@@ -56,7 +56,11 @@ class Remedies {
     const Bracket known = Bracket::so_far(history_);
     const Plan& first = series_.first().plan;
     if (known.is_settled() || (first.structure.mixed && options_.climb && known.lacks_degree())) return false;
-    if (known.has_useful_bound()) return first.seconds() <= budget_.left();
+    // No remedy takes a relaxation past its own value, which a nearly solved one already shows.
+    const Finding& own = last().finding;
+    const bool is_overtaken = known.bound && last().has_bound() && own.error < kNearlySolved &&
+                              own.value + std::sqrt(own.error) * own.unit < approximate(*known.bound);
+    if (known.has_useful_bound()) return first.seconds() <= budget_.left() && !is_overtaken;
     return history_.relaxations() == 1 || budget_.left() >= 0;
   }
 

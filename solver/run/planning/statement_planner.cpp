@@ -26,16 +26,22 @@ PlanningInput StatementPlanner::with_squares(bool real) const {
 const std::vector<Plan>& StatementPlanner::relaxations(const Place& place) const {
   Place first = place;
   first.index = 0;
-  if (listed_ == first) return list_;
-  const PlanningInput input = with_squares(place.second_form);
-  if (is_program()) {
-    list_ = place.products ? std::vector<Plan>() : std::vector{plan_program(input, true)};
-  } else {
-    list_ =
-        place.products ? plan_products(input, place.order) : plan_order(input, place.order, place.required);
+  for (const auto& [listed, plans] : lists_) {
+    if (listed == first) return plans;
   }
-  listed_ = first;
-  return list_;
+  const PlanningInput input = with_squares(place.second_form);
+  const auto next_order_flops = [&] {
+    return relaxations({place.order + 1, place.second_form, false, false}).front().cost.flops;
+  };
+  std::vector<Plan> plans;
+  if (!place.products)
+    plans = is_program() ? std::vector{plan_program(input, true)}
+                         : plan_order(input, place.order, place.required);
+  if (place.products && !is_program()) plans = plan_products(input, place.order, next_order_flops);
+  // Their outlines are large.
+  lists_.remove_if(
+      [&](const auto& list) { return list.first.order <= place.order - (place.products ? 0 : 1); });
+  return lists_.emplace_back(first, std::move(plans)).second;
 }
 
 bool StatementPlanner::has_hermitian_squares(const Plan& plan) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <list>
+
 #include "solver/run/planning/planner.hpp"
 #include "solver/run/planning/problem_plans.hpp"
 
@@ -26,9 +28,8 @@ class StatementPlanner final : public Planner {
   bool allows_shortcut(const Plan* relaxation) const;
 
   PlanningInput input_;
-  /// The last list that was asked for, and its first place.
-  mutable std::optional<Place> listed_;
-  mutable std::vector<Plan> list_;
+  /// The lists of the present order and the next, by their first places.
+  mutable std::list<std::pair<Place, std::vector<Plan>>> lists_;
 };
 
 }  // namespace lissos

@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "cones/dual_sos.hpp"
 #include "solver/newton/partition.hpp"
 #include "tests/support/cones.hpp"
@@ -129,7 +131,7 @@ TEST_CASE("a chain of small cones has a sparse Schur complement", "[newton]") {
 }
 
 TEST_CASE("overlapping cones are factored as one sparse matrix", "[newton]") {
-  const int equalities = GENERATE(0, 30);
+  const int equalities = GENERATE(0, 1, 6, 30);
   Patterned pattern(equalities);
   const std::vector<Index> x = pattern.variables(200);
   for (Index k = 0; k + 3 < 200; ++k) {
@@ -138,6 +140,43 @@ TEST_CASE("overlapping cones are factored as one sparse matrix", "[newton]") {
   }
   for (int k = 0; k < equalities; ++k) pattern.equality(pattern.some(3), 1 + k % 2);
   CHECK(check_sparse_solve(pattern.problem()).rest.variables == x);
+}
+
+TEST_CASE("a border of few rows gives the dense system's solution, even if they alone make it regular",
+          "[newton]") {
+  Patterned pattern(GENERATE(1, 2));
+  pattern.variables(202);
+  for (Index k = 0; k + 3 < 200; ++k)
+    pattern.cone(std::make_shared<SemidefiniteCone<double>>(3), {k, k + 1, k + 2, k + 3});
+  pattern.cone(kHalfLine, {199, 200, 201});
+  pattern.equality({0});
+  pattern.equality({7, 150, 201});
+  const ConicProblem<double> p = pattern.problem();
+  const Embedding<double> embedding(p);
+  const auto start = embedding.admit(embedding.start(), 1);
+  REQUIRE(start);
+  Vector<double> x = p.c, y = p.b, dense_x = x, dense_y = y;
+  for (const Storage storage : {Storage::sparse, Storage::dense}) {
+    const auto backend = Backends<double>::direct(p, storage);
+    REQUIRE(backend->factor(start->barriers, 0.5));
+    storage == Storage::sparse ? backend->solve(x, y, 0) : backend->solve(dense_x, dense_y, 0);
+  }
+  CHECK(relative_difference(x, dense_x) < 1e-9);
+  CHECK(relative_difference(y, dense_y) < 1e-9);
+}
+
+TEST_CASE("overlapping cones that leave few zeros are factored as a dense matrix", "[newton]") {
+  const Index width = GENERATE(4, 90);
+  Patterned pattern(width);
+  pattern.variables(400);
+  for (Index k = 0; k + width <= 400; k += 2) {
+    std::vector<Index> on(width);
+    std::iota(on.begin(), on.end(), k);
+    pattern.cone(std::make_shared<SemidefiniteCone<double>>(3), on);
+  }
+  CHECK(Partition::of(pattern.problem()).fills_in == (width == 90));
+  CHECK(Backends<double>::chosen_storage(pattern.problem()) ==
+        (width == 90 ? Storage::dense : Storage::sparse));
 }
 
 TEST_CASE("blocks that only the equalities make regular are solved", "[newton]") {

@@ -65,4 +65,20 @@ TEST_CASE("the exact value in one variable is the sum of the terms' values", "[p
     CHECK(evaluate_exactly(p, std::vector<Rational>{5, x}) == restrict_to(p, 1, x).coefficient({}));
 }
 
+TEST_CASE("a polynomial in one variable is rescaled as its terms are", "[polynomial]") {
+  const Family from = GENERATE(Family::monomial, Family::chebyshev);
+  const Family to = GENERATE(Family::monomial, Family::chebyshev);
+  const Range range = GENERATE(Range{Rational(-22, 7), Rational(3, 10)}, Range{0, 4}, Range{5, 1});
+  Rescaler rescale({{}, range}, to);
+  Polynomial p(from), by_terms(to);
+  for (int k = 0; k <= 25; ++k) {
+    const Polynomial term(from, k > 0 ? Monomial{{1, k}} : Monomial{}, Rational(k * k % 11 - 5, k + 3));
+    p.add(1, term);
+    by_terms.add(1, rescale(term));
+  }
+  REQUIRE(dense_variable(p) == 1);
+  CHECK(rescale(p).family() == to);
+  CHECK((rescale(p) == by_terms));
+}
+
 }  // namespace lissos::test

@@ -48,7 +48,7 @@ GramSupport::Signs GramSupport::signs(const Monomial& term) const {
   Monomial left, right;
   for (const std::size_t k : holders->second) {
     for (const auto& [shift, sign] : squares_[k].weight) {
-      if (!divides(shift, term)) continue;
+      if (degree_of(term) > degree_of(shift) + 2 * squares_[k].degree || !divides(shift, term)) continue;
       const Signs cells = squares_[k].cells(term / shift, 0, left, right);
       found |= cells == positive ? sign : cells;
       if (found == either) return either;
@@ -59,11 +59,16 @@ GramSupport::Signs GramSupport::signs(const Monomial& term) const {
 
 bool GramSupport::drop_rows(const std::function<bool(const Monomial&)>& is_absent) {
   std::size_t dropped = 0;
+  // Weights share most of their terms. A term that stays now is looked at again in the next pass.
+  MonomialSet staying;
   for (Square& square : squares_) {
     dropped += std::erase_if(square.basis, [&](const Monomial& member) {
       const auto vanishes = [&, doubled = member * member](const auto& shift) {
         const Monomial term = doubled * shift.first;
-        return signs(term) != either && is_absent(term);
+        if (staying.contains(term)) return false;
+        if (signs(term) != either && is_absent(term)) return true;
+        staying.insert(term);
+        return false;
       };
       return std::ranges::any_of(square.weight, vanishes) && square.kept.erase(member) > 0;
     });

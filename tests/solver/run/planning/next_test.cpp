@@ -308,6 +308,15 @@ TEST_CASE("a climb ends at a point that meets the bound, at a ray, or when the b
   CHECK(empty.route({bound_of(1)}).empty());
 }
 
+TEST_CASE("a relaxation that is nearly solved below a known bound gets no remedy", "[next]") {
+  const auto route = [](int value, double error) {
+    return Script(Question::bound).route({bound_of(5), bound_of(value, Evidence::none, error), bound_of(5)});
+  };
+  CHECK(route(4, 1e-5) == "1 2 3 4");
+  CHECK(route(5, 1e-5) == "1 2 extended 3 4");
+  CHECK(route(4, 1e-2) == "1 2 quad 3 4");
+}
+
 TEST_CASE("a climb keeps to one budget, which more threads stretch", "[next]") {
   Script script(Question::bound);
   script.planner.seconds = 12;

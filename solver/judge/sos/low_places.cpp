@@ -23,8 +23,10 @@ constexpr int kRandomPlaces = 16;
 constexpr int kPlacesPerDegree = 2;
 // Searches start from this many of the lowest points.
 constexpr std::size_t kLowStarts = 4;
-// In double, a search sees only 16 digits below the polynomial's largest value on its box. So it is repeated
-// in boxes around the lowest point, each smaller by this factor, if the polynomial has few terms in any box.
+// In double, a search sees values down to this share of the polynomial's size on its box. Where that is not
+// enough, it is repeated in boxes around the lowest point, each smaller by this factor, if the polynomial has
+// few terms in any box.
+constexpr long double kSeenShare = 1e-12;
 constexpr int kZoomFactor = 8;
 constexpr int kZooms = 4;
 constexpr double kMostZoomedTerms = 2000;
@@ -61,7 +63,8 @@ class PlaceSearch {
   /// Tries the box's plain places, for a polynomial of this degree, and descends from so many of the lowest.
   void look_in(const Box& box, int degree, std::size_t starts) {
     Polynomial scaled = Rescaler(box)(p_);
-    if (!scaled.is_zero()) scaled *= 1 / size_of(scaled);
+    size_ = size_of(scaled);
+    if (size_ > 0) scaled *= 1 / size_;
     const LocalSearch search(scaled, domain_, box);
     const auto in_box = [&](std::vector<double> x) {
       for (std::size_t i = 0; i < x.size(); ++i) x[i] = box[i].scaled(x[i]);
@@ -83,6 +86,13 @@ class PlaceSearch {
     for (const std::vector<double>& start : lowest) add(search.descend(start, true));
   }
 
+  /// Whether it has found a place, and the last box's rounding could hide more than is excused.
+  bool may_have_missed(double excused) const {
+    if (by_value.empty()) return false;
+    const long double largest = std::max(-by_value.begin()->first, by_value.rbegin()->first);
+    return kSeenShare * approximate(size_) > excused * std::min(largest, 1.0L);
+  }
+
   std::set<std::vector<double>> places;
   std::multimap<long double, std::vector<double>> by_value;
 
@@ -95,6 +105,8 @@ class PlaceSearch {
   const Polynomial& p_;
   const std::vector<Constraint>& domain_;
   PointCheck check_;
+  /// Of the polynomial on the last box.
+  Rational size_;
 };
 
 }  // namespace
@@ -116,12 +128,12 @@ bool holds_exactly(const std::vector<Constraint>& domain, const std::vector<Rati
 }
 
 std::vector<std::vector<double>> low_places(const Polynomial& p, const std::vector<Constraint>& domain,
-                                            const Box& box) {
+                                            const Box& box, double excused) {
   PlaceSearch search(p, domain, box.size());
   search.look_in(box, p.degree(), kLowStarts);
   Box zoomed = box;
   const bool may_zoom = count_multi_indices(static_cast<int>(box.size()), p.degree()) <= kMostZoomedTerms;
-  for (int k = 0; may_zoom && k < kZooms && !search.by_value.empty(); ++k) {
+  for (int k = 0; may_zoom && k < kZooms && search.may_have_missed(excused); ++k) {
     for (std::size_t i = 0; i < box.size(); ++i) {
       const Rational radius = zoomed[i].radius / kZoomFactor;
       zoomed[i] = {round_to_grid(search.by_value.begin()->second[i], approximate(radius), 8), radius};

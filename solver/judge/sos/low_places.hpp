@@ -13,7 +13,8 @@ bool holds_exactly(const std::vector<Constraint>& domain, const std::vector<Rati
 
 /// Points of the domain, up to rounding, at which p may be negative: plain ones such as the origin and the
 /// box's corners, seeded random ones of many sizes, and the local minima that the lowest of these lead to.
+/// A violation below the `excused` share of 1, or of p's largest value if that is less, may be missed.
 std::vector<std::vector<double>> low_places(const Polynomial& p, const std::vector<Constraint>& domain,
-                                            const Box& box);
+                                            const Box& box, double excused = 0);
 
 }  // namespace lissos

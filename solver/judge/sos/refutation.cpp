@@ -129,11 +129,16 @@ std::string Refutation::violation(const Place& place, const std::vector<Rational
   });
   const Solved solved(statement_, p, scalars);
 
+  // Where no unknown takes part, the least violation decides the program. A matrix's trace hides its small
+  // rows.
+  const bool is_decisive =
+      std::ranges::none_of(p.entries, has_unknowns) || std::ranges::count(scalars, 0) == length(scalars);
+  const double excused = is_decisive || p.size > 1 ? 0 : accepted_error_;
   // A matrix is searched along its trace, and then along its lowest direction at the worst point so far.
   std::vector<std::vector<double>> points(place.box.empty() ? 1 : 0);
   const auto search = [&](const Polynomial& form) {
     if (!place.box.empty())
-      std::ranges::move(low_places(form, domain, place.box), std::back_inserter(points));
+      std::ranges::move(low_places(form, domain, place.box, excused), std::back_inserter(points));
   };
   Polynomial trace;
   for (int i = 0; i < solved.size(); ++i)

@@ -31,15 +31,6 @@ constexpr int kModeRounds = 12;
 /// Panels are narrow enough to share out and to waste little above the diagonal, and wide enough for BLAS.
 Index panel_width(Index side) { return std::clamp<Index>(side / 128 * 16, 48, 192); }
 
-/// Removes from the columns their parts along the orthonormal `normals`.
-template <class F>
-void remove_normals(const Matrix<F>& normals, MatrixOut<F> columns) {
-  if (normals.cols() == 0) return;
-  Matrix<F> parts(normals.cols(), columns.cols());
-  Kernels<F>::multiply(1, normals, Op::transposed, columns, Op::plain, 0, parts);
-  Kernels<F>::multiply(-1, normals, Op::plain, parts, Op::plain, 1, columns);
-}
-
 /// By Gram and Schmidt's method, twice over. Columns that depend on earlier ones are dropped.
 Matrix<double> orthonormal_columns(const Matrix<double>& columns) {
   Matrix<double> basis(columns.rows(), 0);

@@ -56,7 +56,7 @@ void LowPoints::add_changes(std::size_t k, MatrixIn<float> operands,
 Matrix<double> LowPoints::response(std::size_t k, const Matrix<double>& normals, MatrixIn<float> factor,
                                    const Matrix<float>& preconditioner) const {
   Matrix<double> bases = bases_[k].cast<double>(), on_face(count(), count()), reach(count(), count());
-  if (normals.cols() > 0) bases -= normals * (normals.transpose() * bases);
+  remove_normals<double>(normals, bases);
   Blas<double>::multiply(1, bases, Op::transposed, bases, Op::plain, 0, on_face);
   const Matrix<double> values = values_of(k, factor).cast<double>();
   Blas<double>::multiply(1, Blas<double>::product(values, preconditioner.cast<double>()), Op::plain, values,

@@ -3,9 +3,18 @@
 #include <array>
 #include <vector>
 
-#include "interp/base/types.hpp"
+#include "interp/linalg/blas.hpp"
 
 namespace lissos {
+
+/// Removes from the columns their parts along the orthonormal `normals`.
+template <class F>
+void remove_normals(const Matrix<F>& normals, MatrixOut<F> columns) {
+  if (normals.cols() == 0) return;
+  Matrix<F> parts(normals.cols(), columns.cols());
+  Kernels<F>::multiply(1, normals, Op::transposed, columns, Op::plain, 0, parts);
+  Kernels<F>::multiply(-1, normals, Op::plain, parts, Op::plain, 1, columns);
+}
 
 /// The coarse space of GramFactors: feasible points at which the polynomial is nearly 0.
 ///

@@ -9,8 +9,7 @@ namespace lissos {
 /// The terms that a sum of weighted squares can have, when the bases are monomials.
 ///
 /// If only diagonal Gram entries make a term, all with one sign, and the sum lacks that term, then those
-/// entries and their rows vanish. Dropping them leaves a subset of half the Newton polytope. This is the zero
-/// diagonal algorithm of Loefberg, and of Seiler, Zheng and Balas.
+/// entries and their rows vanish. Dropping them leaves a subset of half the Newton polytope.
 class GramSupport {
  public:
   /// The signs that a coefficient can take.

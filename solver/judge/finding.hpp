@@ -31,8 +31,8 @@ struct Finding {
   double unit = 1;
   /// Whether the objective cannot be told from 0, so that `unit` is not its own size.
   bool may_be_zero = false;
-  /// The factor by which the solution has grown over the last digits that the method gained.
-  double growth = 1;
+  /// The factor by which the solution's size has varied over the last digits that the method gained.
+  double swing = 1;
   Facts facts{};
   /// What has refuted the solution, in words; empty if nothing has.
   std::string objection{};

@@ -43,9 +43,9 @@ constexpr double kFarMu = 1e-6;
 // Where a problem is feasible only in the limit, a residual takes unknowns of at least about this power of
 // it.
 constexpr double kRunawayPower = -0.25;
-// A solution that converges does not grow by the first factor while mu falls by the second.
-constexpr double kRunawayGrowth = 2;
-constexpr double kGrowthSpan = 1e3;
+// A solution that converges does not grow or shrink by the first factor while mu falls by the second.
+constexpr double kRunawaySwing = 2;
+constexpr double kSwingSpan = 1e3;
 
 template <class T>
 double reachable_error() {
@@ -299,8 +299,7 @@ Finding Judge<T>::finding(const Solution<T>& solution) const {
   Finding finding{Status::optimal, judgement_.evidence, solution.outcome, solution.progress.error(),
                   solution.progress.primal_objective};
   if (!is_ray(solution.outcome)) {
-    if (const Snapshot* earlier = iterates_.latest_above(kGrowthSpan * solution.progress.mu))
-      finding.growth = static_cast<double>(earlier->point.tau / solution.divisor);
+    finding.swing = iterates_.swing(kSwingSpan * solution.progress.mu, solution.divisor);
     if (finding.evidence != Evidence::none) finding.facts = optimum_of(solution, finding.is_conclusive());
     return finding;
   }
@@ -328,13 +327,13 @@ std::shared_ptr<const Point<double>> Judge<T>::sound_iterate(const Solution<T>& 
 
 LISSOS_INSTANTIATE(Judge);
 
-bool has_run_away(double size, double error, double growth) {
-  return !(size <= std::max(kRunaway, pow(error, kRunawayPower)) && growth <= kRunawayGrowth);
+bool has_run_away(double size, double error, double swing) {
+  return !(size <= std::max(kRunaway, pow(error, kRunawayPower)) && swing <= kRunawaySwing);
 }
 
 Facts tested_by_size(const Finding& finding, double size) {
   const bool passes = finding.facts.point().support == Support::residuals &&
-                      !has_run_away(size, finding.error, finding.growth);
+                      !has_run_away(size, finding.error, finding.swing);
   return passes ? Notary::with_point(finding.facts, Support::tested) : finding.facts;
 }
 

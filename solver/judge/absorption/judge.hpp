@@ -118,8 +118,8 @@ class Judge {
 inline constexpr double kRunaway = 1e4;
 
 /// Whether a solution with this error is too large to be believed. `size` is its largest entry, in units in
-/// which the data are about 1. `growth` is as in Finding.
-bool has_run_away(double size, double error, double growth = 1);
+/// which the data are about 1. `swing` is as in Finding.
+bool has_run_away(double size, double error, double swing = 1);
 
 /// The facts of a conic program's solution, whose point counts as tested unless it has run away.
 Facts tested_by_size(const Finding& finding, double size);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <optional>
 
@@ -33,6 +34,18 @@ class SoundIterates {
       if (snapshot->mu >= mu) return &*snapshot;
     }
     return nullptr;
+  }
+
+  /// The ratio of the largest tau to the least, among this one and those of the snapshots from
+  /// latest_above(mu) on. It is 1 if there is no such snapshot.
+  double swing(double mu, T tau) const {
+    T least = tau, largest = tau;
+    for (auto snapshot = snapshots_.rbegin(); snapshot != snapshots_.rend(); ++snapshot) {
+      least = std::min(least, snapshot->point.tau);
+      largest = std::max(largest, snapshot->point.tau);
+      if (snapshot->mu >= mu) return static_cast<double>(largest / least);
+    }
+    return 1;
   }
 
  private:

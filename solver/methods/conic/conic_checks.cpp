@@ -79,7 +79,11 @@ Solution<T> ConicChecks<T>::solve(const Settings<T>& settings, const Method& met
                                   std::shared_ptr<const Point<double>>* sound) {
   // With an SOS cone on points, an optimum cannot be judged.
   const bool has_objective = !problem_.c.isZero(0);
-  Claims claims{!has_sos_cones(data_), has_objective && !has_sos_cones(data_), true, false};
+  // Without an objective the whole claim is that there is a point. One that exists only in the limit may grow
+  // too slowly to show at the tolerance, so the method goes on as long as it gains digits.
+  Claims claims{.primal = !has_sos_cones(data_),
+                .dual = has_objective && !has_sos_cones(data_),
+                .strict = !has_objective && !has_sos_cones(data_)};
   if (has_objective) {
     claims.gap = [this](const Wide& primal, const Wide& dual) {
       return scaling_.relative_gap(static_cast<T>(primal), static_cast<T>(dual), 0);
@@ -142,7 +146,7 @@ template <class T>
 void ConicChecks<T>::test_solution(const Solution<T>& solution, Finding& finding) {
   if (!finding.is_conclusive() || finding.evidence == Evidence::verified) return;
   const double size = std::max(side_size(solution, ConicSide::primal), side_size(solution, ConicSide::dual));
-  if (solution.outcome == Outcome::optimal && !has_run_away(size, finding.error, finding.growth)) {
+  if (solution.outcome == Outcome::optimal && !has_run_away(size, finding.error, finding.swing)) {
     finding.facts = tested_by_size(finding, size);
     return;
   }

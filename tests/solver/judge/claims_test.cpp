@@ -1,6 +1,7 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 
+#include "tests/support/conic_api.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 
@@ -47,6 +48,22 @@ TEST_CASE("programs that look solved but are not get their true status", "[claim
   CHECK(result["status"] == status);
   CHECK(result["verified"]);
   CHECK(result["feasible"] == (status == "optimal"));
+}
+
+TEST_CASE("a semidefinite program that is feasible only in the limit has no solution", "[claims]") {
+  // Each is congruent to [v, g, u; g, u, 0; u, 0, 0] with g > 0, where u and v are shifts of the unknowns.
+  const std::string entries = GENERATE(
+      "0 1 1 1 -7\n0 1 1 2 5\n0 1 1 3 13\n0 1 2 2 3\n0 1 2 3 6\n0 1 3 3 12\n1 1 1 1 -3\n1 1 1 2 2\n1 1 1 3 "
+      "5\n1 1 2 2 1\n1 1 2 3 2\n1 1 3 3 4\n2 1 1 1 1\n",
+      "0 1 1 1 -5\n0 1 1 2 -5\n0 1 1 3 2\n0 1 2 2 125\n0 1 2 3 -75\n0 1 3 3 45\n1 1 1 2 -2\n1 1 1 3 1\n1 1 2 "
+      "2 25\n1 1 2 3 -15\n1 1 3 3 9\n2 1 1 1 1\n",
+      "0 1 1 1 -72\n0 1 1 2 -127\n0 1 1 3 -55\n0 1 2 2 -196\n0 1 2 3 -84\n0 1 3 3 -36\n1 1 1 1 17\n1 1 1 2 "
+      "30\n1 1 1 3 13\n1 1 2 2 49\n1 1 2 3 21\n1 1 3 3 9\n2 1 1 1 1\n",
+      "0 1 1 1 39\n0 1 1 2 -10\n0 1 1 3 -19\n0 1 2 2 1\n0 1 2 3 2\n0 1 3 3 4\n1 1 1 1 4\n1 1 1 2 -2\n1 1 1 3 "
+      "-3\n1 1 2 2 1\n1 1 2 3 2\n1 1 3 3 4\n2 1 1 1 1\n");
+  CAPTURE(entries);
+  const Result result = solve_conic_text("2\n1\n3\n0 0\n" + entries, ".dat-s");
+  CHECK((result["status"] == "inaccurate" || result["status"] == "infeasible"));
 }
 
 TEST_CASE("changes of a program lose nothing of its optimum", "[claims][slow]") {

@@ -453,6 +453,34 @@ TEST_CASE("mixed degrees that were asked for are raised, and never followed by a
   CHECK(script.route({bound_of(1, Evidence::none, 1e-5), bound_of(2)}) == "1 raised raised raised raised");
 }
 
+TEST_CASE("a climb goes on from mixed degrees of order 1, which get digits if a point is near", "[next]") {
+  Script script(Question::bound);
+  script.planner.lists[{1, false}] = {plan_taking(0.1)};
+  script.planner.lists[{1, false}][0].structure.mixed = true;
+  const bool is_near = GENERATE(false, true);
+  if (is_near) script.history.best_point = FeasiblePoint{{0}, 1 + 5e-5};
+  CHECK(script.route({bound_of(1, Evidence::none, 1e-5), bound_of(1)}) ==
+        (is_near ? "1 extended 2 3 4" : "1 2 3 4"));
+}
+
+TEST_CASE("degrees are raised anew before each relaxation, but not for the products", "[next]") {
+  Script script(Question::bound), asked(Question::bound);
+  script.planner.seconds = 20;
+  script.planner.lists[{1, false}] = {plan_taking(0.1), plan_taking(1000)};
+  script.planner.raised_seconds = asked.planner.raised_seconds = 0.1;
+  CHECK(route_on_two_threads(script, {bound_of(1)}) == "1 raised raised raised raised raised raised 2");
+  asked.options.sparsity = Sparsity::mixed;
+  CHECK(asked.route({bound_of(1)}) == "1 raised raised raised");
+}
+
+TEST_CASE("new boxes in wide arithmetic must fit in the budget", "[next]") {
+  Script script;
+  script.planner.seconds = GENERATE(0.01, 0.6);
+  CHECK(route_on_two_threads(script,
+                             {stalled_at(0.1), with_refit(stalled_at(0.1), true), verified_solution()}) ==
+        (script.planner.seconds < 0.1 ? "1 quad refit" : "1 quad"));
+}
+
 TEST_CASE("a bound gets more digits only while the budget lasts", "[next]") {
   Script script(Question::bound);
   script.planner.climbs = false;

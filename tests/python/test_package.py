@@ -41,18 +41,17 @@ def test_names_numbers_and_constraints_of_every_kind_are_written():
     assert lissos.solve("complex z\nminimize abs2(z - 2*im)").minimizers == pytest.approx(np.array([[2j]]))
 
 
-def test_sympy_states_what_native_expressions_do():
-    assert lissos.minimize(sympy.sin(x) + sympy.cos(x)).bound == pytest.approx(-(2**0.5))
-    assert lissos.minimize(x + 1 / x, [x >= 0.5, x <= 3]).bound == pytest.approx(2)
+@pytest.mark.parametrize("name, constant", [("pi", sympy.pi), ("sqrt", sympy.sqrt(2)), ("sin", sympy.sin(1))])
+def test_a_symbol_does_not_capture_a_constant_of_its_name(name, constant):
+    s = sympy.Symbol(name)
+    assert lissos.minimize((s - constant) ** 2 + s).bound == pytest.approx(float(constant) - 0.25)
 
 
 @pytest.mark.parametrize(
     "call, cause",
     [
-        (lambda: lissos.minimize(sympy.exp(x)), "exp.* cannot be stated"),
-        (lambda: lissos.minimize(1 / x), "denominator"),
-        (lambda: lissos.minimize(x >= 0), "where an expression should stand"),
-        (lambda: lissos.Program(x).minimize(y), "y is none of the variables"),
+        (lambda: lissos.minimize(sympy.sin(x)), "sin"),
+        (lambda: lissos.minimize(1 / x), "not a real polynomial"),
         (lambda: lissos.minimize(x, [x > 0]), "a constraint is"),
         (lambda: lissos.minimize(x, [x == 1]), "sympy.Eq"),
         (lambda: lissos.minimize(x**2, tol="tight"), "option tol"),

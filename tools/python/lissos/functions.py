@@ -258,25 +258,6 @@ def box(x: Any, low: Any, high: Any) -> list[Constraint]:
 def from_sympy(expression: Any, /, **known: Any) -> Any:
     """A SymPy expression, matrix or relation. Each symbol is the real variable of its name, unless a keyword
     gives it an expression, such as an unknown."""
-    return translated(
-        expression, lambda s: scalar(known[str(s)]) if str(s) in known else variable_named(str(s))
-    )
-
-
-def variable_named(name: str) -> Expression:
-    return made("new_variable", name, 0)
-
-
-def in_pairs(operation: Callable[[Any, Any], Any], items: list[Any]) -> Any:
-    """Reduces as a balanced tree, so that a long sum is not copied once for each term."""
-    half = len(items) // 2
-    return (
-        operation(in_pairs(operation, items[:half]), in_pairs(operation, items[half:])) if half else items[0]
-    )
-
-
-def translated(expression: Any, symbol: Callable[[Any], Expression]) -> Any:
-    """The native form of a SymPy object, with symbol(s) for each of its symbols."""
     import sympy
 
     functions = {
@@ -293,7 +274,7 @@ def translated(expression: Any, symbol: Callable[[Any], Expression]) -> Any:
         if isinstance(e, sympy.Poly):
             return converted(e.as_expr())
         if e.is_Symbol or isinstance(e, sympy.Indexed):
-            return symbol(e)
+            return scalar(known[str(e)]) if str(e) in known else made("new_variable", str(e), 0)
         if e.is_Float and e._prec <= 53:
             return scalar(float(e))
         if e.is_Rational or e.is_Float:
@@ -302,7 +283,7 @@ def translated(expression: Any, symbol: Callable[[Any], Expression]) -> Any:
         if e in (sympy.pi, sympy.I):
             return pi if e == sympy.pi else scalar(1j)
         if e.is_Add or e.is_Mul:
-            return in_pairs(operator.add if e.is_Add else operator.mul, [converted(part) for part in e.args])
+            return functools.reduce(operator.add if e.is_Add else operator.mul, map(converted, e.args))
         if e.is_Pow and (e.exp.is_Integer or (e.base.is_number and (2 * e.exp).is_Integer)):
             return (
                 converted(e.base) ** int(e.exp)

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from lissos import functions, problems
 from lissos._library import Handle, LissosError, Option, doubles
-from lissos.expressions import Constraint
 from lissos.results import Result, reading
 
 # SymPy has no type annotations. It is imported on first use, which takes a second.
@@ -47,7 +46,7 @@ class Polynomial:
 
 
 class Writer:
-    """Writes SymPy objects as text, giving each symbol a name of its own that the format allows."""
+    """Writes expressions, giving each symbol a name of its own that the format allows."""
 
     def __init__(self, symbols: Iterable[Expression]) -> None:
         self.names: dict[Expression, str] = {}
@@ -76,20 +75,28 @@ class Writer:
             if s.is_nonnegative or s.is_nonpositive
         ]
 
-    def variable(self, symbol: Expression) -> Any:
-        if symbol not in self.names:
-            raise LissosError(f"{symbol} is none of the variables and unknowns {list(self.names)}")
-        return functions.variable_named(self.names[symbol])
-
     def expression(self, value: Expression) -> str:
+        import sympy
+
         if isinstance(value, str):
             raise LissosError("text goes to lissos.solve; this takes SymPy expressions")
-        native = functions.translated(value, self.variable)
-        if isinstance(native, np.ndarray):
-            return "[" + "; ".join(", ".join(entry.text() for entry in row) for row in native) + "]"
-        if isinstance(native, Constraint | bool):
-            raise LissosError(f"{value} is a constraint, where an expression should stand")
-        return str(native.text())
+        e = sympy.sympify(value, strict=not isinstance(value, sympy.MatrixBase))
+        if isinstance(e, sympy.MatrixBase):
+            return "[" + "; ".join(", ".join(map(self.expression, row)) for row in e.tolist()) + "]"
+        if e in self.names:
+            return self.names[e]
+        if e.is_Rational or (e.is_Float and e.is_finite):
+            # A double stands for its shortest decimal, which is what was typed.
+            return f"({float(e)!r})" if e.is_Float and e._prec <= 53 else f"({e})"
+        if e.is_Add or e.is_Mul:
+            return "(" + (" + " if e.is_Add else "*").join(map(self.expression, e.args)) + ")"
+        if e.is_Pow and e.exp.is_Integer and e.exp >= 0:
+            return f"{self.expression(e.base)}^{e.exp}"
+        if e.is_number and e.is_real:
+            return f"({e.evalf(40)})"
+        if isinstance(e, sympy.Poly):
+            return self.expression(e.as_expr())
+        raise LissosError(f"{e} is not a real polynomial in {list(self.names)}")
 
     def constraint(self, value: Expression) -> str:
         import sympy

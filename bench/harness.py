@@ -25,6 +25,7 @@ class Process:
     mebibytes: float
     output: str
     timed_out: bool
+    cpu_seconds: float = 0
 
 
 def run(
@@ -48,12 +49,15 @@ def run(
         )
         killer = threading.Timer(cap, os.killpg, (child.pid, 9))
         killer.start()
-        child.wait()
+        _, status, resources = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
         seconds = time.perf_counter() - start
         killer.cancel()
         output.seek(0)
         kibibytes = usage.read().split() or ["0"]
-        return Process(seconds, int(kibibytes[-1]) / 1024, output.read(), seconds >= cap)
+        # A killed child takes its times with it.
+        cpu_seconds = cap if seconds >= cap else resources.ru_utime + resources.ru_stime
+        return Process(seconds, int(kibibytes[-1]) / 1024, output.read(), seconds >= cap, cpu_seconds)
 
 
 def solve(problem: Path, cache: Path, *options: str) -> tuple[Process, dict[str, Any]]:

@@ -4,7 +4,9 @@ usage: python -m bench.peers.drivers clarabel|scs|qics FILE.dat-s|density TOLERA
 """
 
 import json
+import os
 import sys
+import time
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -104,7 +106,7 @@ def run_clarabel(p: Program, tolerance: float) -> tuple[float, float, int]:
     import clarabel
 
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 2
+    settings.verbose, settings.max_threads = False, int(os.environ.get("OMP_NUM_THREADS", "2"))
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
     cones = [clarabel.ZeroConeT(p.zeros), clarabel.NonnegativeConeT(p.nonnegatives)]
     cones += [*map(clarabel.PSDTriangleConeT, p.sides), *[clarabel.ExponentialConeT()] * p.exponentials]
@@ -152,7 +154,9 @@ def main() -> None:
     name, source, tolerance = sys.argv[1:]
     program = density() if source == "density" else read_sdpa(source)
     driver = {"clarabel": run_clarabel, "scs": run_scs, "qics": run_qics}[name]
+    start = time.process_time()
     primal, dual, iterations = driver(program, float(tolerance))
+    seconds = time.process_time() - start
     libraries = {Path(line.split()[-1]).name for line in Path("/proc/self/maps").read_text().splitlines()}
     blas = sorted(
         {
@@ -161,11 +165,8 @@ def main() -> None:
             if name.startswith("lib") and ("blas" in name or "mkl_core" in name)
         }
     )
-    print(
-        json.dumps(
-            {"values": [primal, dual], "iterations": iterations, "version": version(name), "blas": blas}
-        )
-    )
+    result = {"values": [primal, dual], "iterations": iterations, "seconds": seconds}
+    print(json.dumps({**result, "version": version(name), "blas": blas}))
 
 
 if __name__ == "__main__":

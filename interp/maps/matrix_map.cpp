@@ -102,6 +102,17 @@ void BlockMap<T>::add_coefficient_hessian(MatrixIn<T> s, VectorIn<T> scale, Matr
   const auto& table = static_cast<const CoefficientMap<T>&>(*scalar_);
   const Index size = table.dimension();
   const Index l = table.side();
+  // The entries of a matrix without variables are its coordinates.
+  if (l == 1 && table.is_rearrangement()) {
+    for (Index right = 0; right < dimension(); ++right) {
+      for (Index left = right; left < dimension(); ++left) {
+        pattern_.for_each_product(left, right, [&](Index r, Index a, Index t, Index b, T factor) {
+          sum(left, right) += factor * scale[right] * scale[left] * s(r, a) * s(t, b);
+        });
+      }
+    }
+    return;
+  }
   parallel_ranges(dimension(), 16, 20.0 * dimension() * s.size(), [&](Index first, Index last) {
     Vector<T> part(size);
     for (Index column = first; column < last; ++column) {

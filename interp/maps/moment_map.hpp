@@ -25,6 +25,9 @@ class MomentMap {
   /// Whether each cell of the lower triangle holds a coordinate of its own.
   virtual bool is_rearrangement() const { return false; }
 
+  /// Whether the coordinates' matrices have norms of at most about 1, and entries of either sign.
+  virtual bool is_normalized() const { return false; }
+
   /// matrix = Lambda(p), both triangles.
   virtual void apply(VectorIn<T> p, MatrixOut<T> matrix) const = 0;
   /// out = Lambda*(s), for a symmetric s.

@@ -75,6 +75,7 @@ typename HybridMap<T>::Pointer HybridMap<T>::fastest(const Lattice& lattice,
   shape.side = static_cast<double>(table->side());
   shape.products = static_cast<double>(table->entries());
   shape.size = lattice.size;
+  shape.points = static_cast<double>(lattice.points());
 
   Pointer dense;
   std::vector<Pointer> maps;

@@ -45,12 +45,18 @@ class BoundGoal final : public Goal<T> {
   Claims claims() const override {
     // A bound is a claim of the Gram matrices alone. Feasible points are its test, unless a finer arithmetic
     // has been called in to confirm it.
-    return {.primal = false,
-            .primal_ray = false,
-            .strict = std::is_same_v<T, Wide>,
-            .gap = [this](const Wide& upper, const Wide& lower) {
+    return {
+        .primal = false,
+        .primal_ray = false,
+        .strict = std::is_same_v<T, Wide>,
+        .gap =
+            [this](const Wide& upper, const Wide& lower) {
               return static_cast<double>(abs(upper - lower) / unit_between(static_cast<long double>(upper),
                                                                            static_cast<long double>(lower)));
+            },
+        .value =
+            [this](const Wide& objective) {
+              return static_cast<double>(sign_ * (offset_ + size_ * static_cast<long double>(objective)));
             }};
   }
 
@@ -159,6 +165,9 @@ class OptimumGoal final : public Goal<T> {
   Claims claims() const override {
     // On a face the moments say nothing of the whole program.
     Claims claims{.primal = has_objective() && !program_.has_faces, .users = ConicSide::dual};
+    claims.value = [this](const Wide& objective) {
+      return in_user_units(static_cast<long double>(-objective));
+    };
     if (!has_objective()) return claims;
     claims.gap = [this](const Wide& primal, const Wide& dual) {
       return relative_error(static_cast<long double>(-dual), abs(static_cast<long double>(primal - dual)));

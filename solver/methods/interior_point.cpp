@@ -76,7 +76,8 @@ Solution<T> judged_run(NewtonBackend<T>& backend, bool is_verified, const ConicP
 
 template <class T>
 Optimizer<T> InteriorPointRun<T>::direct(const Plan& plan, Run& run) {
-  return [&](const ConicProblem<T>& problem, const Settings<T>& settings, Judge<T>& judge, Result& report) {
+  return [&](const Relaxation<T>& relaxation, const Settings<T>& settings, Judge<T>& judge, Result& report) {
+    const ConicProblem<T>& problem = relaxation.conic();
     return judged_run(*factoring_backend(problem, run, "the Newton system"), true, problem, settings, judge,
                       report, plan, run);
   };
@@ -85,10 +86,11 @@ Optimizer<T> InteriorPointRun<T>::direct(const Plan& plan, Run& run) {
 LISSOS_INSTANTIATE(InteriorPointRun);
 
 Optimizer<double> by_conjugate_gradients(Question question, const Plan& plan, Run& run) {
-  return [&, question](const ConicProblem<double>& problem, const Settings<double>& settings,
+  return [&, question](const Relaxation<double>& relaxation, const Settings<double>& settings,
                        Judge<double>& judge, Result& report) {
+    const ConicProblem<double>& problem = relaxation.conic();
     const auto backend = iterative_backend(problem, question, plan.insists, run);
-    if (!backend) return InteriorPointRun<double>::direct(plan, run)(problem, settings, judge, report);
+    if (!backend) return InteriorPointRun<double>::direct(plan, run)(relaxation, settings, judge, report);
     // The judge refines its solves to full accuracy. For a bound, conjugate gradients would take longer over
     // that than over the whole run.
     return judged_run(*backend, question == Question::optimum, problem, settings, judge, report, plan, run);

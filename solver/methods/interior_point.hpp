@@ -2,6 +2,7 @@
 
 #include "solver/judge/absorption/judge.hpp"
 #include "solver/reduce/result.hpp"
+#include "solver/relax/relaxation.hpp"
 #include "solver/run/context/run.hpp"
 
 namespace lissos {
@@ -9,7 +10,7 @@ namespace lissos {
 /// Solves a relaxation's conic problem before the judge, and names its back end in the report.
 template <class T>
 using Optimizer =
-    std::function<Solution<T>(const ConicProblem<T>&, const Settings<T>&, Judge<T>&, Result& report)>;
+    std::function<Solution<T>(const Relaxation<T>&, const Settings<T>&, Judge<T>&, Result& report)>;
 
 /// The interior-point method as an optimizer, with checkpoints, and in double with the Toeplitz oracle where
 /// that suits. The plan and the run must outlive it.

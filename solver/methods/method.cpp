@@ -3,6 +3,7 @@
 #include "solver/methods/factored/local_certificate.hpp"
 #include "solver/methods/inner_cones.hpp"
 #include "solver/methods/interior_search.hpp"
+#include "solver/methods/moving_frame.hpp"
 #include "solver/methods/relaxation_solve.hpp"
 #include "solver/methods/splitting.hpp"
 #include "solver/relax/hermitian_space.hpp"
@@ -49,10 +50,10 @@ class DouglasRachford final : public Method {
     return splitting_cost(relaxation_of(plan));
   }
   Candidate solve(const Preparation& preparation, const Plan& plan, Run& run) const override {
-    const auto optimize = [&](const ConicProblem<double>& problem, const Settings<double>& settings,
+    const auto optimize = [&](const Relaxation<double>& relaxation, const Settings<double>& settings,
                               Judge<double>&, Result& report) {
       report.newton = method_name(MethodId::splitting);
-      return solve_by_splitting(problem, settings, run.observer());
+      return solve_by_splitting(relaxation.conic(), settings, run.observer());
     };
     return RelaxationSolve<double>::candidate(preparation, plan, optimize, run);
   }
@@ -67,10 +68,10 @@ class InnerCones final : public Method {
   Candidate solve(const Preparation& preparation, const Plan& plan, Run& run) const override {
     if (!plan.scalar.is_double())
       throw Error(Fault::argument, "dd and sdd Gram matrices work in double precision only");
-    const auto optimize = [&](const ConicProblem<double>& problem, const Settings<double>& settings,
+    const auto optimize = [&](const Relaxation<double>& relaxation, const Settings<double>& settings,
                               Judge<double>& judge, Result&) {
       return judge.solve(nullptr, settings, [&](const Settings<double>& own) {
-        return solve_in_inner_cones(problem, own, plan, run);
+        return solve_in_inner_cones(relaxation.conic(), own, plan, run);
       });
     };
     return RelaxationSolve<double>::candidate(preparation, plan, optimize, run);
@@ -114,14 +115,31 @@ class InteriorSearch final : public Method {
   }
 };
 
+/// The interior-point method in double, in coordinates that follow the iterate.
+class MovingFrame final : public Method {
+  std::optional<Cost> cost(const Preparation& /*preparation*/, const Plan& plan) const override {
+    if (!plan.scalar.is_double() || !has_wide_form(relaxation_of(plan))) return std::nullopt;
+    return frame_cost(relaxation_of(plan));
+  }
+  Candidate solve(const Preparation& preparation, const Plan& plan, Run& run) const override try {
+    const Wide::Precision digits(kFrameData.bits);
+    return RelaxationSolve<Wide>::candidate(preparation, plan, in_moving_frame(plan, run), run);
+  } catch (const Error& error) {
+    // Other remedies may yet succeed.
+    if (error.fault() != Fault::too_large || run.stopping()) throw;
+    run.note(error.what());
+    return {};
+  }
+};
+
 }  // namespace
 
 const Method& method_of(MethodId id) {
-  static const std::array<std::shared_ptr<const Method>, 7> kMethods = {
+  static const std::array<std::shared_ptr<const Method>, 8> kMethods = {
       std::make_shared<Direct>(),          std::make_shared<ConjugateGradients>(),
       std::make_shared<DouglasRachford>(), std::make_shared<InnerCones>(),
       std::make_shared<InnerCones>(),      std::make_shared<LocalCertification>(),
-      std::make_shared<InteriorSearch>()};
+      std::make_shared<InteriorSearch>(),  std::make_shared<MovingFrame>()};
   return *kMethods[static_cast<int>(id)];
 }
 

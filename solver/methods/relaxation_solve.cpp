@@ -4,6 +4,7 @@
 #include "interp/base/limits.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
 #include "solver/methods/goal.hpp"
+#include "solver/methods/moving_frame.hpp"
 #include "solver/reduce/structure/faces.hpp"
 
 namespace lissos {
@@ -19,17 +20,18 @@ constexpr int kMostFaceRounds = 8;
 template <class T>
 struct RelaxationRun {
   // A polynomial's minimizers lie in its box, whose own points serve them better than weighted ones for as
-  // long as double will do.
+  // long as double will do. Iterations in another arithmetic than the data's bring their own points.
   RelaxationRun(const ScaledStatement& scaled, const Plan& plan, Run& run)
       : relaxation(scaled.program, run.observer(),
-                   {false, plan.coordinates.weighted && (!scaled.bound() || std::is_same_v<T, Wide>)}),
+                   {std::is_same_v<T, Wide> && !plan.scalar.is_wide(),
+                    plan.coordinates.weighted && (!scaled.bound() || plan.scalar.is_wide())}),
         goal(Goal<T>::of(scaled, relaxation, plan)),
         settings(run.settings<T>(plan)) {
     goal->watch(settings);
   }
 
   Solution<T> solve(const Optimizer<T>& optimize, Judge<T>& judge) {
-    return optimize(relaxation.conic(), settings, judge, candidate.result);
+    return optimize(relaxation, settings, judge, candidate.result);
   }
 
   const Relaxation<T> relaxation;
@@ -61,6 +63,7 @@ Candidate checked_run(const ScaledStatement& scaled, const Plan& plan, const Opt
 /// The iterate at which an unjudged run in double comes near an optimum. Null if it does not get there.
 std::shared_ptr<const Point<double>> approach_in_double(const ScaledStatement& scaled, Plan plan,
                                                         Run& run) try {
+  plan.scalar = {};
   run.note("going the first part of the way in double precision");
   plan.accuracy = {kApproachedError, std::min(kMostApproachingSteps, plan.accuracy.max_iterations)};
   RelaxationRun<double> own(scaled, plan, run);
@@ -79,12 +82,13 @@ std::shared_ptr<const Point<double>> approach_in_double(const ScaledStatement& s
 /// all if they are verified to be definite.
 template <class T>
 std::optional<std::vector<std::vector<Matrix<Wide>>>> singular_grams(const ScaledStatement& scaled,
-                                                                     const Plan& plan, Run& run) {
+                                                                     const Plan& plan,
+                                                                     const Optimizer<T>& optimize, Run& run) {
   RelaxationRun<T> own(scaled, plan, run);
   Claims claims = own.goal->claims();
   claims.on_faces = false;
   Judge<T> judge(own.relaxation.conic(), own.goal->exact(), claims, plan.accuracy.accepted_error());
-  const Solution<T> solution = own.solve(InteriorPointRun<T>::direct(plan, run), judge);
+  const Solution<T> solution = own.solve(optimize, judge);
   if (!is_ray(solution.outcome) && judge.judgement().dual) return std::nullopt;
   std::vector<std::vector<Matrix<Wide>>> all(is_ray(solution.outcome) ? 0
                                                                       : scaled.program.constraints.size());
@@ -145,7 +149,14 @@ std::optional<ScaledProgram> on_least_face(const ScaledProgram& program, Plan pl
   for (int round = 0; round < kMostFaceRounds && !run.stopping(); ++round) {
     run.note(round == 0 ? "looking for an interior point"
                         : "looking for one on a face: " + StructureReport(face.program).text());
-    const auto grams = plan.scalar.run([&]<class T>(T) { return singular_grams<T>(face, plan, run); });
+    const auto grams =
+        plan.method == MethodId::moving_frame
+            ? kFrameData.run([&]<class T>(T) {
+                return singular_grams<Wide>(face, plan, in_moving_frame(plan, run), run);
+              })
+            : plan.scalar.run([&]<class T>(T) {
+                return singular_grams<T>(face, plan, InteriorPointRun<T>::direct(plan, run), run);
+              });
     if (!grams) {
       face.program.cost = program.cost;
       return std::move(face.program);

@@ -120,6 +120,7 @@ Result sum_of_parts(const Statement& statement, const std::vector<IndependentPar
     whole.structure.add(own.structure);
     whole.residual = std::max(whole.residual, own.residual);
     whole.cancellation = std::max(whole.cancellation, own.cancellation);
+    if (own.numbers && own.numbers->is_finer_than(whole.scalar())) whole.numbers = own.numbers;
     for (std::size_t j = 0; j < own.unknowns.size(); ++j)
       whole.unknowns[parts[k].unknowns[j]] = std::move(own.unknowns[j]);
     for (auto& [j, certificate] : own.certificates)

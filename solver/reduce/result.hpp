@@ -31,6 +31,8 @@ struct Result {
   /// The name of the back end that it ended on, and whether that takes conjugate gradients.
   std::string newton = "direct";
   bool is_iterative = false;
+  /// The arithmetic that the unknowns and the Gram matrices need, if that is finer than the plan's.
+  std::optional<Scalar> numbers{};
 
   /// With the index of its requirement, one for each of a program's that is not an identity. A polynomial
   /// problem has at most one, of objective - bound or its negative.
@@ -59,6 +61,7 @@ struct Result {
   /// For an unbounded problem, each coordinate along the curve of descent, as a polynomial in variable 0.
   std::vector<Polynomial> descent{};
 
+  Scalar scalar() const { return numbers && numbers->is_finer_than(plan.scalar) ? *numbers : plan.scalar; }
   Verdict verdict() const { return judge(question, facts, ending); }
   /// Whether no other solve could say more.
   bool is_settled() const;

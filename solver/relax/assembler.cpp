@@ -57,7 +57,7 @@ class ProgramAssembler {
   }
 
   void add_constraint(const ScaledSos& sos, Space<T>& space) {
-    Place place{columns_, rows_, dual_variables_, 0};
+    Place place{columns_, rows_, dual_variables_, 0, 0, cone_rows_, length(problem.cones)};
     const std::vector<T> weights = entry_weights<T>(sos.p);
     for (std::size_t e = 0; e < weights.size(); ++e) {
       add_affine(sos.p.entries[e], weights[e], [&](const Polynomial& p) { return space.coordinates(p); });
@@ -100,6 +100,8 @@ class ProgramAssembler {
     }
     if (numbers > 0) add_cone(std::make_shared<Orthant<T>>(numbers));
     place.dual_variables = dual_variables_ - place.dual_variable;
+    place.columns = columns_ - place.column;
+    place.cones = length(problem.cones) - place.cone;
     places.push_back(place);
   }
 

@@ -15,6 +15,11 @@ struct AssembledProgram {
     Index row = 0;
     Index dual_variable = 0;
     Index dual_variables = 0;
+    Index columns = 0;
+    /// Its first row of G, its first cone, and the number of those.
+    Index cone_row = 0;
+    Index cone = 0;
+    Index cones = 0;
   };
 
   /// One space for each constraint.

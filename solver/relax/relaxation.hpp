@@ -26,11 +26,17 @@ struct SpaceChoice {
 template <class T>
 class Relaxation {
  public:
+  using Place = typename AssembledProgram<T>::Place;
+
   /// The program must outlive the relaxation.
   Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice = {});
 
   const ConicProblem<T>& conic() const& { return conic_; }
   ConicProblem<T> conic() && { return std::move(conic_); }
+  const ScaledProgram& program() const { return program_; }
+  SpaceChoice choice() const { return choice_; }
+  const Place& place(std::size_t piece) const { return places_[piece]; }
+  bool is_weighted(std::size_t piece) const { return spaces_[piece]->is_weighted(); }
 
   /// The same problem in coefficients and wide arithmetic, for the judge. It refers to the relaxation.
   ExactProblem<T> exact() const;
@@ -61,8 +67,6 @@ class Relaxation {
   std::vector<Functional> functionals(const Vector<T>& x) const;
 
  private:
-  using Place = typename AssembledProgram<T>::Place;
-
   /// Applies a map of each space to its part of a vector like x.
   Vector<T> mapped_by_spaces(Vector<T> whole, Vector<T> (Space<T>::*map)(VectorIn<T>) const) const;
   ChebyshevMoments moments(const Vector<T>& x, std::size_t k, Index entry) const;

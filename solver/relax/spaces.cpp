@@ -11,6 +11,7 @@
 #include "interp/points/lattice_search.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/relax/hermitian_space.hpp"
+#include "solver/relax/reduced_points.hpp"
 #include "solver/relax/reduced_space.hpp"
 
 namespace lissos {
@@ -247,6 +248,7 @@ Triplets<T> Space<T>::localizer(const Polynomial& g, const Layout::Square& /*squ
 
 template <class T>
 std::shared_ptr<Space<T>> Spaces<T>::make(const Layout& layout, OracleKind oracle, const Observer& observer) {
+  if (layout.is_reduced && oracle == OracleKind::hybrid) return ReducedPoints<T>::make(layout, observer);
   if (layout.is_reduced) return std::make_shared<ReducedSpace<T>>(layout);
   if (has_complex(layout.parts)) return std::make_shared<HermitianSpace<T>>(layout);
   if (oracle == OracleKind::coefficient)

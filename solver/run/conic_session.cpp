@@ -22,7 +22,7 @@ class ConicPlanner final : public Planner {
         std::ranges::any_of(data_.cones, [](const ConeSpec& spec) { return spec.custom != nullptr; });
     // An unverified solution is taken on its residuals, which in wide arithmetic can lead an ill-posed
     // program far from its known value. So that arithmetic only settles rays.
-    if (plan.on_face || (has_callbacks && !plan.scalar.is_double()) ||
+    if (plan.on_face || plan.method != MethodId::direct || (has_callbacks && !plan.scalar.is_double()) ||
         (plan.scalar.is_wide() && std::ranges::none_of(series.attempts, &Attempt::claims_ray)))
       return std::nullopt;
     const auto bytes = static_cast<double>(plan.scalar.bytes());

@@ -13,7 +13,10 @@ Options resuming_options(Options options, Run& run) {
                     .weighted_points = false,
                     .points_beyond_quad = false,
                     .cliques_in_coefficients = false,
-                    .conic_faces = false};
+                    .conic_faces = false,
+                    .blocks_on_points = false,
+                    .presolve = false,
+                    .moving_frame = false};
   return options;
 }
 

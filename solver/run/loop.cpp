@@ -22,6 +22,7 @@ std::string obstacle_to(const History& history, const std::function<void()>& wor
 
 void announce(const Step& step, const Run& run) {
   if (step.purpose == Purpose::direct) run.note("solving again with the direct back end");
+  if (step.purpose == Purpose::frame) run.note("going on in a frame that moves with the iterate");
   if (step.purpose == Purpose::refit) run.note("solving again in coordinates that fit the solution");
   if (step.purpose == Purpose::precision)
     run.note(fmt::format("solving again in {} precision", step.plan.scalar.name()));
@@ -39,6 +40,8 @@ const char* purpose_name(Purpose purpose) {
       return "shortcut";
     case Purpose::direct:
       return "direct";
+    case Purpose::frame:
+      return "frame";
     case Purpose::refit:
       return "refit";
     case Purpose::face:

@@ -30,6 +30,7 @@ void require_export_memory(const std::vector<LayoutSize>& sizes, double unknowns
 ConicProblem<double> moment_problem(const Statement& statement, const Options& options, const Run& run) {
   // The structure is a program's, since other solvers take no Gram matrices in bases of their own.
   Plan plan = options.plan(Question::optimum);
+  plan.structure.blocks_on_points = false;
   plan.coordinates.real = true;
   plan.coordinates.oracle = OracleKind::coefficient;
   std::optional<Statement> restated;

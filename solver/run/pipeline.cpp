@@ -10,6 +10,7 @@
 #include "solver/poly/printing.hpp"
 #include "solver/run/loop.hpp"
 #include "solver/run/planning/bracket.hpp"
+#include "solver/run/planning/program_plans.hpp"
 #include "solver/run/planning/refit.hpp"
 #include "solver/run/preview.hpp"
 #include "solver/run/problem_result.hpp"
@@ -61,15 +62,24 @@ StatementPlanner Pipeline::planner() {
     stated_.accuracy.floor = history_.accuracy.floor = std::min(1.0L, approximate(first.size()));
     history_.is_bounded = is_proven(first.box);
   }
-  return StatementPlanner(
-      {preparation_, options_, stated_, run_.memory_budget(), run_.observer().team.size()});
+  const auto input = [&] {
+    return PlanningInput{preparation_, options_, stated_, run_.memory_budget(), run_.observer().team.size()};
+  };
+  if (!points_ && options_.routes.presolve && StatementPlanner(input()).has_second_form()) {
+    const InPhase phase(Phase::prepare);
+    stated_.coordinates.real = prefers_real_squares(input());
+  }
+  return StatementPlanner(input());
 }
 
 Result Pipeline::solve() {
   bool has_second_form = false;
   try {
     if (!is_settled_exactly()) {
+      const bool was_real = stated_.coordinates.real;
       const StatementPlanner plans = planner();
+      std::optional<Run::Within> within;
+      if (stated_.coordinates.real != was_real) within.emplace(run_, "real squares");
       make_attempts(plans, history_, run_, [this](const Step& step) { return attempt(step); });
       has_second_form = history_.relaxations() > 0 && plans.has_second_form();
       if (points_ && !history_.series.empty() &&

@@ -47,7 +47,7 @@ Polynomial without_noise(const Polynomial& p, const Box& box, const Rational& si
 /// Enough that rounding the unknowns disturbs the constraints no more than rounding a double would, or the
 /// arithmetic's own numbers if that is wide.
 int unknown_digits(const Result& result) {
-  const int own = result.plan.scalar.precision == Precision::wide ? result.plan.scalar.bits * 3 / 10 : 17;
+  const int own = result.scalar().is_wide() ? result.scalar().bits * 3 / 10 : 17;
   return std::min(own + static_cast<int>(std::log10(result.cancellation)), Wide::kMostBits * 3 / 10);
 }
 
@@ -130,7 +130,7 @@ void PolynomialAnswer::describe(Json& object, bool details) const {
     object["descent"][names[i]] = pop_text(result.descent[i], {{"s"}}, 0);
   if (details)
     object["certificate"] = !result.certificates.empty()
-                                ? certificate_json(result.certificates[0].second, names, result.plan.scalar)
+                                ? certificate_json(result.certificates[0].second, names, result.scalar())
                                 : Json();
 }
 
@@ -214,7 +214,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
   object["certificates"] = Json::array();
   for (std::size_t k = 0; k < labels_.size(); ++k) {
     Json certificate = {{"constraint", labels_[k]}};
-    certificate.update(certificate_json(result.certificates[k].second, names, result.plan.scalar));
+    certificate.update(certificate_json(result.certificates[k].second, names, result.scalar()));
     object["certificates"].push_back(std::move(certificate));
   }
 }

@@ -71,14 +71,25 @@ Point<T> LocalMetric<T>::correction(Residual<T> residual, T allowance) {
 }
 
 template <class T>
-Point<T> LocalMetric<T>::inward(T allowance) {
+Vector<T> LocalMetric<T>::gradient() const {
   const Point<T>& w = iterate_.point;
   Vector<T> gradient = Vector<T>::Zero(w.dual_variable.size());
   embedding_.for_each_cone([&](std::size_t k, const ConeSpan& span) {
     if (const auto barrier = embedding_.problem().cones[k].cone->evaluate(w.u.segment(span.row, span.rows)))
       barrier->gradient(gradient.segment(span.dual_variable, span.dual_variables));
   });
-  return directions_.solve({0, -iterate_.mu * gradient, 0}, allowance);
+  return gradient;
+}
+
+template <class T>
+Point<T> LocalMetric<T>::inward(T allowance) {
+  return directions_.solve({0, -iterate_.mu * gradient(), 0}, allowance);
+}
+
+template <class T>
+Point<T> LocalMetric<T>::to_centre(T growth, T allowance) {
+  return directions_.solve({1, T(-growth * iterate_.mu) * gradient() - iterate_.point.dual_variable, 0},
+                           allowance);
 }
 
 template <class T>

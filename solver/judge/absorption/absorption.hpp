@@ -36,8 +36,12 @@ class LocalMetric {
   /// The direction that adds mu to each complementary product, and leaves the residuals as they are. On the
   /// central path it is the tangent toward a larger mu, and doubles the small eigenvalues of both sides.
   Point<T> inward(T allowance);
+  /// Newton's direction to the point without residuals on the central path, at this many times mu.
+  Point<T> to_centre(T growth, T allowance);
 
  private:
+  Vector<T> gradient() const;
+
   const Embedding<T>& embedding_;
   Iterate<T> iterate_;
   Directions<T> directions_;

@@ -81,6 +81,10 @@ Vector<T> ConeMember<T>::row_sizes(VectorIn<T> member) const {
 
 template <class T>
 Vector<T> ConeMember<T>::entry_sizes(VectorIn<T> member) const {
+  if (cone_.moment_map() != nullptr && cone_.moment_map()->is_normalized()) {
+    return Vector<T>::Constant(cone_.dimension(),
+                               is_dual_variable_ ? row_sizes(member).sum() : member.cwiseAbs().maxCoeff());
+  }
   Matrix<T> cells = matrix(member);
   if (cells.size() == 0) return projected(Vector<T>(member.cwiseAbs()));
   Vector<T> roots(cells.rows());

@@ -14,6 +14,8 @@ namespace {
 // Corrections are made in the metric of an iterate whose mu is this many times the candidate's, and no less
 // than the root of the rounding error.
 constexpr double kEarlierMu = 1e4;
+// At this mu, even a condition of 1 / mu^2 leaves double a few digits.
+constexpr double kSoundMetricMu = 1e-6;
 // After a refusal, mu must fall by this factor before the next judgement: in double, in wide arithmetic, and
 // when a verified solution only needs a smaller gap.
 constexpr double kJudgingInterval = 100;
@@ -21,17 +23,21 @@ constexpr double kWideJudgingInterval = 1e6;
 constexpr double kClosingInterval = 5;
 // The error of the central path's tangent may be this share of mu, since up to 256 times it are taken.
 constexpr double kTangentError = 1e-5;
-// Where no move along that direction absorbs the residual, the point takes one of these steps, which must
-// leave it this share of each eigenvalue, and tries again. Each round costs a factorization.
-constexpr double kCentringSteps[] = {4, 2, 1, 0.5, 0.25};
-constexpr double kCentringRoom = 0.3;
-constexpr int kMostCentringRounds = 4;
+constexpr double kLongestInwardStep = 256;
+// A side that needs more room may spend this share of the accepted error on it.
+constexpr double kSpentGapShare = 0.25;
+// Where no move along that direction absorbs the residual, the point takes a step toward the feasible centre
+// at so many times its mu, and tries again. The step must leave this share of each eigenvalue. Each round
+// costs a factorization.
+constexpr double kCentringGrowth = 8;
+constexpr double kCentringSteps[] = {1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1, 0.05};
+constexpr double kCentringRoom = 0.2;
+constexpr int kMostCentringRounds = 12;
+constexpr int kMostWideCentringRounds = 4;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
 constexpr double kVanishingPowers[] = {0.7, 0.2};
 // An unverified candidate is plausible up to this backward error.
 constexpr double kPlausibleError = 1e-4;
-// The gap of a verified solution includes the move inward, so it may be a few times the tolerance.
-constexpr double kGapFactor = 3;
 // No run is taken past two thirds of its arithmetic's digits, and none past this error of a solution or
 // backward error of a ray.
 constexpr double kFinestError = 1e-40;
@@ -80,36 +86,54 @@ Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
 }
 
 template <class T>
-bool Judge<T>::move_inside(Point<T> point, const std::vector<ConicSide>& sides,
-                           std::vector<std::optional<Point<T>>>& moved) {
-  for (int round = 0; round < kMostCentringRounds; ++round) {
+bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides,
+                           std::vector<std::optional<Moved>>& moved) {
+  const T first_mu = embedding_.complementarity(point);
+  for (int round = 0; round < (std::is_same_v<T, Wide> ? kMostWideCentringRounds : kMostCentringRounds);
+       ++round) {
     LocalMetric<T> metric(embedding_, *backend_, point);
     if (!metric.is_factored()) break;
-    const Point<T> inward = metric.inward(T(kTangentError) * embedding_.complementarity(point));
-    bool all = true;
+    const T mu = embedding_.complementarity(point);
+    const auto inward = std::make_shared<const Point<T>>(metric.inward(T(kTangentError) * mu));
+    // The gap grows with mu.
+    const double own_gap = gap * static_cast<double>(mu / first_mu);
     for (std::size_t k = 0; k < sides.size(); ++k) {
-      if (!moved[k])
-        moved[k] = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward);
-      all &= moved[k].has_value();
+      if (moved[k]) continue;
+      if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, *inward))
+        moved[k] = Moved{*std::move(inside), inward, own_gap};
     }
-    if (all || !claims_.strict) return all;
+    const bool all = std::ranges::all_of(moved, &std::optional<Moved>::has_value);
+    if (all || !claims_.strict || own_gap > accepted_error_) return all;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
+    const Point<T> centring = metric.to_centre(kCentringGrowth, T(kTangentError) * mu);
     const auto step = std::ranges::find_if(kCentringSteps, [&](double length) {
       Point<T> further = point;
-      further.add(length, inward);
+      further.add(length, centring);
       return Absorption<T>(embedding_, exact_, ConicSide::primal).has_room(further, point, kCentringRoom) &&
              Absorption<T>(embedding_, exact_, ConicSide::dual).has_room(further, point, kCentringRoom);
     });
     if (step == std::end(kCentringSteps)) break;
-    point.add(*step, inward);
+    point.add(*step, centring);
   }
   return false;
 }
 
 template <class T>
-bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
-                      const Snapshot& earlier, LocalMetric<T>& metric, Judgement& judgement) {
+void Judge<T>::make_room(ConicSide side, Moved& moved) const {
+  for (double step = std::min(kLongestInwardStep, kSpentGapShare * accepted_error_ / moved.gap); step >= 1;
+       step /= 2) {
+    Point<T> further = moved.point;
+    further.add(step, *moved.inward);
+    if (!Absorption<T>(embedding_, exact_, side).has_room(further, moved.point, kCentringRoom)) continue;
+    moved.point = std::move(further);
+    return;
+  }
+}
+
+template <class T>
+bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::optional<Moved>& moved,
+                      const Snapshot& earlier, LocalMetric<T>* metric, Judgement& judgement) {
   const bool ray = is_ray(candidate.outcome);
   const Absorption<T> absorption(embedding_, exact_, side);
   const Point<T> point = point_of(candidate);
@@ -122,7 +146,7 @@ bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::o
   double backward_error = HUGE_VAL;
   const auto holds = [&](const SidePoint& start, const CoordinateFace& face) {
     std::optional<SidePoint> settled =
-        metric.is_factored() ? absorption.settled(start, face, equations, metric) : std::nullopt;
+        metric != nullptr ? absorption.settled(start, face, equations, *metric) : std::nullopt;
     const bool verified = settled.has_value();
     if (!verified) absorption.restrict(settled.emplace(start), face, equations);
     const Wide objective = equations.objective(*settled);
@@ -138,7 +162,7 @@ bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::o
     return false;
   };
 
-  if (moved && holds(absorption.part_of(*moved, equations), {})) return true;
+  if (moved && holds(absorption.part_of(moved->point, equations), {})) return true;
   const SidePoint start = absorption.part_of(point, equations);
   CoordinateFace last;
   if (holds(start, last)) return true;
@@ -168,14 +192,27 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
   };
   const bool near_boundary = std::ranges::any_of(sides, has_objective);
-  std::vector<std::optional<Point<T>>> moved(sides.size());
-  if (near_boundary && !move_inside(point_of(candidate), sides, moved) && !claims_.strict)
+  std::vector<std::optional<Moved>> moved(sides.size());
+  if (near_boundary && !move_inside(point_of(candidate), candidate.progress.gap, sides, moved) &&
+      !(claims_.strict && claims_.one_sided))
     return {Evidence::plausible, 0, {}, {}};
-  const Snapshot earlier = earlier_than(candidate.progress.mu);
-  LocalMetric<T> metric(embedding_, *backend_, earlier.point);
-  bool verified = true;
-  for (std::size_t k = 0; k < sides.size(); ++k)
-    verified &= verify(sides[k], candidate, moved[k], earlier, metric, judgement);
+  std::vector<bool> is_open(sides.size(), true);
+  // The rounding errors of a point that has moved may be larger than its room, and where solutions are not
+  // unique the first metric may be too ill conditioned. So such a point gets a second try, with more of both.
+  for (const bool is_second : {false, true}) {
+    const auto is_tried = [&](std::size_t k) { return is_open[k] && (!is_second || moved[k]); };
+    if (!is_tried(0) && !is_tried(sides.size() - 1)) break;
+    const Snapshot earlier =
+        earlier_than(std::max(is_second ? kSoundMetricMu / kEarlierMu : 0, candidate.progress.mu));
+    LocalMetric<T> metric(embedding_, *backend_, earlier.point);
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      if (!is_tried(k)) continue;
+      if (is_second) make_room(sides[k], *moved[k]);
+      is_open[k] = !verify(sides[k], candidate, moved[k], earlier, metric.is_factored() ? &metric : nullptr,
+                           judgement);
+    }
+  }
+  const bool verified = std::ranges::count(is_open, true) == 0;
   if (verified) {
     const Wide primal = judgement.primal ? judgement.primal->objective : Wide(p.c.dot(candidate.x));
     const Wide dual =
@@ -264,6 +301,63 @@ Solution<T> Judge<T>::solve(NewtonBackend<T>* backend, Settings<T> settings, con
 }
 
 template <class T>
+Judge<double> Judge<T>::in_coordinates(const ConicProblem<double>& problem, ExactProblem<double> exact,
+                                       const ChangeOfCoordinates& change, bool one_sided) const {
+  Claims claims = claims_;
+  claims.one_sided = one_sided;
+  claims.strict = true;
+  // The rows of other bases do not vanish one by one.
+  claims.on_faces = false;
+  if (claims_.gap) {
+    claims.gap = [gap = claims_.gap, change](const Wide& primal, const Wide& dual) {
+      const Wide::Precision digits(Wide::kMostBits);
+      return gap(change.objective(primal), change.objective(dual));
+    };
+  }
+  return {problem, std::move(exact), std::move(claims), accepted_error_};
+}
+
+template <class T>
+void Judge<T>::adopt(const Judge<double>& other, const ChangeOfCoordinates& change,
+                     const Solution<T>& solution) {
+  judgement_ = other.judgement();
+  const bool ray = is_ray(solution.outcome);
+  if (judgement_.dual) judgement_.dual->point = change.dual_point(judgement_.dual->point, ray);
+  // Only its objective is ever asked for.
+  if (judgement_.primal) judgement_.primal->point = {};
+  for (std::optional<Judgement::Witness>* witness : {&judgement_.primal, &judgement_.dual}) {
+    if (*witness && !ray) (*witness)->objective = change.objective((*witness)->objective);
+  }
+  if (judgement_.evidence == Evidence::verified || judgement_.evidence == Evidence::none) return;
+  judgement_.evidence = Evidence::doubtful;
+  judgement_.backward_error = HUGE_VAL;
+}
+
+template <class T>
+void Judge<T>::remember(const Solution<T>& iterate) {
+  iterates_.record({point_of(iterate), {}, {}, iterate.progress.mu});
+}
+
+template <class T>
+void Judge<T>::weigh(const Solution<T>& solution) {
+  if (judgement_.evidence != Evidence::doubtful) return;
+  if (!exact_.assemble) {
+    judgement_.evidence = Evidence::unchecked;
+    return;
+  }
+  const InPhase phase(Phase::judge);
+  Judgement weighed{Evidence::doubtful, 0, {}, {}};
+  const Snapshot earlier = earlier_than(solution.progress.mu);
+  if (claims_.dual && !judgement_.dual)
+    verify(ConicSide::dual, solution, std::nullopt, earlier, nullptr, weighed);
+  if (claims_.primal && !judgement_.primal)
+    verify(ConicSide::primal, solution, std::nullopt, earlier, nullptr, weighed);
+  judgement_.backward_error = weighed.backward_error;
+  if (weighed.backward_error <= kPlausibleError && solution.progress.error() <= accepted_error_)
+    judgement_.evidence = Evidence::plausible;
+}
+
+template <class T>
 Facts Judge<T>::optimum_of(const Solution<T>& solution, bool is_conclusive) const {
   const ConicProblem<T>& p = embedding_.problem();
   const T primal = p.c.dot(solution.x), dual = -p.b.dot(solution.y) - p.h.dot(solution.z);
@@ -319,7 +413,7 @@ std::shared_ptr<const Point<double>> Judge<T>::sound_iterate(const Solution<T>& 
   if constexpr (std::is_same_v<T, double>) {
     const Snapshot* sound = iterates_.latest_above(kSoundMu * solution.progress.mu);
     const bool is_far = solution.progress.error() < kLargestSoundError || solution.progress.mu < kFarMu;
-    if (sound != nullptr && is_far && judgement_.evidence == Evidence::none && !is_ray(solution.outcome))
+    if (sound != nullptr && is_far && judgement_.evidence != Evidence::verified && !is_ray(solution.outcome))
       return std::make_shared<const Point<double>>(sound->point);
   }
   return nullptr;

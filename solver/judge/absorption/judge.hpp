@@ -48,6 +48,20 @@ struct Claims {
   std::function<double(const Wide& primal, const Wide& dual)> gap{};
   /// The side that is the user's problem. The other gives its bounds.
   ConicSide users = ConicSide::primal;
+  /// Whether one side is worth verifying where the other is sure to fail.
+  bool one_sided = true;
+  /// The user's objective for one of the conic problem, for logs.
+  std::function<double(const Wide& objective)> value{};
+};
+
+/// An exact change of a conic problem's variables, as the way back from the new ones.
+struct ChangeOfCoordinates {
+  /// Both objectives are the new ones times the factor, plus the offset.
+  Wide factor;
+  Wide offset;
+  std::function<SidePoint(const SidePoint& point, bool is_ray)> dual_point;
+
+  Wide objective(const Wide& own) const { return offset + factor * own; }
 };
 
 /// The checker of the method's solutions and rays, for polynomial problems, SOS programs and conic programs.
@@ -60,12 +74,26 @@ class Judge {
  public:
   using Method = std::function<Solution<T>(const Settings<T>&)>;
 
+  /// The gap of a verified solution includes the move inward, so it may be a few times the tolerance.
+  static constexpr double kGapFactor = 3;
+
   /// The problem must outlive the judge. A verified solution may be `accepted_error` from the optimum.
   Judge(const ConicProblem<T>& problem, ExactProblem<T> exact, Claims claims, double accepted_error);
 
   /// Runs the method, which uses this back end, until a candidate is verified or no more can be expected.
   /// Without a back end nothing is verified.
   Solution<T> solve(NewtonBackend<T>* backend, Settings<T> settings, const Method& method);
+  /// For a method that works in coordinates of its own, in place of `solve`: a judge of the same claims
+  /// there, and the taking over of its judgement, of a solution that is this one here.
+  Judge<double> in_coordinates(const ConicProblem<double>& problem, ExactProblem<double> exact,
+                               const ChangeOfCoordinates& change, bool one_sided) const;
+  void adopt(const Judge<double>& other, const ChangeOfCoordinates& change, const Solution<T>& solution);
+  /// A residual that is tiny here is as large as the point in such coordinates. So the backward error of a
+  /// side that was not verified there is found here, with the help of the iterates that were remembered.
+  void weigh(const Solution<T>& solution);
+  void remember(const Solution<T>& iterate);
+  const Claims& claims() const { return claims_; }
+
   /// The rule that `solve` gives the method.
   const JudgedStopping<T>& stopping() const { return stopping_; }
   /// Of the solution that `solve` returned.
@@ -73,8 +101,8 @@ class Judge {
   /// What that solution says of the user's side, in the units of the conic problem without its offset. A
   /// point that was not verified rests on its residuals, until `tested_by_size` or a refutation has seen it.
   Finding finding(const Solution<T>& solution) const;
-  /// An iterate from which a finer run can go on, if the run that gave this solution was in double, and
-  /// stalled near an optimum. Otherwise null: a run that is to confirm another must not inherit its path.
+  /// An iterate from which a finer run can go on, if the run that gave this solution was in double, and came
+  /// near an optimum. Otherwise null.
   std::shared_ptr<const Point<double>> sound_iterate(const Solution<T>& solution) const;
 
  private:
@@ -89,12 +117,22 @@ class Judge {
   Point<T> point_of(const Solution<T>& candidate) const;
   /// An iterate whose Newton matrix is far better conditioned than that of one with this mu.
   Snapshot earlier_than(double mu) const;
-  /// Fills in `moved` for each side, see Absorption::moved_inside. False unless that succeeds for all.
-  bool move_inside(Point<T> point, const std::vector<ConicSide>& sides,
-                   std::vector<std::optional<Point<T>>>& moved);
-  /// Verifies one side, from `moved` if that is given. Otherwise raises the judgement's backward error.
-  bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Point<T>>& moved,
-              const Snapshot& earlier, LocalMetric<T>& metric, Judgement& judgement);
+  /// One side of a candidate after Absorption::moved_inside.
+  struct Moved {
+    Point<T> point;
+    std::shared_ptr<const Point<T>> inward;
+    /// What a step of 1 along that adds to the relative gap.
+    double gap;
+  };
+  /// Fills in `moved` for each side, from a point with this gap. False unless that succeeds for all.
+  bool move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides,
+                   std::vector<std::optional<Moved>>& moved);
+  /// Goes as much further inside as the accepted error allows.
+  void make_room(ConicSide side, Moved& moved) const;
+  /// Verifies one side, from `moved` if that is given. Otherwise, or without a metric, raises the judgement's
+  /// backward error.
+  bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Moved>& moved,
+              const Snapshot& earlier, LocalMetric<T>* metric, Judgement& judgement);
 
   Embedding<T> embedding_;
   ExactProblem<T> exact_;

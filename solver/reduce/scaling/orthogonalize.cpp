@@ -7,6 +7,7 @@
 #include "interp/base/limits.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lapack.hpp"
+#include "solver/poly/residue.hpp"
 
 namespace lissos {
 namespace {
@@ -17,76 +18,16 @@ constexpr double kDistances[] = {0.03, 1e-4};
 // Products of integers in one pass, for each of those distances, and in all passes.
 constexpr double kPassWork[] = {3e5, 3e7};
 constexpr double kMostExactWork = 1e8;
-// Flops for the inner products, and products modulo the prime: about a second each.
+// Flops for the inner products: about a second.
 constexpr double kMostFloatWork = 5e10;
-constexpr double kMostModularWork = 5e8;
 // The factors of a pass are rounded to this many bits, which is as many as the normal equations can give.
 constexpr int kFactorBits = 44;
-// An independent vector looks dependent modulo this prime with a chance of 4e-19.
-constexpr std::uint64_t kPrime = (std::uint64_t{1} << 61) - 1;
-
-std::uint64_t modular_product(std::uint64_t a, std::uint64_t b) {
-  __extension__ const auto product = static_cast<unsigned __int128>(a) * b;
-  const std::uint64_t sum =
-      static_cast<std::uint64_t>(product & kPrime) + static_cast<std::uint64_t>(product >> 61);
-  return sum >= kPrime ? sum - kPrime : sum;
-}
-
-std::uint64_t modular_inverse(std::uint64_t a) {
-  std::uint64_t result = 1;
-  for (std::uint64_t exponent = kPrime - 2; exponent > 0; exponent /= 2, a = modular_product(a, a)) {
-    if (exponent % 2 == 1) result = modular_product(result, a);
-  }
-  return result;
-}
 
 /// A multiple of a combination that has whole entries. Place 0 is the carried one, the `directions` follow,
 /// and then come the weights.
 struct IntegerVector {
   std::vector<std::pair<int, Integer>> entries;
   bool changed = false;
-};
-
-/// Gaussian elimination modulo the prime, with each pivot at a vector's last place.
-class ModularEchelon {
- public:
-  enum class Result { independent, dependent, unknown };
-
-  explicit ModularEchelon(int places) : rows_(places) {}
-
-  /// Adds the vector. Its pivot is then `last_pivot()`.
-  Result add(const IntegerVector& vector) {
-    std::vector<std::uint64_t> dense(rows_.size());
-    for (const auto& [place, value] : vector.entries) {
-      if (place < length(dense)) dense[place] = mpz_fdiv_ui(value.backend().data(), kPrime);
-    }
-    for (pivot_ = static_cast<int>(dense.size()) - 1; pivot_ >= 0; --pivot_) {
-      if (dense[pivot_] == 0) continue;
-      if (work_ > kMostModularWork) return Result::unknown;
-      auto& row = rows_[pivot_];
-      if (row.empty()) {
-        const std::uint64_t inverse = modular_inverse(dense[pivot_]);
-        for (int place = 0; place <= pivot_; ++place) {
-          if (dense[place] != 0) row.emplace_back(place, modular_product(dense[place], inverse));
-        }
-        return Result::independent;
-      }
-      const std::uint64_t factor = kPrime - dense[pivot_];
-      for (const auto& [place, value] : row) {
-        const std::uint64_t sum = dense[place] + modular_product(factor, value);
-        dense[place] = sum >= kPrime ? sum - kPrime : sum;
-      }
-      work_ += static_cast<double>(row.size());
-    }
-    return Result::dependent;
-  }
-
-  int last_pivot() const { return pivot_; }
-
- private:
-  std::vector<std::vector<std::pair<int, std::uint64_t>>> rows_;
-  int pivot_ = 0;
-  double work_ = 0;
 };
 
 class Orthogonalizer {
@@ -164,13 +105,21 @@ class Orthogonalizer {
     }
   }
 
+  /// Of the carried entry and the directions.
+  std::vector<Residue> residues(Index j) const {
+    std::vector<Residue> dense(directions_ + 1);
+    for (const auto& [place, value] : vectors_[j].entries) {
+      if (place <= directions_) dense[place] = Residue(value);
+    }
+    return dense;
+  }
+
   /// False if that takes too long.
   bool drop_dependent() {
     ModularEchelon echelon(directions_ + 1);
     std::ranges::sort(basis_);
     for (const Index j : basis_) {
-      poll_limits();
-      if (echelon.add(vectors_[j]) == ModularEchelon::Result::unknown) return false;
+      if (echelon.add(residues(j)) == ModularEchelon::Result::unknown) return false;
     }
     // The vectors that are furthest from the span come first, so that they are the ones that stay.
     const std::vector<Index> doubtful = pending_;
@@ -180,7 +129,7 @@ class Orthogonalizer {
     for (const Index j : order) {
       poll_limits();
       if (std::ranges::find(doubtful, j) == doubtful.end()) continue;
-      const ModularEchelon::Result result = echelon.add(vectors_[j]);
+      const ModularEchelon::Result result = echelon.add(residues(j));
       if (result == ModularEchelon::Result::unknown) return false;
       if (result == ModularEchelon::Result::dependent) dropped_.push_back(j);
       if (result == ModularEchelon::Result::dependent || echelon.last_pivot() == 0) std::erase(active_, j);

@@ -6,6 +6,8 @@
 #include "interp/base/error.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/reduce/presolve/presolve.hpp"
+#include "solver/reduce/scaling/forced_zeros.hpp"
 #include "solver/reduce/scaling/sign_symmetry.hpp"
 #include "solver/reduce/scaling/unknown_sizes.hpp"
 
@@ -121,7 +123,7 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
   }
   for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
   if (found) {
-    if (structure.lossless && gains_by_splitting(prepared.requirements))
+    if (structure.lossless && (gains_by_splitting(prepared.requirements) || structure.presolved))
       drop_unknowns(odd_unknowns(constraints, domains, zeros_, cost_, statement.coordinates()), constraints);
     orthogonalize_equations();
     orthogonalize_unknowns(constraints, coordinates.family);
@@ -135,6 +137,13 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
     requirements[k].p = std::move(constraints[k]);
     requirements[k].weights = std::move(domains[k]);
   }
+  if (structure.presolved) forced_zeros_ = forced_zeros(statement, prepared.requirements);
+  for (std::size_t k = 0; k < forced_zeros_.size(); ++k) {
+    const Box& box = requirements[k].box;
+    for (std::vector<Rational>& point : forced_zeros_[k]) {
+      for (std::size_t i = 0; i < point.size(); ++i) point[i] = (point[i] - box[i].center) / box[i].radius;
+    }
+  }
 }
 
 ScaledProgram ProgramScaling::program(const Plan& plan) const {
@@ -146,6 +155,7 @@ ScaledProgram ProgramScaling::program(const Plan& plan) const {
   ScaledProgram built{cost_, {}, zeros_, {}};
   for (const ScaledRequirement& requirement : requirements)
     add_request(built, requirement.request(plan), plan.structure);
+  if (!forced_zeros_.empty()) presolve(built, forced_zeros_);
   return built;
 }
 

@@ -69,6 +69,8 @@ class ProgramScaling {
   void orthogonalize_equations();
   void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints, Family family);
 
+  /// See presolve. Empty if there is to be none.
+  std::vector<std::vector<std::vector<Rational>>> forced_zeros_;
   /// As in ScaledProgram.
   std::vector<Rational> cost_;
   std::vector<Affine> zeros_;

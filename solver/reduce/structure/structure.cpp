@@ -13,6 +13,7 @@
 #include "solver/relax/gram_split.hpp"
 #include "solver/relax/hermitian_basis.hpp"
 #include "solver/relax/quotient.hpp"
+#include "solver/relax/reduced_points.hpp"
 #include "solver/relax/symmetry.hpp"
 
 namespace lissos {
@@ -368,7 +369,11 @@ void add_request(ScaledProgram& program, SosRequest request, const Structure& st
     piece.owner = owner;
     keep_one_multiple_an_orbit(piece.layout);
     if (!structure.for_sizes) drop_dependent_multiples(piece.layout);
-    if (piece.layout.is_reduced) number_moments(piece);
+    if (piece.layout.is_reduced) {
+      number_moments(piece);
+      piece.oracle = structure.blocks_on_points && suits_reduced_points(piece) ? OracleKind::hybrid
+                                                                               : OracleKind::coefficient;
+    }
     program.constraints.push_back(std::move(piece));
   }
 }

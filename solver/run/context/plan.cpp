@@ -18,8 +18,9 @@ const char* oracle_name(OracleKind kind) {
 }
 
 const char* method_name(MethodId method) {
-  return std::array{"direct", "iterative", "splitting", "dd", "sdd", "local certificate", "interior search"}
-      [static_cast<int>(method)];
+  return std::array{"direct", "iterative",         "splitting",       "dd",
+                    "sdd",    "local certificate", "interior search", "moving frame"}[static_cast<int>(
+      method)];
 }
 
 std::string Plan::text() const {

@@ -85,6 +85,10 @@ struct Structure {
   TermExtension extension = TermExtension::block;
   /// Whether an SOS program's bases go through filter_bases.
   bool filtered = false;
+  /// Whether bases that a symmetry has split stay on points, where that is faster.
+  bool blocks_on_points = false;
+  /// Whether an SOS program's relaxation goes through presolve.
+  bool presolved = false;
   /// Lets the unweighted squares make every term, so that they can take up a residual.
   bool for_proof = false;
   /// Leaves out the slow steps that change the sizes little. The result cannot be solved.
@@ -102,7 +106,16 @@ struct Structure {
 };
 
 /// See solver/methods/method.hpp.
-enum class MethodId { direct, conjugate_gradients, splitting, dd, sdd, local_certificate, interior_search };
+enum class MethodId {
+  direct,
+  conjugate_gradients,
+  splitting,
+  dd,
+  sdd,
+  local_certificate,
+  interior_search,
+  moving_frame
+};
 
 const char* method_name(MethodId method);
 

@@ -6,6 +6,7 @@
 #include "interp/base/multi_index.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/newton/border.hpp"
+#include "solver/poly/domain.hpp"
 #include "solver/reduce/structure/structure_report.hpp"
 
 namespace lissos {
@@ -131,6 +132,45 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
     cost.flops += pow(rows, 3) / 3;
     cost.bytes += static_cast<double>(scalar_bytes) * pow(rows, 2);
   }
+  return cost;
+}
+
+Cost frame_cost(const ScaledProgram& program) {
+  // A solve takes about so many frames, the judge's included. A product of two wide numbers in a matrix takes
+  // as long as the second number of flops, and an entry of a moment matrix as the third.
+  constexpr double kFrames = 4;
+  constexpr double kWideProductFlops = 40;
+  constexpr double kWideEntryFlops = 8000;
+  // Where there are probes, about this share of the functionals are none in the end.
+  constexpr double kUnprobedShare = 0.2;
+  // A frame holds the relaxation's data and its own about so often.
+  constexpr double kWideCopies = 4;
+  double rows = length(program.cost), products = 0, entries = 0, numbers = 0, stored = 0;
+  for (const ScaledSos& sos : program.constraints)
+    rows += length(sos.p.entries) * length(sos.layout.multiples);
+  for (const ScaledSos& sos : program.constraints) {
+    const double moments = length(sos.p.entries) * count_moments(sos);
+    const bool has_probes =
+        !has_complex(sos.layout.parts) && !sos.layout.quotient && sos.layout.symmetries.empty();
+    const double unprobed = (has_probes ? kUnprobedShare : 1) * moments;
+    products += moments * (rows * (moments + rows / 2) + moments * unprobed);
+    numbers += moments * (moments + rows);
+    for (const Layout::Square& square : sos.layout.squares) {
+      for (const Index order : block_orders_of(sos, square)) {
+        const double side = (has_complex(sos.layout.parts) ? 2.0 : 1.0) * static_cast<double>(order);
+        products += side * side * (2 * side * unprobed + 5 * moments);
+        entries += side * (side * unprobed + 5 * moments);
+        stored += side * side * unprobed;
+      }
+    }
+  }
+  Cost cost = program_cost(program, sizeof(double));
+  cost.flops =
+      2 * cost.flops +
+      kFrames * (kWideProductFlops * (products + pow(rows, 3) / 6) + kWideEntryFlops * (entries + numbers)) /
+          Cost::kIterations;
+  cost.call_flops *= 2;
+  cost.bytes += kWideCopies * sizeof(Wide) * (numbers + rows * rows) + 2 * sizeof(double) * stored;
   return cost;
 }
 

@@ -20,6 +20,9 @@ Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes);
 /// Of an SOS program before its bases are reduced, but with the plan's cliques.
 Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, double unknowns, const Plan& plan);
 
+/// The same in a moving frame, with the wide products of its frames spread over the iterations.
+Cost frame_cost(const ScaledProgram& program);
+
 // The same with conjugate gradients.
 
 /// Their steps in one iteration of the method, for a bound at order 2 under one constraint.

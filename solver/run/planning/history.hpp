@@ -11,6 +11,7 @@ enum class Purpose {
   degrees,     ///< one with higher degrees where the last one's point missed most
   shortcut,    ///< a low-rank method that may save a relaxation
   direct,      ///< a factorization, after conjugate gradients
+  frame,       ///< coordinates that move with the iterate
   refit,       ///< coordinates that fit the solution
   face,        ///< the least face that holds the feasible set
   precision,   ///< more digits

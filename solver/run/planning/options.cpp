@@ -36,6 +36,8 @@ Plan Options::plan(Question question) const {
   structure.term_steps = sparsity == Sparsity::term || sparsity == Sparsity::both ? term_steps : 0;
   structure.extension = term_extension;
   structure.mixed = sparsity == Sparsity::mixed;
+  structure.blocks_on_points = routes.blocks_on_points && is_sos && oracle == OracleKind::automatic &&
+                               newton != NewtonKind::distributed;
   // Rounded bases serve no tolerance beyond that of double, and a multiplier would make the bound's own
   // factor a polynomial outside the normal form.
   structure.exact_splits = question == Question::bound && is_sos;

@@ -24,6 +24,9 @@ struct Routes {
   bool points_beyond_quad = true;
   bool cliques_in_coefficients = true;
   bool conic_faces = true;
+  bool blocks_on_points = true;
+  bool presolve = true;
+  bool moving_frame = true;
 
   bool operator==(const Routes&) const = default;
 };

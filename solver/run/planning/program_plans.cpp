@@ -11,6 +11,11 @@ namespace {
 constexpr double kSecondsWorthSteps = 5;
 // A shorter solve in a stated wide precision is made in that precision alone.
 constexpr double kSecondsWorthAnApproach = 0.3;
+// Real squares are considered if they have at most this many times the Hermitian ones' moments, before their
+// bases are reduced.
+constexpr double kMostRealGrowth = 6;
+// Hermitian squares are checked at their points in wide arithmetic, which takes several solves' time.
+constexpr double kHermitianSlowness = 3;
 
 bool may_take_steps(const PlanningInput& input, const std::vector<LocalRequirement>& requirements) {
   return !requirements.empty() && std::ranges::all_of(requirements, [&](const LocalRequirement& requirement) {
@@ -45,12 +50,32 @@ Plan plan_program(const PlanningInput& input, bool may_iterate) {
     direct.flops = std::min(direct.flops, unreduced.flops);
     if (input.prefers_iterative(steps.cost, direct)) return steps;
   }
+  // The cones of dd and sdd depend on the basis.
+  plan.structure.presolved =
+      plan.structure.lossless && plan.method == MethodId::direct && input.options.routes.presolve;
   plan.scaled = preparation.scaled(plan);
   plan.cost = program_cost(plan.scaled->program, plan.scalar.bytes());
   plan.approaches_in_double = plan.scalar.is_wide() && plan.method == MethodId::direct &&
                               plan.seconds() >= kSecondsWorthAnApproach &&
                               input.options.routes.approach_in_double;
   return plan;
+}
+
+bool prefers_real_squares(const PlanningInput& input) {
+  const Preparation& preparation = input.preparation;
+  PlanningInput real = input;
+  real.stated.coordinates.real = true;
+  const std::vector<LocalRequirement>& hermitian = preparation.program(input.stated).requirements;
+  const auto moments = [](const std::vector<LocalRequirement>& requirements) {
+    double sum = 0;
+    for (const LocalRequirement& own : requirements) sum += own.size().entries * own.size().terms;
+    return sum;
+  };
+  if (moments(preparation.program(real.stated).requirements) > kMostRealGrowth * moments(hermitian))
+    return false;
+  const Plan plan = plan_program(real, false);
+  const Cost other = unreduced_cost(hermitian, preparation.statement().scalar_unknowns(), input.stated);
+  return plan.scaled && plan.cost.flops - plan.cost.call_flops < kHermitianSlowness * other.flops;
 }
 
 double least_program_seconds(const PlanningInput& input) {

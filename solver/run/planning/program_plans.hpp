@@ -12,4 +12,7 @@ Plan plan_program(const PlanningInput& input, bool may_iterate);
 /// anything.
 double least_program_seconds(const PlanningInput& input);
 
+/// Whether real squares would be faster than the Hermitian ones of the stated plan, which they include.
+bool prefers_real_squares(const PlanningInput& input);
+
 }  // namespace lissos

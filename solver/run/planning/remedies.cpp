@@ -7,6 +7,8 @@ namespace {
 
 // An attempt that would only confirm a plausible answer must take fewer seconds than this for each solve.
 constexpr double kSecondsForConfirmation = 0.5;
+// A frame may take longer, if it could also verify that the point is feasible.
+constexpr double kSecondsForFeasibility = 10;
 // A face takes a few solves.
 constexpr double kSolvesForFace = 3;
 constexpr int kMostRefits = 6;
@@ -24,8 +26,12 @@ class Remedies {
         budget_(budget),
         series_(history.series.back()),
         last_(series_.attempts.size() - 1) {
-    // A search for a face that has failed says nothing of the program.
-    if (series_.attempts[last_].purpose == Purpose::face && series_.kept != last_) --last_;
+    // A search for a face that has failed says nothing of the program, and nor does a frame that has.
+    const auto has_failed = [&](const Attempt& own) {
+      return own.purpose == Purpose::face ||
+             (own.purpose == Purpose::frame && own.finding.evidence == Evidence::none);
+    };
+    while (series_.kept != last_ && has_failed(series_.attempts[last_])) --last_;
   }
 
   std::optional<Step> choose() const {
@@ -65,22 +71,30 @@ class Remedies {
   }
 
   std::vector<Remedy> for_last_attempt() const {
-    const Remedy refit = &Remedies::refit, face = &Remedies::on_face, digits = &Remedies::more_digits;
+    const Remedy frame = &Remedies::in_frame, refit = &Remedies::refit, face = &Remedies::on_face,
+                 digits = &Remedies::more_digits;
     const Finding& finding = last().finding;
     // A limit below the default one is meant to end the solve.
     if (finding.outcome == Outcome::iteration_limit && options_.max_iterations < Accuracy::kDefaultIterations)
       return {};
     if (last().claims_ray())
       return last().is_final() || finding.error <= kConfirmedRay ? std::vector<Remedy>()
-                                                                 : std::vector{digits};
+                                                                 : std::vector{frame, digits};
     // A verified objective that cannot be told from 0 may hide a small value.
-    if (last().is_verified() && finding.may_be_zero && !last().plan.scalar.is_wide()) return {digits};
+    if (last().is_verified() && finding.may_be_zero && !last().plan.scalar.is_wide()) return {frame, digits};
     if (last().is_final() || (finding.evidence == Evidence::plausible && last().is_spared_confirmation()))
       return {};
     const bool has_stalled = finding.evidence == Evidence::none;
+    // A frame has made up for any coordinates, and for the digits of double.
+    const bool has_met_gap = finding.is_conclusive() && finding.facts.point().support == Support::verified;
+    if (last().plan.method == MethodId::moving_frame && !has_stalled)
+      return has_met_gap ? std::vector<Remedy>() : std::vector{face, digits};
     if (last().refit && last().refit->is_outside && !(has_stalled && finding.error < kNearlySolved))
-      return {refit, digits};
-    return has_stalled ? std::vector{refit, face, digits} : std::vector{face, refit, digits};
+      return {frame, refit, digits};
+    if (has_stalled) return {frame, refit, face, digits};
+    // A verified point within the gap is an answer, and worth no wide iterations.
+    if (has_met_gap) return {frame};
+    return {face, frame, refit, digits};
   }
 
   /// The plan of this attempt once more, in this arithmetic, and without a cost.
@@ -94,6 +108,7 @@ class Remedies {
     plan.on_face = purpose == Purpose::face;
     plan.approaches_in_double = false;
     plan.start.reset();
+    if (plan.method == MethodId::moving_frame && purpose != Purpose::face) plan.method = MethodId::direct;
     const bool iterates_on = purpose == Purpose::refit && scalar.is_double() && earlier.result.is_iterative;
     if (plan.method == MethodId::conjugate_gradients && !iterates_on) plan.method = MethodId::direct;
     return step;
@@ -114,6 +129,26 @@ class Remedies {
       return std::nullopt;
     std::optional<Plan> plan = planner_.with_factorization(last());
     return plan ? std::optional(Step{*std::move(plan), Purpose::direct, last().place}) : std::nullopt;
+  }
+
+  std::optional<Step> in_frame() const {
+    const bool has_moved = std::ranges::count(series_.attempts, Purpose::frame, &Attempt::purpose) > 0;
+    // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits.
+    const bool is_wanted =
+        history_.question == Question::optimum || options_.precision == Precision::standard;
+    const MethodId method = last().plan.method;
+    if (has_moved || !is_wanted || !options_.routes.moving_frame || !last().plan.scalar.is_double() ||
+        (method != MethodId::direct && method != MethodId::conjugate_gradients))
+      return std::nullopt;
+    Step step = again(last_, Purpose::frame, {});
+    step.plan.method = MethodId::moving_frame;
+    step.plan.start = last().sound_iterate;
+    const Finding& finding = last().finding;
+    if (!is_afforded(step, 1, finding.is_conclusive() && finding.facts.point().support == Support::verified))
+      return std::nullopt;
+    const bool only_confirms = finding.is_conclusive() && !last().claims_ray();
+    return !only_confirms || step.plan.seconds() <= kSecondsForFeasibility ? std::optional(std::move(step))
+                                                                           : std::nullopt;
   }
 
   std::ptrdiff_t refits() const {
@@ -175,6 +210,8 @@ class Remedies {
   std::shared_ptr<const Point<double>> start_for(Scalar scalar) const {
     if (history_.question == Question::bound && scalar.is_wide()) return nullptr;
     const Attempt& whole = last().purpose == Purpose::face ? series_.attempts[last().follows] : last();
+    // A run that is to confirm another must not inherit its path.
+    if (whole.finding.evidence != Evidence::none) return nullptr;
     return whole.plan.scalar.is_double() ? whole.sound_iterate : whole.plan.start;
   }
 
@@ -186,7 +223,8 @@ class Remedies {
     const bool has_stalled = from.finding.evidence == Evidence::none && !from.claims_ray();
     const bool only_confirms = from.finding.is_conclusive() && !from.claims_ray();
     if (only_confirms && from.finding.error <= kConfirmedError && present.is_wide()) return std::nullopt;
-    // A stated precision is kept for solving, but a claim is still checked in a finer one.
+    // A stated precision is kept for solving. Beyond double, a claim is still checked in a finer one.
+    if (options_.precision == Precision::standard) return std::nullopt;
     if (has_stalled && options_.precision != Precision::automatic &&
         !present.is_finer_than(options_.scalar()))
       return std::nullopt;

@@ -11,11 +11,13 @@ inline constexpr double kConfirmedError = 1e-15;
 ///
 /// What the last attempt lacks picks the remedies, in this order:
 ///
-///     the solution lies outside the box        other coordinates, more digits
-///     the method stalled                       other coordinates, a face, more digits
-///     a solution could not be verified         a face, other coordinates, more digits
-///     a ray could not be verified              more digits
+///     the method stalled                       a moving frame, other boxes, a face, more digits
+///     the solution lies outside the box        a moving frame, other boxes, more digits
+///     a solution could not be verified         a face, a moving frame, other boxes, more digits
+///     its point was verified, but no bound     a moving frame
+///     a ray could not be verified              a moving frame, more digits
 ///
+/// A frame that has converged is followed only by a face, and by more digits, unless its point is verified.
 /// Before any of these, conjugate gradients that have given no answer make way for a factorization.
 std::optional<Step> next_remedy(const Planner& planner, const History& history, const WorkBudget& budget);
 

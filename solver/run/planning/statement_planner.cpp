@@ -52,7 +52,9 @@ bool StatementPlanner::has_hermitian_squares(const Plan& plan) const {
 }
 
 std::optional<Cost> StatementPlanner::cost(const Plan& plan, const Series& /*series*/) const {
-  if (plan.on_face && (!is_program() || plan.method != MethodId::direct || has_hermitian_squares(plan)))
+  if (plan.on_face &&
+      (!is_program() || (plan.method != MethodId::direct && plan.method != MethodId::moving_frame) ||
+       has_hermitian_squares(plan)))
     return std::nullopt;
   return method_of(plan.method).cost(input_.preparation, plan);
 }

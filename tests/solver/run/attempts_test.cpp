@@ -98,7 +98,7 @@ TEST_CASE("each reduction is named in the attempts that it serves", "[attempts]"
        4.0 / 3},
       {"real squares",
        "complex z\nunknowns g\nmaximize g\nsubject to\nabs2(z) + real(z^2)/2 - real(z) - g is sos", -1.0 / 6},
-      {"fitted boxes", collection("reports").at("roa_small_level.pop"), 1e-6},
+      {"fitted boxes", "variables x y\nminimize (x - y)^2 + 1e-6*x^2 - x", -250000},
   }));
   CAPTURE(name);
   // A polynomial problem with quotients has no certificate in its own terms, so its value is the whole test.

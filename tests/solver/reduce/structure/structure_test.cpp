@@ -4,6 +4,7 @@
 
 #include "solver/reduce/structure/chordal.hpp"
 #include "tests/support/random.hpp"
+#include "tests/support/reductions.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 

@@ -4,8 +4,10 @@
 
 #include <catch2/catch.hpp>
 
+#include "solver/formats/pop_reader.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
 #include "solver/run/loop.hpp"
+#include "solver/run/session.hpp"
 
 namespace lissos::test {
 namespace {
@@ -25,6 +27,7 @@ struct ScriptedPlanner final : Planner {
     return lists.try_emplace({place.order, place.products}, usual).first->second;
   }
   std::optional<Cost> cost(const Plan& plan, const Series& /*series*/) const override {
+    if (plan.method == MethodId::moving_frame && !has_frames) return std::nullopt;
     return plan.on_face && !has_faces ? std::nullopt : std::optional(Cost::of_seconds(seconds, 0));
   }
   int first_order() const override { return 1; }
@@ -47,7 +50,7 @@ struct ScriptedPlanner final : Planner {
   }
 
   double seconds = 1e-4;
-  bool has_faces = false, is_hermitian = false, climbs = false;
+  bool has_faces = false, has_frames = false, is_hermitian = false, climbs = false;
   std::optional<double> shortcut_seconds, raised_seconds;
   mutable std::map<std::pair<int, bool>, std::vector<Plan>> lists;
 };
@@ -81,6 +84,13 @@ Candidate bound_of(int value, Evidence evidence = Evidence::verified, double err
   return candidate;
 }
 
+/// Only a checker can make a verified point.
+Facts solve_feasible_program() {
+  const Scope scope = read_pop(decode_source("test", "unknowns a\nsubject to\na >= 1"));
+  Run run;
+  return Session(scope.statement, Question::optimum, Options()).solve(run).facts;
+}
+
 /// Runs the loop with attempts that give these candidates in turn, and then the last one again.
 struct Script {
   explicit Script(Question question = Question::optimum) : history(question, options) {
@@ -99,8 +109,8 @@ struct Script {
           (again.step && again.step->plan.text() == step.plan.text() && again.step->purpose == step.purpose));
       const std::string own = fmt::format("{}{}{}", step.plan.degrees.order,
                                           step.place.second_form ? "r" : "", step.place.products ? "p" : "");
-      const std::array<std::string, 7> names = {
-          own, "raised", "shortcut", "direct", "refit", "face", step.plan.scalar.name()};
+      const std::array<std::string, 8> names = {own,     "raised", "shortcut", "direct",
+                                                "frame", "refit",  "face",     step.plan.scalar.name()};
       steps += (steps.empty() ? "" : " ") + names[static_cast<int>(step.purpose)];
       return candidates[std::min(count++, candidates.size() - 1)];
     });
@@ -160,6 +170,33 @@ TEST_CASE("what is too large to confirm is claimed only on good evidence", "[nex
   script.planner.seconds = 5000;
   CHECK(script.route({candidate}) == "1");
   CHECK(script.status() == status);
+}
+
+TEST_CASE("a frame is the first remedy, and is tried once", "[next]") {
+  const auto route = [](const std::vector<Candidate>& candidates,
+                        Precision precision = Precision::automatic) {
+    Script script;
+    script.planner.has_frames = true;
+    script.options.precision = precision;
+    return script.route(candidates);
+  };
+  const Candidate plausible = solution_with(Evidence::plausible, 1e-9),
+                  ray = ray_with(Evidence::plausible, 1e-12);
+  CHECK(route({with_refit(stalled_at(0.1), true), verified_solution()}) == "1 frame");
+  CHECK(route({with_refit(stalled_at(0.1), true), {}, verified_solution()}) == "1 frame refit");
+  CHECK(route({stalled_at(0.1)}) == "1 frame quad 256 512");
+  CHECK(route({ray, ray_with(Evidence::verified, 0)}) == "1 frame");
+  CHECK(route({plausible, solution_with(Evidence::plausible, 1e-30), verified_solution()}) == "1 frame 256");
+  for (const Candidate& candidate : {stalled_at(0.1), plausible, ray})
+    CHECK(route({candidate}, Precision::standard) == "1 frame");
+}
+
+TEST_CASE("a verified point within the gap gets no wide iterations", "[next]") {
+  Script script;
+  script.planner.has_frames = GENERATE(false, true);
+  Candidate feasible = solution_with(Evidence::plausible, 1e-9);
+  feasible.finding.facts = solve_feasible_program();
+  CHECK(script.route({feasible}) == (script.planner.has_frames ? "1 frame" : "1"));
 }
 
 TEST_CASE("a ray gets more digits until it is verified or beyond doubt", "[next]") {

@@ -77,6 +77,11 @@ def google_benchmark(*options: str) -> dict[str, Any]:
     return report
 
 
+def numbers(pattern: str, text: str) -> list[float]:
+    """The number after each match of the pattern."""
+    return [float(match) for match in re.findall(pattern + r"\s*([-+]?[\d.]+(?:e[-+]\d+)?)", text)]
+
+
 def machine() -> str:
     description = Path("/proc/cpuinfo").read_text()
     model = re.search(r"model name\s*: (.*)", description)

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 from bench import harness
@@ -21,7 +22,7 @@ AGREEMENT = 1e-5
 SHORTEST = 0.05
 # Runs below this many seconds are repeated, and the best counts.
 REPEATED = 1
-# A program on which Lissos is slower by this factor gets a row of its own.
+# Lissos loses on a program if it is slower by this factor.
 LOSS = 1.5
 
 
@@ -59,10 +60,6 @@ def best_of(run: Callable[[], Time]) -> Time:
     return min([first, run(), run()], key=lambda t: t.seconds) if first.seconds < REPEATED else first
 
 
-def numbers(pattern: str, text: str) -> list[float]:
-    return [float(match) for match in re.findall(pattern + r"\s*([-+]?[\d.]+(?:e[-+]\d+)?)", text)]
-
-
 def run_peer(peer: str, export: Path, header: dict[str, str], cap: float) -> Time:
     commands: dict[str, list[str | Path]] = {
         "CSDP": ["csdp", export],
@@ -70,7 +67,10 @@ def run_peer(peer: str, export: Path, header: dict[str, str], cap: float) -> Tim
         "Clarabel": [sys.executable, "-B", "-m", "bench.peers.drivers", "clarabel", export, "1e-8"],
     }
     process = harness.run(commands[peer], cap, harness.ROOT, ONE_THREAD)
-    seconds, values = process.cpu_seconds, numbers(r"(?:objective value:|objVal\w+\s*=)", process.output)
+    seconds, values = (
+        process.cpu_seconds,
+        harness.numbers(r"(?:objective value:|objVal\w+\s*=)", process.output),
+    )
     infeasible = bool(
         re.search(r"SDP is primal infeasible|phase.value\s*=\s*(pUNBD|pFEAS_dINF)", process.output)
     )
@@ -106,7 +106,7 @@ def score(path: Path, folder: Path, limit: float, peers: list[str], cap: float) 
     if peers:
         harness.run([harness.LISSOS, "export", path, "-o", export], limit)
     for peer in peers if export.exists() else []:
-        outcome.times[peer] = best_of(lambda peer=peer: run_peer(peer, export, header, cap))  # type: ignore[misc]
+        outcome.times[peer] = best_of(partial(run_peer, peer, export, header, cap))
     export.unlink(missing_ok=True)
     return outcome
 

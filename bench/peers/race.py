@@ -14,7 +14,19 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from bench.harness import BUILD, LISSOS, ROOT, Process, digits, machine, run, solve, table, write_section
+from bench.harness import (
+    BUILD,
+    LISSOS,
+    ROOT,
+    Process,
+    digits,
+    machine,
+    numbers,
+    run,
+    solve,
+    table,
+    write_section,
+)
 from bench.peers import problems
 from bench.peers.hypatia import run_hypatia
 
@@ -90,10 +102,6 @@ def entry_of(
 def value_of(result: dict[str, Any]) -> float:
     value = result.get("bound", result.get("objective"))
     return math.nan if value is None else float(value)
-
-
-def numbers(pattern: str, text: str) -> list[float]:
-    return [float(match) for match in re.findall(pattern + r"\s*([-+]?[\d.]+(?:e[-+]\d+)?)", text)]
 
 
 def linked_blas(program: str | Path) -> str:

@@ -28,6 +28,8 @@ constexpr int kFewDeepenings = 3;
 constexpr double kShortSeconds = 1;
 // On the way to a far solution the iterates look like a ray for a few frames.
 constexpr int kMostRays = 8;
+// A slack's residual is only compared with thresholds that are many digits apart.
+constexpr double kSlackBits = 6;
 
 /// Ends a run when its frame is used up, or the error has reached the target.
 class FrameRule final : public StoppingRule<double> {
@@ -119,7 +121,8 @@ class FrameSolve {
     return whole;
   }
 
-  /// Adds to each cone's slack as little of its interior point as takes it inside, within a factor of 100.
+  /// Adds to each cone's slack as little of its interior point as takes it inside, within a factor of
+  /// 2^kSlackBits.
   Solution<Wide> with_interior_slack(Solution<Wide> solution) const {
     const Wide::Precision digits(frame_.bits());
     const std::vector<ConeUse<Wide>>& cones = relaxation_.conic().cones;
@@ -130,7 +133,7 @@ class FrameSolve {
       const Vector<Wide> inward = cone.interior_point();
       double outside = -frame_.bits(), inside = frame_.bits();
       const auto moved = [&](double bits) -> Vector<Wide> { return slack + Wide(std::exp2(bits)) * inward; };
-      while (inside - outside > 6) {
+      while (inside - outside > kSlackBits) {
         const double middle = (inside + outside) / 2;
         (cone.evaluate(moved(middle)) ? inside : outside) = middle;
       }

@@ -1,6 +1,8 @@
 #include "solver/methods/frame/local_frame.hpp"
 
 #include <cfloat>
+#include <map>
+#include <numeric>
 
 #include "cones/dual_sos.hpp"
 #include "cones/matrix_scaling.hpp"

@@ -29,7 +29,7 @@ class MomentBlock {
   /// sum += the inner products of the moment matrices that x's coordinates have on the face.
   void add_products(Matrix<T>& sum) const;
 
-  /// The Gram matrix among a relaxation's dual variables, which may be of another scalar.
+  /// The Gram matrix among a relaxation's dual variables, in double.
   Matrix<double> read(const Vector<double>& dual_variables) const;
   void write(MatrixIn<T> gram, Vector<T>& dual_variables) const;
 

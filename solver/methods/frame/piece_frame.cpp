@@ -1,7 +1,6 @@
 #include "solver/methods/frame/piece_frame.hpp"
 
 #include <cfloat>
-#include <numeric>
 
 #include "interp/base/error.hpp"
 #include "interp/linalg/lapack.hpp"

@@ -175,7 +175,6 @@ void free_the_moments(ScaledProgram& program) try {
 void presolve(ScaledProgram& program, const std::vector<std::vector<std::vector<Rational>>>& zeros) {
   for (ScaledSos& sos : program.constraints) {
     if (has_complex(sos.layout.parts) || sos.layout.quotient) continue;
-    // The pieces of one constraint share terms through unknowns, so the degrees of p count those too.
     while (!sos.layout.is_reduced && drop_highest_degree(sos)) program.structure.insert("Newton polytope");
     if (has_scalar_squares(sos) && hold_to_zeros(sos, zeros[sos.owner]))
       program.structure.insert("forced zeros");

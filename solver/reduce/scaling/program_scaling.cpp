@@ -51,7 +51,8 @@ Range hull_range(const std::vector<Range>& ranges, const Statement& statement, c
   return hull ? range_covering(*hull) : Range();
 }
 
-/// Split Gram matrices need the coefficient oracle, which is the slower one for a large whole basis.
+/// Without presolve, split Gram matrices need the coefficient oracle, which is the slower one for a large
+/// basis.
 bool gains_by_splitting(const std::vector<LocalRequirement>& requirements) {
   const auto is_reduced = [](const LocalRequirement& r) { return !r.bases.empty(); };
   return std::ranges::any_of(requirements, is_reduced) &&

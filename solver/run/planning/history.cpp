@@ -27,8 +27,11 @@ bool overrules(const Attempt& finer, const Attempt& kept, const History& history
                     ((own.may_be_zero && other.may_be_zero) || finer.claims_ray() ||
                      abs(own.value - other.value) <= history.accuracy.accepted_error() * own.unit);
   if (kept.is_verified() && (same || !finer.is_verified())) return false;
-  // Beside a stated precision, a finer attempt is only a check.
-  const bool adds_proof = finer.is_verified() && history.options.precision == Precision::automatic;
+  // A frame's check cannot set rows to 0, so its doubt is no reason against a solution that it agrees with.
+  if (finer.purpose == Purpose::frame && same && other.is_conclusive() && !own.is_conclusive()) return false;
+  // Beside a stated precision, an attempt in a finer one is only a check.
+  const bool adds_proof = finer.is_verified() && (history.options.precision == Precision::automatic ||
+                                                  finer.purpose == Purpose::frame);
   if (other.is_conclusive() && own.is_conclusive() && same && !adds_proof) return false;
   return other.evidence != Evidence::none || kept.claims_ray() || own.evidence != Evidence::none ||
          own.error < other.error;

@@ -28,8 +28,7 @@ class Remedies {
         last_(series_.attempts.size() - 1) {
     // A search for a face that has failed says nothing of the program, and nor does a frame that has.
     const auto has_failed = [&](const Attempt& own) {
-      return own.purpose == Purpose::face ||
-             (own.purpose == Purpose::frame && own.finding.evidence == Evidence::none);
+      return own.purpose == Purpose::face || (own.purpose == Purpose::frame && !own.finding.is_conclusive());
     };
     while (series_.kept != last_ && has_failed(series_.attempts[last_])) --last_;
   }
@@ -81,12 +80,13 @@ class Remedies {
       return last().is_final() || finding.error <= kConfirmedRay ? std::vector<Remedy>()
                                                                  : std::vector{frame, digits};
     // A verified objective that cannot be told from 0 may hide a small value.
-    if (last().is_verified() && finding.may_be_zero && !last().plan.scalar.is_wide()) return {frame, digits};
+    const bool is_fine = last().plan.scalar.is_wide() || last().plan.method == MethodId::moving_frame;
+    if (last().is_verified() && finding.may_be_zero && !is_fine) return {frame, digits};
     if (last().is_final() || (finding.evidence == Evidence::plausible && last().is_spared_confirmation()))
       return {};
     const bool has_stalled = finding.evidence == Evidence::none;
-    // A frame has made up for any coordinates, and for the digits of double.
     const bool has_met_gap = finding.is_conclusive() && finding.facts.point().support == Support::verified;
+    // A frame has made up for any coordinates.
     if (last().plan.method == MethodId::moving_frame && !has_stalled)
       return has_met_gap ? std::vector<Remedy>() : std::vector{face, digits};
     if (last().refit && last().refit->is_outside && !(has_stalled && finding.error < kNearlySolved))

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <numbers>
 
 #include "solver/poly/residue.hpp"
+#include "tests/support/programs.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
 
@@ -138,6 +140,20 @@ TEST_CASE("Squares on a half-line lose the degree that an odd polynomial lacks")
   CHECK(has_used(result, "Newton polytope"));
   CHECK(result["verified"] == true);
   CHECK(result["objective"].get<double>() == Approx(degree - 1).epsilon(1e-7));
+}
+
+TEST_CASE("The steps of control designs are verified without wide iterations", "[slow]") {
+  int count = 0;
+  for (const auto& file : std::filesystem::directory_iterator(LISSOS_SOURCE_DIR "/tests/data/workflows")) {
+    CAPTURE(file.path());
+    const std::string text = text_of_file(file.path());
+    const Result result = solve_pop(text);
+    CHECK(KnownAnswer(text).agrees(result));
+    CHECK(result["verified"] == true);
+    for (const Result& attempt : result["attempts"]) CHECK(attempt["precision"] == "double");
+    ++count;
+  }
+  CHECK(count == 10);
 }
 
 TEST_CASE("Bases that a sign symmetry has split stay on points") {

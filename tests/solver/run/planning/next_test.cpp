@@ -191,6 +191,17 @@ TEST_CASE("a frame is the first remedy, and is tried once", "[next]") {
     CHECK(route({candidate}, Precision::standard) == "1 frame");
 }
 
+TEST_CASE("a frame that agrees with a plausible solution does not overrule it", "[next]") {
+  const auto [value, status] =
+      GENERATE(table<double, Status>({{1, Status::optimal}, {2, Status::inaccurate}}));
+  Script script;
+  script.planner.has_frames = true;
+  script.options.precision = Precision::standard;
+  CHECK(script.route({solution_with(Evidence::plausible, 1e-9),
+                      solution_with(Evidence::doubtful, 1e-20, value)}) == "1 frame");
+  CHECK(script.status() == status);
+}
+
 TEST_CASE("a verified point within the gap gets no wide iterations", "[next]") {
   Script script;
   script.planner.has_frames = GENERATE(false, true);

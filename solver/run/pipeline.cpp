@@ -65,7 +65,11 @@ StatementPlanner Pipeline::planner() {
   const auto input = [&] {
     return PlanningInput{preparation_, options_, stated_, run_.memory_budget(), run_.observer().team.size()};
   };
-  if (!points_ && options_.routes.presolve && StatementPlanner(input()).has_second_form()) {
+  // The stated requirements tell that without multiplying out any products.
+  const bool has_choice =
+      !points_ && options_.complex == ComplexForm::automatic && options_.routes.presolve &&
+      std::ranges::any_of(preparation_.requirements(stated_), has_complex, &LocalRequirement::parts);
+  if (has_choice) {
     const InPhase phase(Phase::prepare);
     stated_.coordinates.real = prefers_real_squares(input());
   }

@@ -125,14 +125,15 @@ def report(outcomes: list[Outcome]) -> str:
         f"Measured on {harness.machine()}. Of {len(outcomes)} programs, {len(right)} get their answer, "
         f"{sum(o.verified for o in right)} of them verified, and {sum(o.wrong for o in outcomes)} get a wrong one. "
         f"CSDP or SDPA solves {len(speeds)}, or is stopped. On {len(timed)} of those, one side takes over {SHORTEST} s. "
-        f"There Lissos is {harness.digits(mean, 2)} times as fast as the faster of the two in the geometric mean, "
-        f"and over {LOSS} times slower on {len(losses)}. The table has those {len(timed)}, and all without a verified answer."
+        f"There Lissos has {mean:.1f} times the speed of the faster of the two in the geometric mean, "
+        f"and is over {LOSS} times slower on {len(losses)}. The table has those {len(timed)}, and all without a verified answer."
     )
+    peers = [peer for peer in PEERS if any(peer in o.times for o in outcomes)]
     rows = [
         (
             o.name,
             o.status + ("" if o.verified else ", unverified"),
-            *(o.times[name].cell() if name in o.times else "" for name in ("Lissos", *PEERS)),
+            *(o.times[name].cell() if name in o.times else "" for name in ("Lissos", *peers)),
             harness.digits(speeds[o.name], 2) if o.name in speeds else "",
         )
         for o in sorted(outcomes, key=lambda o: -speeds.get(o.name, 0))
@@ -141,7 +142,7 @@ def report(outcomes: list[Outcome]) -> str:
     return (
         summary
         + "\n\n"
-        + harness.table(("program", "status", "Lissos", *PEERS, "SDPA or CSDP ÷ Lissos"), rows)
+        + harness.table(("program", "status", "Lissos", *peers, "SDPA or CSDP ÷ Lissos"), rows)
     )
 
 

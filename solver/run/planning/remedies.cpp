@@ -134,8 +134,7 @@ class Remedies {
   std::optional<Step> in_frame() const {
     const bool has_moved = std::ranges::count(series_.attempts, Purpose::frame, &Attempt::purpose) > 0;
     // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits.
-    const bool is_wanted =
-        history_.question == Question::optimum || options_.precision == Precision::standard;
+    const bool is_wanted = history_.question == Question::optimum;
     const MethodId method = last().plan.method;
     if (has_moved || !is_wanted || !options_.routes.moving_frame || !last().plan.scalar.is_double() ||
         (method != MethodId::direct && method != MethodId::conjugate_gradients))
@@ -223,8 +222,7 @@ class Remedies {
     const bool has_stalled = from.finding.evidence == Evidence::none && !from.claims_ray();
     const bool only_confirms = from.finding.is_conclusive() && !from.claims_ray();
     if (only_confirms && from.finding.error <= kConfirmedError && present.is_wide()) return std::nullopt;
-    // A stated precision is kept for solving. Beyond double, a claim is still checked in a finer one.
-    if (options_.precision == Precision::standard) return std::nullopt;
+    // A stated precision is kept for solving, but a claim is still checked in a finer one.
     if (has_stalled && options_.precision != Precision::automatic &&
         !present.is_finer_than(options_.scalar()))
       return std::nullopt;

@@ -118,8 +118,7 @@ TEST_CASE("a huge exponential is not called infeasible", "[judge][slow]") {
                             bound));
   const auto result = run_shell(scratch, "lissos solve p.cbf --json --precision " + precision).json();
   CHECK(result["status"] != "infeasible");
-  // It takes wide iterations, which a stated double rules out.
-  if (bound == 42 && precision != "double") CHECK(result["status"] == "optimal");
+  if (bound == 42) CHECK(result["status"] == "optimal");
   if (result["status"] == "optimal") CHECK(result["objective"] == near(std::exp(bound), 1e-6, 0));
 }
 

@@ -23,7 +23,9 @@ TEST_CASE("a feasible set or a minimizer far outside the first box is not missed
 }
 
 TEST_CASE("a slope that double cannot see does not get a bound", "[minimize][slow]") {
-  CHECK(solve_pop("variables x y\nminimize (y - x)^2 - 1e-12*x^2")["bound"].is_null());
+  for (const char* precision : {"auto", "double"})
+    CHECK(solve_pop("variables x y\nminimize (y - x)^2 - 1e-12*x^2", {{"precision", precision}})["bound"]
+              .is_null());
   const Result valley =
       solve_pop("variables x y\nminimize (x^2 + 1)*(y - x^2)^2 + 1e-12*(x - 1e4)^2*x^2 - 1e-4*x");
   CHECK((valley["bound"].is_null() || number(valley["bound"]) <= -1));

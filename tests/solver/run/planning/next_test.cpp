@@ -187,8 +187,7 @@ TEST_CASE("a frame is the first remedy, and is tried once", "[next]") {
   CHECK(route({stalled_at(0.1)}) == "1 frame quad 256 512");
   CHECK(route({ray, ray_with(Evidence::verified, 0)}) == "1 frame");
   CHECK(route({plausible, solution_with(Evidence::plausible, 1e-30), verified_solution()}) == "1 frame 256");
-  for (const Candidate& candidate : {stalled_at(0.1), plausible, ray})
-    CHECK(route({candidate}, Precision::standard) == "1 frame");
+  CHECK(route({stalled_at(0.1)}, Precision::standard) == "1 frame");
 }
 
 TEST_CASE("a frame that agrees with a plausible solution does not overrule it", "[next]") {
@@ -196,7 +195,7 @@ TEST_CASE("a frame that agrees with a plausible solution does not overrule it", 
       GENERATE(table<double, Status>({{1, Status::optimal}, {2, Status::inaccurate}}));
   Script script;
   script.planner.has_frames = true;
-  script.options.precision = Precision::standard;
+  script.options.attempts = 2;
   CHECK(script.route({solution_with(Evidence::plausible, 1e-9),
                       solution_with(Evidence::doubtful, 1e-20, value)}) == "1 frame");
   CHECK(script.status() == status);

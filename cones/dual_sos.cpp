@@ -11,8 +11,8 @@ template <class T>
 class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
  public:
   /// Takes Lambda's Cholesky factor or, at a scaling point, its inverse; for a closed form also Lambda.
-  LogDetBarrier(const DualSosCone<T>& cone, Matrix<T> point, Matrix<T> factor,
-                std::optional<Matrix<T>> inverse = {})
+  LogDetBarrier(const DualSosCone<T>& cone, TwoSided<T> point, Matrix<T> factor,
+                std::optional<TwoSided<T>> inverse = {})
       : Barrier<T>(cone),
         map_(cone.map()),
         side_(map_.side()),
@@ -25,7 +25,7 @@ class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
   void hessian_product(VectorIn<T> d, VectorOut<T> out) const override {
     auto product = as_matrix(out);
     map_.apply(d, product);
-    Blas<T>::sandwich(inverse(), Op::plain, product);
+    by_inverse().apply(product);
   }
 
   void third_order(VectorIn<T> d, VectorOut<T> out) const override {
@@ -46,13 +46,14 @@ class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
 
   bool solve_hessian(MatrixOut<T> columns) const override {
     if (!map_.is_rearrangement()) return Barrier<T>::solve_hessian(columns);
-    // Lambda* Lambda is diagonal, and counts the cells.
-    Matrix<T> matrix = Matrix<T>::Ones(side_, side_);
-    Vector<T> cells(columns.rows());
+    // Lambda* Lambda is diagonal, with the squared weights of each coordinate's cells.
+    Matrix<T> matrix(side_, side_);
+    Vector<T> cells = Vector<T>::Ones(columns.rows());
+    map_.apply(cells, matrix);
     map_.adjoint(matrix, cells);
     for (Index j = 0; j < columns.cols(); ++j) {
       map_.apply(columns.col(j).cwiseQuotient(cells), matrix);
-      sandwich_sparse(matrix);
+      point_.apply_sparse(matrix);
       map_.adjoint(matrix, columns.col(j));
       columns.col(j).array() /= cells.array();
     }
@@ -81,11 +82,11 @@ class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
       const auto [a, b] = cells[p];
       entries.emplace_back(column, a, b, value / weights(a, b));
     });
+    const Matrix<T>& point = point_.matrix();
     for (const auto& [j, c, d, right] : entries) {
       for (const auto& [i, a, b, left] : entries) {
         if (i >= j)
-          sum(i, j) +=
-              weight / 2 * left * right * (point_(a, c) * point_(b, d) + point_(a, d) * point_(b, c));
+          sum(i, j) += weight / 2 * left * right * (point(a, c) * point(b, d) + point(a, d) * point(b, c));
       }
     }
   }
@@ -99,30 +100,18 @@ class LogDetBarrier final : public Barrier<T>, public Congruence<T> {
     return {dual_variable.data(), side_, side_};
   }
 
-  /// Y becomes Lambda Y Lambda. A constraint on few variables gives a Y with few rows that are not 0.
-  void sandwich_sparse(Matrix<T>& y) const {
-    std::vector<Index> rows;
-    for (Index j = 0; j < side_ && 2 * length(rows) <= side_; ++j) {
-      if (!y.col(j).isZero(0)) rows.push_back(j);
-    }
-    if (rows.empty()) return;
-    if (2 * length(rows) > side_) return Blas<T>::sandwich(point_, Op::plain, y);
-    const Matrix<T> outer = point_(Eigen::all, rows);
-    Blas<T>::multiply(1, Blas<T>::product(outer, Matrix<T>(y(rows, rows))), Op::plain, outer, Op::transposed,
-                      0, y);
-  }
-
   /// S, formed on first use: the points that a line search rejects never need it.
-  const Matrix<T>& inverse() const {
-    if (!inverse_) inverse_ = Blas<T>::cholesky_inverse(factor_);
+  const TwoSided<T>& by_inverse() const {
+    if (!inverse_) inverse_.emplace(Blas<T>::cholesky_inverse(factor_));
     return *inverse_;
   }
+  const Matrix<T>& inverse() const { return by_inverse().matrix(); }
 
   const MomentMap<T>& map_;
   Index side_;
-  Matrix<T> point_;
+  TwoSided<T> point_;
   Matrix<T> factor_;
-  mutable std::optional<Matrix<T>> inverse_;
+  mutable std::optional<TwoSided<T>> inverse_;
 };
 
 }  // namespace
@@ -136,7 +125,7 @@ template <class T>
 std::unique_ptr<Barrier<T>> DualSosCone<T>::evaluate(VectorIn<T> u) const {
   Matrix<T> factor(map_->side(), map_->side());
   map_->apply(u, factor);
-  Matrix<T> point = closed_form() ? factor : Matrix<T>();
+  TwoSided<T> point(closed_form() ? factor : Matrix<T>());
   if (!Blas<T>::cholesky(factor)) return nullptr;
   return std::make_unique<LogDetBarrier<T>>(*this, std::move(point), std::move(factor));
 }
@@ -154,7 +143,7 @@ ScaledPair<T> DualSosCone<T>::scale(VectorIn<T> u, VectorIn<T> dual_variable) co
       [](const Matrix<T>& matrix, VectorOut<T> out) { out = matrix.reshaped(); }, !closed_form());
   if (!scaling) return {};
   auto barrier = std::make_unique<LogDetBarrier<T>>(
-      *this, closed_form() ? scaling->inverse_weight(to_matrix(u)) : Matrix<T>(), Matrix<T>(),
+      *this, closed_form() ? scaling->inverse_weight(to_matrix(u)) : TwoSided<T>(), Matrix<T>(),
       scaling->weight());
   return {std::move(barrier), std::move(scaling)};
 }

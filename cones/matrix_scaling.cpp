@@ -23,6 +23,9 @@ constexpr double kSingleCondition = 1e4;
 // direction itself stays exact; only its step length and its second-order term see the error.
 constexpr double kSingleScalingError = 5e-4;
 
+// One product with a scaling matrix may err by this share of the iterate.
+constexpr double kPlainProductError = 1e-4;
+
 Spectrum centrality_spectrum(const Matrix<double>& product, bool rough_will_do) {
   if (rough_will_do && product.rows() >= kLeastSingleSpectrum) {
     Spectrum rough = rough_symmetric_spectrum(product);
@@ -52,9 +55,41 @@ EigenvalueRange relative_range(const Matrix<double>& matrix, const Vector<double
 }  // namespace
 
 template <class T>
+TwoSided<T> TwoSided<T>::of_root(const Matrix<T>& root, T condition) {
+  TwoSided own(Matrix<T>::Zero(root.rows(), root.rows()));
+  Blas<T>::rank_update(1, root, Op::plain, own.matrix_);
+  Blas<T>::mirror_lower(own.matrix_);
+  if (std::numeric_limits<T>::epsilon() * condition * sqrt(condition) > kPlainProductError) own.root_ = root;
+  return own;
+}
+
+template <class T>
+void TwoSided<T>::apply(MatrixOut<T> y) const {
+  if (root_.size() > 0) Blas<T>::sandwich(root_, Op::transposed, y);
+  Blas<T>::sandwich(root_.size() > 0 ? root_ : matrix_, Op::plain, y);
+}
+
+template <class T>
+void TwoSided<T>::apply_sparse(MatrixOut<T> y) const {
+  const Index side = y.rows();
+  std::vector<Index> rows;
+  for (Index j = 0; j < side && 2 * length(rows) <= side; ++j) {
+    if (!y.col(j).isZero(0)) rows.push_back(j);
+  }
+  if (rows.empty()) return;
+  if (2 * length(rows) > side) return apply(y);
+  const Matrix<T> outer = matrix_(Eigen::all, rows);
+  Blas<T>::multiply(1, Blas<T>::product(outer, Matrix<T>(y(rows, rows))), Op::plain, outer, Op::transposed, 0,
+                    y);
+}
+
+LISSOS_INSTANTIATE(TwoSided);
+
+template <class T>
 std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> x, ToMatrix to_matrix,
                                                        ToDualVariable to_dual_variable, bool rough) {
   // With U = C C^T and C^T X C = Q D^2 Q^T, F = C^-T Q D^1/2.
+  const T trace = u.trace();
   if (!Blas<T>::cholesky(u)) return nullptr;
   // `factor` holds C^T X C at first, and F in the end.
   Matrix<T> factor = x;
@@ -82,6 +117,8 @@ std::unique_ptr<MatrixScaling<T>> MatrixScaling<T>::of(Matrix<T> u, MatrixIn<T> 
           factor.colwise().squaredNorm().transpose().cwiseQuotient(scaling->spectrum_).mean();
     }
   }
+  // Near the central path W^-1 is U over the unit.
+  scaling->condition_ = factor.squaredNorm() * trace / (scaling->unit_ * static_cast<T>(factor.size()));
   scaling->factor_ = std::move(factor);
   return scaling;
 }
@@ -98,22 +135,12 @@ bool MatrixScaling<T>::is_central(const Matrix<T>& factor, Matrix<T> x, double w
 }
 
 template <class T>
-Matrix<T> MatrixScaling<T>::weight() const {
-  Matrix<T> w = Matrix<T>::Zero(factor_.rows(), factor_.rows());
-  Blas<T>::rank_update(1, factor_, Op::plain, w);
-  Blas<T>::mirror_lower(w);
-  return w;
-}
-
-template <class T>
-Matrix<T> MatrixScaling<T>::inverse_weight(const Matrix<T>& u) const {
+TwoSided<T> MatrixScaling<T>::inverse_weight(const Matrix<T>& u) const {
   // F^-T = U F D^-1
   Matrix<T> root = Blas<T>::product(u, factor_);
   for (Index j = 0; j < root.cols(); ++j) root.col(j) /= unit_ * T(spectrum_[j]);
-  Matrix<T> inverse = Matrix<T>::Zero(root.rows(), root.rows());
-  Blas<T>::rank_update(1, root, Op::plain, inverse);
-  Blas<T>::mirror_lower(inverse);
-  return inverse;
+  // An error here goes into the direction unseen, so the condition is taken from above.
+  return TwoSided<T>::of_root(root, condition_ * static_cast<T>(root.size()));
 }
 
 template <class T>

@@ -6,6 +6,30 @@
 
 namespace lissos {
 
+/// Y -> P Y P for a definite P. A matrix cone's Hessian and its inverse have this form.
+///
+/// At a scaling point P has the condition 1 / mu. One product with it then errs by the rounding over mu^1.5,
+/// in the iterate's own metric. Two products with a root of P err only by the rounding over mu, so they are
+/// taken where that matters.
+template <class T>
+class TwoSided {
+ public:
+  TwoSided() = default;
+  explicit TwoSided(Matrix<T> matrix) : matrix_(std::move(matrix)) {}
+  /// P = R R^T, with about this condition.
+  static TwoSided of_root(const Matrix<T>& root, T condition);
+
+  const Matrix<T>& matrix() const { return matrix_; }
+  void apply(MatrixOut<T> y) const;
+  /// The same, and faster if most rows of Y are 0.
+  void apply_sparse(MatrixOut<T> y) const;
+
+ private:
+  Matrix<T> matrix_;
+  /// Empty where P itself will do.
+  Matrix<T> root_;
+};
+
 /// The Nesterov-Todd scaling of a cone whose argument and dual variable stand for definite matrices U and X.
 /// It finds a factor F and a diagonal D with
 ///
@@ -29,9 +53,9 @@ class MatrixScaling final : public Scaling<T> {
   /// Whether the eigenvalues of X U are all near 1, given U's Cholesky factor.
   static bool is_central(const Matrix<T>& factor, Matrix<T> x, double width);
   /// W
-  Matrix<T> weight() const;
+  TwoSided<T> weight() const { return TwoSided<T>::of_root(factor_, condition_); }
   /// W^-1, given U.
-  Matrix<T> inverse_weight(const Matrix<T>& u) const;
+  TwoSided<T> inverse_weight(const Matrix<T>& u) const;
 
   double inverse_step(VectorIn<T> du) override;
   void corrector_term(T target, double weight, VectorOut<T> out) override;
@@ -40,6 +64,8 @@ class MatrixScaling final : public Scaling<T> {
   ToMatrix to_matrix_;
   ToDualVariable to_dual_variable_;
   Matrix<T> factor_;
+  /// Of W, roughly.
+  T condition_ = 1;
   /// F in single precision, if it is large and may be rough, and the mean of its squared columns over D.
   Matrix<float> single_factor_;
   double magnification_ = 0;

@@ -22,6 +22,19 @@ class SecondOrderBarrier final : public LogBarrier<T> {
   SecondOrderBarrier(const SecondOrderCone<T>& cone, VectorIn<T> u, T psi, Vector<T> slope)
       : LogBarrier<T>(cone, u, psi, std::move(slope), {}), rotated_(cone.rotated()) {}
 
+  /// With J = 2 e e^T - I, and a = J u / sqrt(psi) = a_0 e + a_1 q for a unit vector q across e, the Hessian
+  /// is 2 (2 a a^T - J) / psi. Beside 1, the bracket has the eigenvalues (a_0 +- a_1)^2, for e +- q.
+  SecondOrderHessian<T> split() const {
+    const Vector<T> axis = this->cone().interior_point() / sqrt(T(2));
+    Vector<T> across = this->slope_ / (2 * sqrt(this->psi_));
+    across[0] = rotated_ ? T((across[0] - across[1]) / 2) : T(0);
+    if (rotated_) across[1] = -across[0];
+    const T a1 = across.norm(), sum = a1 + sqrt(1 + a1 * a1), diagonal = 2 / this->psi_;
+    if (a1 > 0) across /= a1;
+    return {diagonal, T(sqrt(diagonal * a1 * sum)) * (axis + across),
+            T(sqrt(diagonal * a1 / sum)) * (axis - across)};
+  }
+
  private:
   void second(VectorIn<T> d, VectorOut<T> out) const override { double_reflection<T>(rotated_, d, out); }
   void third(VectorIn<T> /*d*/, VectorOut<T> out) const override { out.setZero(); }
@@ -142,6 +155,14 @@ std::unique_ptr<Barrier<T>> SecondOrderCone<T>::evaluate(VectorIn<T> u) const {
   return std::make_unique<SecondOrderBarrier<T>>(*this, u, psi, std::move(slope));
 }
 
+template <class T>
+SecondOrderHessian<T> SecondOrderHessian<T>::of(const Barrier<T>& barrier) {
+  return dynamic_cast<const SecondOrderBarrier<T>&>(barrier).split();
+}
+
 LISSOS_INSTANTIATE(SecondOrderCone);
+template struct SecondOrderHessian<double>;
+template struct SecondOrderHessian<Extended>;
+template struct SecondOrderHessian<Wide>;
 
 }  // namespace lissos

@@ -28,4 +28,15 @@ class SecondOrderCone final : public Cone<T> {
   bool rotated_;
 };
 
+/// That cone's Hessian, as diagonal I + added added^T - removed removed^T. The two vectors are orthogonal.
+template <class T>
+struct SecondOrderHessian {
+  /// The barrier must be a SecondOrderCone's.
+  static SecondOrderHessian of(const Barrier<T>& barrier);
+
+  T diagonal;
+  Vector<T> added;
+  Vector<T> removed;
+};
+
 }  // namespace lissos

@@ -129,8 +129,8 @@ template <class T>
 class SemidefiniteBarrier final : public Barrier<T>, public Congruence<T> {
  public:
   /// Takes U with its Cholesky factor or, at a scaling point, with its inverse.
-  SemidefiniteBarrier(const SemidefiniteCone<T>& cone, Matrix<T> point, Matrix<T> factor,
-                      std::optional<Matrix<T>> inverse = {})
+  SemidefiniteBarrier(const SemidefiniteCone<T>& cone, TwoSided<T> point, Matrix<T> factor,
+                      std::optional<TwoSided<T>> inverse = {})
       : Barrier<T>(cone),
         cone_(cone),
         point_(std::move(point)),
@@ -140,16 +140,23 @@ class SemidefiniteBarrier final : public Barrier<T>, public Congruence<T> {
   void gradient(VectorOut<T> out) const override { flatten<T>(cone_, -inverse(), out); }
 
   void hessian_product(VectorIn<T> d, VectorOut<T> out) const override {
-    sandwich(inverse(), real_form<T>(cone_, d), out);
+    Matrix<T> matrix = real_form<T>(cone_, d);
+    by_inverse().apply(matrix);
+    flatten<T>(cone_, matrix, out);
   }
 
   void third_order(VectorIn<T> d, VectorOut<T> out) const override {
-    sandwich(Blas<T>::product(inverse(), real_form<T>(cone_, d)), inverse(), out);
+    Matrix<T> matrix = inverse();
+    Blas<T>::sandwich(Blas<T>::product(inverse(), real_form<T>(cone_, d)), Op::plain, matrix);
+    flatten<T>(cone_, matrix, out);
   }
 
   bool solve_hessian(MatrixOut<T> columns) const override {
-    for (Index j = 0; j < columns.cols(); ++j)
-      sandwich(point_, real_form<T>(cone_, columns.col(j)), columns.col(j));
+    for (Index j = 0; j < columns.cols(); ++j) {
+      Matrix<T> matrix = real_form<T>(cone_, columns.col(j));
+      point_.apply_sparse(matrix);
+      flatten<T>(cone_, matrix, columns.col(j));
+    }
     return true;
   }
 
@@ -159,25 +166,21 @@ class SemidefiniteBarrier final : public Barrier<T>, public Congruence<T> {
 
   void add_congruence(const SparseMatrix<T>& g, T weight, bool inverted, MatrixOut<T> sum) const override {
     const T share = cone_.barrier_parameter() / static_cast<T>(cone_.side());
-    SparseForms<T>(cone_, g).add_traces(inverted ? point_ : inverse(), share * weight, sum);
+    SparseForms<T>(cone_, g).add_traces(inverted ? point_.matrix() : inverse(), share * weight, sum);
   }
 
  private:
   /// Formed on first use: the points that a line search rejects never need it.
-  const Matrix<T>& inverse() const {
-    if (!inverse_) inverse_ = Blas<T>::cholesky_inverse(factor_);
+  const TwoSided<T>& by_inverse() const {
+    if (!inverse_) inverse_.emplace(Blas<T>::cholesky_inverse(factor_));
     return *inverse_;
   }
-
-  void sandwich(const Matrix<T>& outer, Matrix<T> inner, VectorOut<T> out) const {
-    Blas<T>::sandwich(outer, Op::plain, inner);
-    flatten<T>(cone_, inner, out);
-  }
+  const Matrix<T>& inverse() const { return by_inverse().matrix(); }
 
   const SemidefiniteCone<T>& cone_;
-  Matrix<T> point_;
+  TwoSided<T> point_;
   Matrix<T> factor_;
-  mutable std::optional<Matrix<T>> inverse_;
+  mutable std::optional<TwoSided<T>> inverse_;
 };
 
 }  // namespace
@@ -194,7 +197,7 @@ std::unique_ptr<Barrier<T>> SemidefiniteCone<T>::evaluate(VectorIn<T> u) const {
   Matrix<T> point = real_form<T>(*this, u);
   Matrix<T> factor = point;
   if (!Blas<T>::cholesky(factor)) return nullptr;
-  return std::make_unique<SemidefiniteBarrier<T>>(*this, std::move(point), std::move(factor));
+  return std::make_unique<SemidefiniteBarrier<T>>(*this, TwoSided<T>(std::move(point)), std::move(factor));
 }
 
 template <class T>

@@ -171,7 +171,8 @@ bool is_stream(const fs::path& path) {
   return own_descriptor(path) || fs::is_other(path, absent) || is_descriptor_entry(link_target(path));
 }
 
-std::error_code replace_file(const fs::path& target, std::string_view text) {
+std::error_code replace_file(const fs::path& target, std::string_view text,
+                             std::span<const std::string_view> further) {
   if (is_stream(target)) return write_stream(target, text);
   const fs::path real = link_target(target);
   struct stat old {};
@@ -185,6 +186,8 @@ std::error_code replace_file(const fs::path& target, std::string_view text) {
   // The umask has narrowed the old permissions. Some file systems have none, so a failure does not matter.
   if (replaces) fchmod(file.descriptor, mode);
   std::error_code error = write_all(file.descriptor, text, false);
+  for (const std::string_view piece : further)
+    error = error ? error : write_all(file.descriptor, piece, false);
   // Otherwise a crash soon after the renaming could leave neither the old contents nor the new.
   if (!error && replaces && fdatasync(file.descriptor) != 0 && errno != EINVAL) error = last_system_error();
   if (!error && !file.close()) error = last_system_error();

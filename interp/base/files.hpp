@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -27,8 +28,10 @@ bool is_stream(const std::filesystem::path& path);
 std::filesystem::path link_target(const std::filesystem::path& path);
 
 /// Writes a draft beside the target and renames it, so that a reader, or a killed writer, never leaves half a
-/// file. A link stays a link, and the file keeps its permissions. A stream is written directly.
-std::error_code replace_file(const std::filesystem::path& target, std::string_view text);
+/// file. A link stays a link, and the file keeps its permissions. A stream is written directly. In a file,
+/// the `further` pieces follow the text.
+std::error_code replace_file(const std::filesystem::path& target, std::string_view text,
+                             std::span<const std::string_view> further = {});
 
 /// Throws Fault::file if it is already clear that write_file would fail.
 void require_writable(const std::string& path);

@@ -31,9 +31,14 @@ template <class T>
 void BlockMap<T>::apply(VectorIn<T> p, MatrixOut<T> matrix) const {
   const Index size = scalar_->dimension();
   const Index l = scalar_->side();
+  const bool is_constant = is_rearrangement();
   Matrix<T> block(l, l);
   matrix.setZero();
   for (Index k = 0; k < length(pattern_.places); ++k) {
+    if (is_constant) {
+      for (const auto& [i, j, weight] : pattern_.places[k]) matrix(i, j) += weight * p[k];
+      continue;
+    }
     scalar_->apply(p.segment(k * size, size), block);
     for (const auto& [i, j, weight] : pattern_.places[k]) matrix.block(i * l, j * l, l, l) += weight * block;
   }
@@ -44,8 +49,14 @@ template <class T>
 void BlockMap<T>::adjoint(MatrixIn<T> s, VectorOut<T> out) const {
   const Index size = scalar_->dimension();
   const Index l = scalar_->side();
+  const bool is_constant = is_rearrangement();
   Matrix<T> block(l, l);
   for (Index k = 0; k < length(pattern_.places); ++k) {
+    if (is_constant) {
+      const auto& [i, j, weight] = pattern_.places[k].front();
+      out[k] = (i == j ? weight : 2 * weight) * s(i, j);
+      continue;
+    }
     block.setZero();
     for (const auto& [i, j, weight] : pattern_.places[k]) {
       block += (i == j ? weight : 2 * weight) * s.block(i * l, j * l, l, l);

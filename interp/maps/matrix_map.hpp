@@ -15,6 +15,9 @@ class BlockMap : public MomentMap<T> {
   Index dimension() const override { return length(pattern_.places) * scalar_->dimension(); }
   Index side() const override { return pattern_.order * scalar_->side(); }
   Vector<T> interior_point() const override;
+  bool is_rearrangement() const override {
+    return scalar_->side() == 1 && scalar_->is_rearrangement() && 2 * dimension() == side() * (side() + 1);
+  }
   void apply(VectorIn<T> p, MatrixOut<T> matrix) const override;
   void adjoint(MatrixIn<T> s, VectorOut<T> out) const override;
   void add_hessian(MatrixIn<T> s, VectorIn<T> scale, MatrixOut<T> sum) const override;

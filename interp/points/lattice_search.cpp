@@ -32,16 +32,24 @@ Lattice univariate_lattice(int half_degree) {
 }  // namespace
 
 Lattice search_lattice(int variables, int half_degree, const Observer& observer) {
+  SearchPosition beginning;
+  return search_lattice(variables, half_degree, beginning, {}, observer);
+}
+
+Lattice search_lattice(int variables, int half_degree, SearchPosition& position, KeptChoice kept,
+                       const Observer& observer) {
   if (variables == 1) return univariate_lattice(half_degree);
   const MultiIndexSet terms(variables, 2 * half_degree);
-  for (int size = fast_transform_size(kLeastOversampling * terms.size());;
-       size = fast_transform_size(size + 1)) {
-    std::vector<int> frequencies = search_frequencies(terms, size, observer);
-    if (frequencies.empty()) continue;
-    if (auto lattice =
-            select_nodes({variables, half_degree, size, std::move(frequencies), {}, 0}, observer)) {
-      return *std::move(lattice);
+  const int least = fast_transform_size(kLeastOversampling * terms.size());
+  if (position.size < least || position.size > kQuadraticOversampling * least) position = {least, {}};
+  for (;; position = {fast_transform_size(position.size + 1), {}}) {
+    if (length(position.frequencies) != variables) {
+      kept.stored = nullptr;
+      position.frequencies = search_frequencies(terms, position.size, observer);
     }
+    if (position.frequencies.empty()) continue;
+    const Lattice curve{variables, half_degree, position.size, position.frequencies, {}, 0};
+    if (auto lattice = select_nodes(curve, observer, kept)) return *std::move(lattice);
   }
 }
 
@@ -56,7 +64,7 @@ Lattice lattice_for(int variables, int half_degree, const Observer& observer) {
   if (auto table = stored_table(cache, {variables, half_degree}, observer)) return std::move(table->lattice);
   observer.note(fmt::format("searching for {} interpolation points, which later solves will find cached",
                             count_multi_indices(variables, 2 * half_degree)));
-  return compute_table(cache, {variables, half_degree}, false, observer);
+  return compute_table(cache, {variables, half_degree}, Resuming::without_keeping, observer);
 }
 
 bool lattice_at_hand(int variables, int half_degree) {

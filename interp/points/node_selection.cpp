@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
 #include "interp/points/condition.hpp"
@@ -96,6 +98,25 @@ class NodeDropper {
     return true;
   }
 
+  /// The bytes of its state, which begin with a checksum of the others and the number of nodes.
+  std::vector<std::string_view> state() {
+    head_[1] = nodes_.size();
+    std::vector<std::string_view> all = {{reinterpret_cast<const char*>(head_.data()), sizeof head_}};
+    for (const std::span<char> piece : pieces()) all.emplace_back(piece.data(), piece.size());
+    head_[0] = checksum();
+    return all;
+  }
+
+  /// In place of `start`. If it is false, the dropper is of no further use.
+  bool restore(std::istream& stored) {
+    if (!stored.read(reinterpret_cast<char*>(head_.data()), sizeof head_) || head_[1] > nodes_.size() ||
+        head_[1] < ranks_.size())
+      return false;
+    nodes_.resize(head_[1]);
+    for (const std::span<char> piece : pieces()) stored.read(piece.data(), length(piece));
+    return stored && checksum() == head_[0];
+  }
+
   /// Drops at least one point; false if none can go.
   bool drop_block() {
     const Index most = std::min(excess(), kDropBlock);
@@ -115,6 +136,21 @@ class NodeDropper {
   }
 
  private:
+  std::array<std::span<char>, 4> pieces() {
+    const auto bytes = [this](auto* first, Index each) {
+      return std::span(reinterpret_cast<char*>(first), sizeof *first * each * nodes_.size());
+    };
+    return {bytes(nodes_.data(), 1), bytes(null_weights_.data(), 1), bytes(norms_.data(), 1),
+            bytes(inverse_.data(), inverse_.rows())};
+  }
+
+  std::size_t checksum() {
+    std::size_t sum = 0;
+    for (const std::span<char> piece : pieces())
+      sum = 31 * sum + std::hash<std::string_view>()({piece.data(), piece.size()});
+    return sum;
+  }
+
   static float cost(double norm, double null_weight) {
     return null_weight > kLeastNullWeight ? static_cast<float>(norm / null_weight) : HUGE_VALF;
   }
@@ -222,29 +258,38 @@ class NodeDropper {
   Matrix<double> inverse_;
   Vector<double> null_weights_;
   Vector<double> norms_;
+  std::array<std::size_t, 2> head_{};
 };
 
 }  // namespace
 
-std::optional<Lattice> select_nodes(Lattice curve, const Observer& observer) {
+std::optional<Lattice> select_nodes(Lattice curve, const Observer& observer, const KeptChoice& kept) {
   const MultiIndexSet terms(curve.variables, 2 * curve.half_degree);
   if (curve.size < terms.size()) return std::nullopt;
   curve.nodes = first_ranks(curve.size);
-  NodeDropper dropper(curve, terms);
-  if (!dropper.start(curve, terms, observer)) return std::nullopt;
-  const Index excess = dropper.excess();
-  for (Index shown = 0; dropper.excess() > 0;) {
-    observer.throw_if_stopped();
-    const Index tenths = 10 * (excess - dropper.excess()) / excess;
-    if (terms.size() >= kPointsWorthProgress && tenths > shown) {
-      observer.note(fmt::format("choosing {} of {} points: {}0%", terms.size(), curve.size, shown = tenths));
-    }
-    if (!dropper.drop_block()) return std::nullopt;
+  std::optional<NodeDropper> dropper(std::in_place, curve, terms);
+  if (kept.stored == nullptr || !dropper->restore(*kept.stored)) {
+    if (kept.stored != nullptr) dropper.emplace(curve, terms);
+    if (!dropper->start(curve, terms, observer)) return std::nullopt;
   }
-  curve.nodes = dropper.nodes();
+  const Index excess = curve.size - terms.size();
+  for (Index shown = 0; dropper->excess() > 0;) {
+    // A block that a limit cut short would leave nothing to keep.
+    std::optional<WithoutLimits> whole_block;
+    if (kept.keep) whole_block.emplace();
+    if (!dropper->drop_block()) return std::nullopt;
+    if (observer.stop_requested()) {
+      if (kept.keep) kept.keep(dropper->state());
+      throw Error(Fault::interrupted, "interrupted");
+    }
+    const Index tenths = 10 * (excess - dropper->excess()) / excess;
+    if (terms.size() >= kPointsWorthProgress && tenths > shown && tenths < 10)
+      observer.note(fmt::format("choosing {} of {} points: {}0%", terms.size(), curve.size, shown = tenths));
+  }
+  curve.nodes = dropper->nodes();
   const auto apply = [&](Op op) {
     return [&dropper, op](VectorIn<double> x, VectorOut<double> y) {
-      Blas<double>::multiply(1, dropper.inverse(), op, x, Op::plain, 0, y);
+      Blas<double>::multiply(1, dropper->inverse(), op, x, Op::plain, 0, y);
     };
   };
   curve.condition = condition_from_inverse(curve, apply(Op::transposed), apply(Op::plain));

@@ -16,6 +16,8 @@ namespace {
 
 // A record is a quarter of a byte for each point of its curve, and its frequencies.
 constexpr std::uintmax_t kLargestRecord = kLargestCurveSize / 2;
+// A search's position has only the frequencies.
+constexpr std::uintmax_t kLargestPosition = 1 << 20;
 
 std::string cache_file_name(const TableKey& key) {
   return fmt::format("{}-n{}-d{}.{}", key.kind == TableKind::fast ? "fast" : "minimal", key.variables,
@@ -61,16 +63,26 @@ std::optional<std::string> TableCache::read(const TableKey& key) const {
   std::ifstream file(path(key), std::ios::binary | std::ios::ate);
   if (!file && errno == ENOENT) return std::nullopt;
   if (!file) throw Error(Fault::file, last_system_error().message());
-  const auto size = static_cast<std::uintmax_t>(file.tellg());
+  auto size = static_cast<std::uintmax_t>(file.tellg());
+  const bool has_appendix = key.unfinished && key.kind == TableKind::fast;
+  if (has_appendix) size = std::min(size, kLargestPosition);
   if (size > kLargestRecord) throw Error(Fault::file, "it is larger than any table");
   std::string record(size, 0);
   if (!file.seekg(0).read(record.data(), static_cast<std::streamsize>(size))) {
     throw Error(Fault::file, last_system_error().message());
   }
+  if (has_appendix) record.resize(std::min(record.size(), record.find('\n')));
   return record;
 }
 
-bool TableCache::write(const TableKey& key, const std::string& record, const Observer& observer) const {
+std::ifstream TableCache::appendix(const TableKey& key) const {
+  std::ifstream file(path(key), std::ios::binary);
+  file.ignore(kLargestPosition, '\n');
+  return file;
+}
+
+bool TableCache::write(const TableKey& key, const std::string& record, const Observer& observer,
+                       std::span<const std::string_view> appendix) const {
   if (folder_.empty()) {
     observer.warn("nothing is cached, since none of LISSOS_CACHE, XDG_CACHE_HOME and HOME is set");
     return false;
@@ -86,7 +98,7 @@ bool TableCache::write(const TableKey& key, const std::string& record, const Obs
   std::error_code error;
   std::filesystem::create_directories(folder_, error);
   // The checksum covers what a power cut may leave.
-  if (!error) error = replace_file(path(key), record + '\n');
+  if (!error) error = replace_file(path(key), record + '\n', appendix);
   if (error) {
     observer.warn(fmt::format("{} could not be written: {}; set LISSOS_CACHE to a folder that can be",
                               path(key).string(), error.message()));

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <fstream>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,7 +19,7 @@ struct TableKey {
   int variables = 0;
   int half_degree = 0;
   TableKind kind = TableKind::fast;
-  bool unfinished = false;  ///< the position of a minimal search, not a table
+  bool unfinished = false;  ///< the position of a search, not a table
 
   auto operator<=>(const TableKey&) const = default;
 };
@@ -36,8 +38,11 @@ class TableCache {
 
   /// Nothing if there is no such file. Throws Fault::file, with the cause alone, if it cannot be read.
   std::optional<std::string> read(const TableKey& key) const;
+  /// The bytes that follow the record of an unfinished fast search.
+  std::ifstream appendix(const TableKey& key) const;
   /// Leaves a later release's record in place. A failure is only a warning, and gives false.
-  bool write(const TableKey& key, const std::string& record, const Observer& observer) const;
+  bool write(const TableKey& key, const std::string& record, const Observer& observer,
+             std::span<const std::string_view> appendix = {}) const;
   /// Removes the file, and the drafts of it that killed processes left. Throws Fault::file if it cannot.
   bool remove(const TableKey& key) const;
   /// The keys that have a file or a draft, in order. Throws Fault::file if the folder cannot be read.

@@ -111,12 +111,14 @@ Lattice parse_table_record(std::string_view record, int variables, int half_degr
   return lattice;
 }
 
-SearchPosition parse_position_record(std::string_view record, int variables, int half_degree) {
+SearchPosition parse_position_record(std::string_view record, int variables, int half_degree,
+                                     TableKind kind) {
   RecordFields fields(record, kPositionTag);
   SearchPosition position{fields.sizes(variables, half_degree), {}};
   for (int last = 0; !fields.done();) {
     if (length(position.frequencies) == variables) RecordFields::fail("it has more than n frequencies");
-    last = fields.integer("a frequency", last + 1, last == 0 ? 1 : position.size - 1);
+    last = fields.integer("a frequency", kind == TableKind::minimal ? last + 1 : 1,
+                          last == 0 ? 1 : position.size - 1);
     position.frequencies.push_back(last);
   }
   return position;

@@ -5,6 +5,7 @@
 
 #include "interp/points/lattice.hpp"
 #include "interp/points/minimal_search.hpp"
+#include "interp/points/table_cache.hpp"
 
 namespace lissos {
 
@@ -18,7 +19,8 @@ std::string position_record(int variables, int half_degree, const SearchPosition
 
 /// Each throws Fault::input, with the cause, unless the record is whole and is about this n and d.
 Lattice parse_table_record(std::string_view record, int variables, int half_degree);
-SearchPosition parse_position_record(std::string_view record, int variables, int half_degree);
+SearchPosition parse_position_record(std::string_view record, int variables, int half_degree,
+                                     TableKind kind = TableKind::minimal);
 
 /// Whether a later release wrote this record, in a version that this one cannot read.
 bool is_later_record(std::string_view record);

@@ -19,6 +19,7 @@ struct ShippedRecord {
 };
 
 constexpr ShippedRecord kShippedRecords[] = {
+#include "interp/base/limits.hpp"
 #include "interp/points/shipped_tables.inc"
 };
 
@@ -32,7 +33,7 @@ Lattice compute_minimal_table(const TableCache& cache, const TableKey& key, bool
   const int n = key.variables;
   const int d = key.half_degree;
   const Team& team = observer.team;
-  SearchPosition start = resume && team.leads() ? stored_position(cache, n, d, observer) : SearchPosition{};
+  SearchPosition start = resume && team.leads() ? stored_position(cache, key, observer) : SearchPosition{};
   const std::string stored = team.from(0, [&] { return start.size > 0 ? position_record(n, d, start) : ""; });
   if (!stored.empty()) start = parse_position_record(stored, n, d);
   if (start.size > 0) {
@@ -51,6 +52,40 @@ Lattice compute_minimal_table(const TableCache& cache, const TableKey& key, bool
     return table_record(lattice);
   });
   return team.leads() ? lattice : parse_table_record(record, n, d);
+}
+
+Lattice compute_fast_table(const TableCache& cache, const TableKey& key, Resuming resuming,
+                           const Observer& observer) {
+  const int n = key.variables;
+  const int d = key.half_degree;
+  const TableKey unfinished{n, d, key.kind, true};
+  const SearchPosition start =
+      resuming == Resuming::no ? SearchPosition{} : stored_position(cache, key, observer);
+  SearchPosition position = start;
+  std::ifstream stored;
+  KeptChoice kept;
+  if (start.size > 0) {
+    observer.note(fmt::format("n = {}, d = {}: resuming at N = {}", n, d, start.size));
+    kept.stored = &(stored = cache.appendix(unfinished));
+  }
+  bool is_kept = false;
+  if (resuming != Resuming::without_keeping) {
+    kept.keep = [&](std::span<const std::string_view> state) {
+      is_kept = true;
+      cache.write(unfinished, position_record(n, d, position), observer, state);
+    };
+  }
+  try {
+    Lattice lattice = search_lattice(n, d, position, kept, observer);
+    std::error_code absent;
+    if (cache.write(key, table_record(lattice), observer))
+      std::filesystem::remove(cache.path(unfinished), absent);
+    return lattice;
+  } catch (const Error& error) {
+    const WithoutLimits finishing;
+    if (error.fault() == Fault::interrupted && kept.keep && !is_kept && position != start) kept.keep({});
+    throw;
+  }
 }
 
 }  // namespace
@@ -86,22 +121,22 @@ std::optional<Table> stored_table(const TableCache& cache, const TableKey& key, 
   return Table{*std::move(shipped), TableSource::shipped};
 }
 
-SearchPosition stored_position(const TableCache& cache, int variables, int half_degree,
-                               const Observer& observer) {
-  const TableKey key{variables, half_degree, TableKind::minimal, true};
+SearchPosition stored_position(const TableCache& cache, TableKey key, const Observer& observer) {
+  key.unfinished = true;
   try {
-    if (const auto record = cache.read(key)) return parse_position_record(*record, variables, half_degree);
+    if (const auto record = cache.read(key))
+      return parse_position_record(*record, key.variables, key.half_degree, key.kind);
   } catch (const Error& error) {
     warn_unusable(cache, key, error, observer);
   }
   return {};
 }
 
-Lattice compute_table(const TableCache& cache, const TableKey& key, bool resume, const Observer& observer) {
-  if (key.kind == TableKind::minimal) return compute_minimal_table(cache, key, resume, observer);
-  Lattice lattice = search_lattice(key.variables, key.half_degree, observer);
-  cache.write(key, table_record(lattice), observer);
-  return lattice;
+Lattice compute_table(const TableCache& cache, const TableKey& key, Resuming resuming,
+                      const Observer& observer) {
+  return key.kind == TableKind::minimal
+             ? compute_minimal_table(cache, key, resuming != Resuming::no, observer)
+             : compute_fast_table(cache, key, resuming, observer);
 }
 
 Lattice lattice_on_curve(int half_degree, int size, std::vector<int> frequencies, const Observer& observer) {

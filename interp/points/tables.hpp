@@ -25,14 +25,16 @@ std::optional<Lattice> shipped_table(int variables, int half_degree);
 std::optional<Table> stored_table(const TableCache& cache, const TableKey& key,
                                   const Observer& observer = {});
 
-/// Where an unfinished minimal search stands: the very beginning if none is recorded, or, with a warning, if
-/// the record cannot be used.
-SearchPosition stored_position(const TableCache& cache, int variables, int half_degree,
-                               const Observer& observer = {});
+/// Where an unfinished search stands: the very beginning if none is recorded, or, with a warning, if the
+/// record cannot be used.
+SearchPosition stored_position(const TableCache& cache, TableKey key, const Observer& observer = {});
 
-/// Runs the key's search and caches its table. A minimal search keeps its position in the cache, and with
-/// `resume` goes on from there.
-Lattice compute_table(const TableCache& cache, const TableKey& key, bool resume,
+/// Whether a search goes on from its position in the cache. An interrupted one keeps its position there, but
+/// not within a solve, whose time limit leaves no room for writing a large file.
+enum class Resuming { no, yes, without_keeping };
+
+/// Runs the key's search and caches its table.
+Lattice compute_table(const TableCache& cache, const TableKey& key, Resuming resuming,
                       const Observer& observer = {});
 
 /// The lattice with well-conditioned nodes on a given curve. Throws Fault::input if it has no unisolvent

@@ -1,8 +1,9 @@
 /* The barrier oracles of the dual SOS cone, by themselves. Include lissos.h, which includes this file.
  *
- * The barrier is f(p) = -log det Lambda(p), for n variables and half-degree d. With the maps "dct" and
- * "dense", p holds U weights at the points of lissos_points_get. With "coefficient" it holds Chebyshev
- * moments, in graded order. The solver handle gives these calls their options and their error message. */
+ * The barrier is f(p) = -log det Lambda(p), for n variables and half-degree d. With the maps "dct", "dense",
+ * "toeplitz" (for n = 1) and "auto", p holds U weights at the points of lissos_points_get. "auto" takes what
+ * the cost model expects to be the fastest of the other three. With "coefficient" p holds Chebyshev moments,
+ * in graded order. The solver handle gives these calls their options and their error message. */
 #ifndef LISSOS_ORACLE_H
 #define LISSOS_ORACLE_H
 

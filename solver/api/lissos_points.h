@@ -19,10 +19,10 @@ extern "C" {
 typedef struct lissos_points lissos_points;
 
 enum lissos_points_flags {
-  /* The least N, by exhaustive search, in place of the table that solves use. An interrupted search resumes.
-   */
+  /* The least N, by exhaustive search, in place of the table that solves use. */
   LISSOS_POINTS_MINIMAL = 1,
-  /* Search from the beginning, even if a table is cached or shipped. */
+  /* Search from the beginning, even if a table is cached or shipped, or an interrupted search could resume.
+   */
   LISSOS_POINTS_RECOMPUTE = 2
 };
 

@@ -11,6 +11,10 @@ namespace {
 constexpr int kMaxRefinements = 8;
 // Refinement goes on while each round cuts the error by this factor.
 constexpr double kRefinementGain = 0.9;
+// A correction adds the direction of tau times its own size over mu, and so that direction's error too. After
+// a round that gains less than the first factor, that error is cut to the second share of the pivot.
+constexpr double kSlowRefinement = 0.1;
+constexpr double kTauDirectionError = 1e-3;
 
 template <class T>
 T residual_product(const Residual<T>& a, const Residual<T>& b) {
@@ -46,6 +50,7 @@ bool Directions<T>::factor(const Iterate<T>& iterate, T weight, T slope, const V
   const Point<T>& w = iterate.point;
   iterate_ = &iterate;
   fixed_tau_ = false;
+  tau_direction_.reset();
   weight_ = weight;
   slope_ = slope;
   image_ = image;
@@ -160,14 +165,45 @@ template <class T>
 Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
   const InPhase phase(Phase::directions);
   const Residual<T> linear = linear_side(side);
-  const auto error = [&](const Point<T>& direction) {
-    Residual<T> result = linear;
-    result.add(-1, equations(direction));
-    return result;
-  };
   Point<T> direction =
       complete(solve_at_fixed_tau(side, linear), linear.tau, side.kappa, &side.dual_variable);
+  refine(direction, linear, allowance);
+  return direction;
+}
 
+template <class T>
+Point<T> Directions<T>::correction(const Residual<T>& wanted, T allowance, Residual<T>& effect) {
+  const Vector<T> no_rows = Vector<T>::Zero(wanted.z.size());
+  const Vector<T> no_dual_variable = Vector<T>::Zero(image_.size());
+  const Partial partial = solve_at_fixed_tau(wanted, no_rows, no_rows, allowance);
+  // With its own gap as the last right side, a solution leaves tau as it is.
+  Point<T> change = complete(partial, tau_direction_ ? partial.gap : wanted.tau, 0, &no_dual_variable);
+  effect = equations(change);
+  if (!tau_direction_) return change;
+  const T length = (wanted.tau - effect.tau) / tau_direction_->second.tau;
+  change.add(length, tau_direction_->first);
+  effect.add(length, tau_direction_->second);
+  return change;
+}
+
+template <class T>
+void Directions<T>::refine_tau_direction() {
+  const Point<T> zero = embedding_.zero_point();
+  Point<T> direction = complete({zero.x, zero.y, zero.u}, tau_pivot_, 0, &zero.dual_variable);
+  fixed_tau_ = true;
+  refine(direction, embedding_.zero_residual(), T(kTauDirectionError) * abs(tau_pivot_));
+  fixed_tau_ = false;
+  Residual<T> effect = equations(direction);
+  if (effect.tau != 0) tau_direction_.emplace(std::move(direction), std::move(effect));
+}
+
+template <class T>
+void Directions<T>::refine(Point<T>& direction, const Residual<T>& linear, T allowance) {
+  const auto error = [&](const Point<T>& own) {
+    Residual<T> result = linear;
+    result.add(-1, equations(own));
+    return result;
+  };
   // The equations of the cones hold by construction, so all error shows in E.
   Residual<T> missing = error(direction);
   T size = norm(missing);
@@ -180,13 +216,10 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
       direction.u.segment(span.row, span.rows) -= missing.z.segment(span.row, span.rows);
       missing.z.segment(span.row, span.rows).setZero();
     }
-    const Vector<T> no_rows = Vector<T>::Zero(missing.z.size());
-    const Vector<T> no_dual_variable = Vector<T>::Zero(side.dual_variable.size());
-    Point<T> change = complete(solve_at_fixed_tau(missing, no_rows, no_rows, allowance / 2), missing.tau, 0,
-                               &no_dual_variable);
+    Residual<T> effect;
+    Point<T> change = correction(missing, allowance / 2, effect);
     // Near the end the factors are wrong in a few directions, where plain refinement would stall. The best
     // combination of the corrections, as in the method of generalized conjugate residuals, does not.
-    Residual<T> effect = equations(change);
     for (const auto& [earlier, its_effect] : corrections) {
       const T overlap = residual_product(effect, its_effect) / residual_product(its_effect, its_effect);
       change.add(-overlap, earlier);
@@ -198,9 +231,15 @@ Point<T> Directions<T>::solve(const RightSide<T>& side, T allowance) {
     missing = error(refined);
     const T before = std::exchange(size, norm(missing));
     if (size < before) direction = std::move(refined);
-    if (!(size < kRefinementGain * before)) break;
+    if (size > allowance && size > kSlowRefinement * before && !fixed_tau_ && !tau_direction_ &&
+        !backend_.is_iterative()) {
+      refine_tau_direction();
+      missing = error(direction);
+      size = norm(missing);
+    } else if (!(size < kRefinementGain * before)) {
+      break;
+    }
   }
-  return direction;
 }
 
 LISSOS_INSTANTIATE(Directions);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "solver/ipm/embedding.hpp"
 #include "solver/ipm/newton.hpp"
 
@@ -61,6 +63,10 @@ class Directions {
   /// Adds the multiple of the direction of tau that satisfies the last two equations. A null `dual_variable`
   /// leaves the direction's dual variables and v empty.
   Point<T> complete(const Partial& partial, T linear_tau, T kappa_side, const Vector<T>* dual_variable) const;
+  /// A direction with this E, and a right side of 0 in the other equations. `effect` gets the E that it has.
+  Point<T> correction(const Residual<T>& wanted, T allowance, Residual<T>& effect);
+  void refine(Point<T>& direction, const Residual<T>& linear, T allowance);
+  void refine_tau_direction();
 
   const Embedding<T>& embedding_;
   NewtonBackend<T>& backend_;
@@ -75,6 +81,8 @@ class Directions {
   /// iterate plus this. Solving for it directly would mean cancelling terms of size 1 / mu.
   Partial difference_;
   T tau_pivot_ = 0;
+  /// That direction itself, refined, with its E. It is formed once refinement needs it.
+  std::optional<std::pair<Point<T>, Residual<T>>> tau_direction_;
   bool fixed_tau_ = false;
 };
 

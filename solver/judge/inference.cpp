@@ -23,7 +23,9 @@ Facts optimum_on_face(const Facts& face, const Facts& whole, double tolerance) {
   Facts point = face.through(Fidelity::inner).only_verified();
   const Facts::Level& bound = whole.bound();
   if (bound.support == Support::none) return point;
-  Facts tight = Notary::bound(bound.support, bound.value, bound.unit / kTestedGapFactor);
+  // Where the whole program's solution has run away, only the face's knows the objective's size.
+  Facts tight =
+      Notary::bound(bound.support, bound.value, std::max(bound.unit, face.bound().unit) / kTestedGapFactor);
   if (bound.support == Support::verified && tight.add(point).meet(tolerance)) return tight;
   Facts loose = Notary::bound(Support::tested, bound.value, bound.unit);
   return loose.add(point).meet(tolerance) ? loose : point;

@@ -97,7 +97,9 @@ class FrameSolve {
     if (best_.x.size() == 0) throw Error(Fault::too_large, "the method cannot start in the frame");
     if (!is_verified_ && (best_.outcome != Outcome::optimal || outcome == Outcome::stopped))
       best_.outcome = outcome;
-    if (!is_verified_ && best_.outcome == Outcome::optimal) judge_.weigh(with_interior_slack(best_));
+    // A false solution shows in frames that cannot go on from it.
+    if (!is_verified_ && best_.outcome == Outcome::optimal && is_deep_)
+      judge_.weigh(with_interior_slack(best_));
     best_.iterations = iterations_;
     return std::move(best_);
   }
@@ -224,8 +226,10 @@ class FrameSolve {
     if (is_verified && judge_.judgement().gap <= Judge<Wide>::kGapFactor * settings_.tolerance) return true;
     if (ray) return ++rays_ == kMostRays;
     const bool is_enough =
-        deepenings_ >= kFewDeepenings && (judge_.judgement().dual || plan_.seconds() > kShortSeconds);
-    if (is_enough || deepenings_ == std::ssize(kDeepeningFactors)) return true;
+        deepenings_ >= kFewDeepenings && (judge_.judgement().dual || plan_.seconds() > kShortSeconds ||
+                                          iterations_ > settings_.max_iterations);
+    is_deep_ = is_enough || deepenings_ == std::ssize(kDeepeningFactors);
+    if (is_deep_) return true;
     target_ = gap / (is_verified ? kClosingFactor : kDeepeningFactors[deepenings_]);
     ++deepenings_;
     return false;
@@ -242,6 +246,8 @@ class FrameSolve {
   /// The gap at which the next solution is judged, if its frame lasts that long.
   double target_;
   int deepenings_ = 0;
+  /// Whether an unverified solution was followed as far as it is worth.
+  bool is_deep_ = false;
   /// What the earlier frames have left of the residuals. Without an objective it stands for the gap.
   double residual_share_ = 1;
   int rays_ = 0;

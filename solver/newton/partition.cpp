@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "cones/second_order.hpp"
 #include "interp/base/limits.hpp"
 #include "solver/newton/cone_block.hpp"
 #include "solver/newton/core_system.hpp"
@@ -13,8 +14,6 @@
 namespace lissos {
 namespace {
 
-// A smaller cone is factored even if it has an inverse: that is as fast, and backward stable.
-constexpr Index kLeastInvertedCone = 64;
 // A group of at most this many variables is a dense block whatever its pattern.
 constexpr Index kSmallGroup = 32;
 // A row or column with more entries than this fills a part of the system that is worth keeping sparse,
@@ -47,6 +46,32 @@ IndexLists column_lists(const SparseMatrix<T>& matrix) {
 void sort_distinct(std::vector<Index>& items) {
   std::ranges::sort(items);
   items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+/// Of these second-order cones, those that are worth splitting.
+std::vector<Index> cones_to_split(const ProblemPattern& pattern, const std::vector<Index>& candidates) {
+  std::vector<std::pair<Index, Index>> by_variables;
+  for (const Index k : candidates) {
+    std::vector<Index> variables;
+    double entries = 0;
+    for (Index row = pattern.spans[k].row; row < pattern.spans[k].row + pattern.spans[k].rows; ++row) {
+      variables.insert(variables.end(), pattern.g_rows[row].begin(), pattern.g_rows[row].end());
+      // A long row is lifted.
+      entries += length(pattern.g_rows[row]) * std::min(length(pattern.g_rows[row]), kLongLine);
+    }
+    sort_distinct(variables);
+    if (length(variables) > kLongLine && kTypicalFill * entries < pow(length(variables), 2))
+      by_variables.emplace_back(length(variables), k);
+  }
+  // Each one adds two solves of the whole system to a factorization, and two dense columns.
+  std::ranges::sort(by_variables, std::greater());
+  std::vector<Index> split;
+  for (const auto& [variables, k] : by_variables) {
+    const double columns = 2.0 * (length(split) + 1);
+    if (columns * columns * static_cast<double>(pattern.variables) < pow(variables, 3) / 3)
+      split.push_back(k);
+  }
+  return split;
 }
 
 class Partitioner {
@@ -91,7 +116,7 @@ class Partitioner {
     for (Index k = 0; k < length(p_.spans); ++k) {
       const Indices variables = cone_variables_[k];
       const Index size = p_.spans[k].rows;
-      bool fits = p_.invertible[k] && size >= kLeastInvertedCone && length(variables) == size &&
+      bool fits = p_.invertible[k] && size >= Partition::kLeastInvertedCone && length(variables) == size &&
                   2 * touches[k] <= size;
       for (Index i = 0; i < size && fits; ++i) {
         fits = p_.g_rows[p_.spans[k].row + i].size() == 1 && cones_of[variables[i]].size() == 1;
@@ -227,7 +252,10 @@ Partition Partition::of(const ConicProblem<T>& problem) {
                          {},
                          column_lists(problem.g).transposed(problem.g.rows()),
                          column_lists(problem.a)};
+  std::vector<Index> second_order;
   for (const auto& [cone, dual] : problem.cones) {
+    if (!dual && cone->dimension() > 2 && dynamic_cast<const SecondOrderCone<T>*>(cone.get()) != nullptr)
+      second_order.push_back(length(pattern.separable));
     pattern.separable.push_back(cone->separable());
     pattern.invertible.push_back(dual || cone->closed_form());
   }
@@ -243,6 +271,8 @@ Partition Partition::of(const ConicProblem<T>& problem) {
   Partition result;
   result.rows = problem.b.size();
   result.sparse = !std::is_same_v<T, Wide>;
+  if (result.sparse) result.split = cones_to_split(pattern, second_order);
+  for (const Index k : result.split) pattern.separable[k] = true;
   const Partitioner partitioner(pattern, result);
   IndexLists cliques;
   for (const Index term : result.rest.terms) {
@@ -284,6 +314,9 @@ double Partition::entries() const {
   const double whole = core.order * core.order;
   double sum = sparse ? std::min(whole, kTypicalFill * (core.entries + core.order)) : whole;
   sum += 2 * core.largest_clique * core.largest_clique;
+  double order = core.order;
+  for (const Group& block : blocks) order += length(block.variables);
+  sum += 4 * order * length(split);
   for (const Group& block : blocks) {
     if (!block.inverted)
       sum += 1.0 * length(block.variables) * (length(block.variables) + length(block.rows));

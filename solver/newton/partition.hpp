@@ -13,10 +13,16 @@ namespace lissos {
 ///
 /// A row g of a separable cone that would spoil this structure is lifted: in place of its term w g g^T, it
 /// joins the rows of A, with -1 / w on the diagonal of the system.
+///
+/// A long second-order cone on short rows is split: its W is a multiple of the identity, which makes a term
+/// of each row, and two outer products, which are no terms at all.
 struct Partition {
+  /// A smaller cone is factored even if it has an inverse: that is as fast, and backward stable.
+  static constexpr Index kLeastInvertedCone = 64;
+
   struct Term {
     Index cone;
-    Index row;  ///< of G, for a separable cone; else -1
+    Index row;  ///< of G, for a separable or a split cone; else -1
   };
 
   struct Group {
@@ -38,6 +44,7 @@ struct Partition {
   std::vector<Term> terms;
   IndexLists term_variables;
   std::vector<Index> lifted;  ///< rows of G
+  std::vector<Index> split;   ///< cones
   std::vector<Group> blocks;
   Group rest;
   /// Whether what is left after eliminating the blocks can be factored as a sparse matrix.

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cfloat>
 
+#include "cones/second_order.hpp"
 #include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 
@@ -263,6 +264,23 @@ bool SparseNewton<T>::assemble_core() {
 }
 
 template <class T>
+Matrix<T> SparseNewton<T>::split_cones() {
+  const Index order = rows_.cols() + partition_.rows - length(partition_.lifted);
+  Matrix<T> columns = Matrix<T>::Zero(order, 2 * length(partition_.split));
+  for (Index column = 0; const Index k : partition_.split) {
+    const auto hessian = SecondOrderHessian<T>::of(*barriers_[k]);
+    weights_.segment(spans_[k].row, spans_[k].rows).setConstant(mu_ * hessian.diagonal);
+    const T root = sqrt(mu_);
+    for_each_entry(cones_[k].g(), [&](Index i, Index j, T value) {
+      columns(cones_[k].columns()[j], column) += root * value * hessian.added[i];
+      columns(cones_[k].columns()[j], column + 1) += root * value * hessian.removed[i];
+    });
+    column += 2;
+  }
+  return columns;
+}
+
+template <class T>
 bool SparseNewton<T>::factor(Barriers<T> barriers, T mu) {
   barriers_ = barriers;
   mu_ = mu;
@@ -270,13 +288,20 @@ bool SparseNewton<T>::factor(Barriers<T> barriers, T mu) {
     if (!barriers[k]->cone().separable()) continue;
     weights_.segment(spans_[k].row, spans_[k].rows) = cones_[k].diagonal_weights(*barriers[k], mu);
   }
+  Matrix<T> columns = split_cones();
   std::atomic<bool> sound = true;
   for_each_block([&](Index k) {
     if (!factor_block(blocks_[k])) sound = false;
   });
   if (!sound) return false;
   if (!core_) plan_core();
-  return assemble_core() && (border_ ? border_->factor(*core_) : core_->factor());
+  if (!assemble_core() || !(border_ ? border_->factor(*core_) : core_->factor())) return false;
+  if (partition_.split.empty()) return true;
+  Vector<T> signs(columns.cols());
+  for (Index j = 0; j < signs.size(); ++j) signs[j] = j % 2 == 0 ? 1 : -1;
+  return update_.factor(std::move(columns), std::move(signs), [this](VectorOut<T> both) {
+    solve_terms(both.head(rows_.cols()), both.tail(both.size() - rows_.cols()));
+  });
 }
 
 template <class T>
@@ -288,6 +313,18 @@ void SparseNewton<T>::restart() {
 
 template <class T>
 void SparseNewton<T>::solve(VectorOut<T> x, VectorOut<T> y, T /*allowance*/) {
+  solve_terms(x, y);
+  if (partition_.split.empty()) return;
+  Vector<T> both(x.size() + y.size());
+  both.head(x.size()) = x;
+  both.tail(y.size()) = y;
+  update_.correct(both);
+  x = both.head(x.size());
+  y = both.tail(y.size());
+}
+
+template <class T>
+void SparseNewton<T>::solve_terms(VectorOut<T> x, VectorOut<T> y) {
   Vector<T> side = Vector<T>::Zero(partition_.rows);
   side.head(y.size()) = y;
   Vector<T> multipliers = side;

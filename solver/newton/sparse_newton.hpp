@@ -5,6 +5,7 @@
 #include "solver/ipm/newton.hpp"
 #include "solver/newton/border.hpp"
 #include "solver/newton/cone_block.hpp"
+#include "solver/newton/low_rank_update.hpp"
 #include "solver/newton/partition.hpp"
 
 namespace lissos {
@@ -15,7 +16,8 @@ namespace lissos {
 ///     [ A_rest   -S       ],   S = sum over the blocks of A_b M_b^-1 A_b^T,
 ///
 /// which a CoreSystem factors, with a Border if S is 0 and there are few rows. Free variables are part of the
-/// rest, and so is a block that the first factorization finds singular.
+/// rest, and so is a block that the first factorization finds singular. The outer products of split cones
+/// come last, as a LowRankUpdate.
 template <class T>
 class SparseNewton final : public NewtonBackend<T> {
  public:
@@ -56,6 +58,11 @@ class SparseNewton final : public NewtonBackend<T> {
   /// Piece k of the core is block k's part of S or, after the blocks, one of the rest's terms.
   bool compute_piece(Index k, Matrix<T>& piece) const;
   bool assemble_core();
+  /// Sets the weights of the split cones' rows. Returns the vectors of their outer products, with the added
+  /// and the removed one of each in turn.
+  Matrix<T> split_cones();
+  /// Solves without those products.
+  void solve_terms(VectorOut<T> x, VectorOut<T> y);
   /// Solves with the lifted rows as part of A.
   void eliminate(VectorOut<T> x, VectorOut<T> y);
   void for_each_block(const std::function<void(Index)>& body) const;
@@ -75,10 +82,12 @@ class SparseNewton final : public NewtonBackend<T> {
   std::optional<CoreSystem<T>> core_;
   /// If present, it has the rows, and the core only the rest.
   std::optional<Border<T>> border_;
+  /// On x and then y.
+  LowRankUpdate<T> update_;
 
   Barriers<T> barriers_;
   T mu_ = 0;
-  /// The diagonal of W, on the rows of separable cones.
+  /// The diagonal of W, on the rows of separable and split cones.
   Vector<T> weights_;
 };
 

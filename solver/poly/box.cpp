@@ -26,8 +26,10 @@ Box inverse_box(const Box& box) {
 }
 
 Polynomial Rescaler::operator()(const Polynomial& p) {
-  if (std::ranges::all_of(p.variables(), [this](int i) { return box_[i].is_unit(); }))
-    return in_family(p, family_);
+  const auto stays = [this](const auto& term) {
+    return std::ranges::all_of(term.first, [this](Factor factor) { return box_[factor.variable].is_unit(); });
+  };
+  if (std::ranges::all_of(p.terms(), stays)) return in_family(p, family_);
   if (const std::optional<int> only = dense_variable(p))
     return composed(p, *only, box_[*only].center, box_[*only].radius, family_);
   return replace_factors(p, family_, [&](Factor factor) { return image(p.family(), factor); });

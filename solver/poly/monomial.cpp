@@ -8,7 +8,6 @@
 #include "interp/base/multi_index.hpp"
 
 namespace lissos {
-namespace {
 
 void multiply(const Monomial& a, const Monomial& b, Monomial& merged) {
   poll_limits();
@@ -21,8 +20,6 @@ void multiply(const Monomial& a, const Monomial& b, Monomial& merged) {
   }
   merged.insert(merged.end(), j, b.end());
 }
-
-}  // namespace
 
 std::size_t MonomialHash::operator()(const Monomial& monomial) const {
   return std::hash<std::string_view>()(

@@ -39,6 +39,8 @@ Monomial renumber(Monomial monomial, std::span<const int> variables);
 Monomial embedded(Monomial monomial, std::span<const int> variables);
 /// Adds the powers.
 Monomial operator*(const Monomial& a, const Monomial& b);
+/// The same into a monomial whose storage is used again.
+void multiply(const Monomial& a, const Monomial& b, Monomial& merged);
 bool divides(const Monomial& divisor, const Monomial& monomial);
 /// Subtracts the powers of a monomial that divides it.
 Monomial operator/(Monomial monomial, const Monomial& divisor);

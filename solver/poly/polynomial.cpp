@@ -51,6 +51,20 @@ void add_product(Integer& sum, const Integer& factor, const Integer& other) {
   mpz_addmul(sum.backend().data(), factor.backend().data(), other.backend().data());
 }
 
+/// Returns `product`, whose storage is used again.
+const Rational& product_in(Rational& product, const Rational& a, const Rational& b) {
+  mpq_mul(product.backend().data(), a.backend().data(), b.backend().data());
+  return product;
+}
+
+/// The binary logarithm of a positive power of two. Nothing for any other number.
+std::optional<long> binary_exponent(const Rational& value) {
+  mpq_srcptr raw = value.backend().data();
+  if (value.sign() <= 0 || mpz_popcount(mpq_numref(raw)) != 1 || mpz_popcount(mpq_denref(raw)) != 1)
+    return std::nullopt;
+  return static_cast<long>(mpz_scan1(mpq_numref(raw), 0)) - static_cast<long>(mpz_scan1(mpq_denref(raw), 0));
+}
+
 /// Terms that agree in their first factors are neighbours in the map, so each factor is expanded once for
 /// all of them, as in Horner's rule.
 class FactorReplacer {
@@ -75,7 +89,7 @@ class FactorReplacer {
         for (const auto& [tail, coefficient] : rest.terms()) {
           term.assign(k > 0 ? 1 : 0, {factor.variable, k});
           term.insert(term.end(), tail.begin(), tail.end());
-          weight == 1 ? sum.add_term(term, coefficient) : sum.add_term(term, weight * coefficient);
+          sum.add_term(term, weight == 1 ? coefficient : product_in(product_, weight, coefficient));
         }
       }
       first = end;
@@ -87,6 +101,7 @@ class FactorReplacer {
   Family family_;
   const std::function<Univariate(Factor)>& image_;
   std::map<Factor, Univariate> images_;
+  Rational product_;
 };
 
 /// Applies a linear map of one variable's basis polynomials, given for each power from 0 on.
@@ -127,24 +142,47 @@ int Polynomial::degree() const {
 std::vector<int> Polynomial::variables() const {
   std::vector<int> found;
   for (const auto& term : terms_) {
-    for (const Factor factor : term.first) found.push_back(factor.variable);
+    for (const Factor factor : term.first) {
+      const auto place = std::ranges::lower_bound(found, factor.variable);
+      if (place == found.end() || *place != factor.variable) found.insert(place, factor.variable);
+    }
   }
-  std::ranges::sort(found);
-  found.erase(std::unique(found.begin(), found.end()), found.end());
   return found;
 }
 
 Rational Polynomial::largest_coefficient() const {
-  Rational largest = 0;
-  for (const auto& term : terms_) largest = std::max(largest, abs(term.second));
-  return largest;
+  // An exact comparison multiplies long numbers, so it decides only what rounded ones leave open.
+  const Rational* largest = nullptr;
+  long double rough = 0;
+  for (const auto& term : terms_) {
+    const long double size = std::abs(approximate(term.second));
+    if (largest != nullptr && (size < rough / 2 || (size <= 2 * rough && abs(term.second) <= abs(*largest))))
+      continue;
+    largest = &term.second;
+    rough = size;
+  }
+  return largest != nullptr ? abs(*largest) : Rational(0);
+}
+
+template <class Number>
+void Polynomial::insert(const Monomial& monomial, Number&& coefficient) {
+  poll_limits();
+  if (coefficient.is_zero()) return;
+  const bool is_last = terms_.empty() || terms_.rbegin()->first < monomial;
+  const auto place = is_last ? terms_.end() : terms_.lower_bound(monomial);
+  if (is_last || place->first != monomial) {
+    terms_.emplace_hint(place, monomial, std::forward<Number>(coefficient));
+  } else if ((place->second += coefficient).is_zero()) {
+    terms_.erase(place);
+  }
 }
 
 void Polynomial::add_term(const Monomial& monomial, const Rational& coefficient) {
-  poll_limits();
-  if (coefficient.is_zero()) return;
-  const auto [term, is_new] = terms_.try_emplace(monomial, coefficient);
-  if (!is_new && (term->second += coefficient).is_zero()) terms_.erase(term);
+  insert(monomial, coefficient);
+}
+
+void Polynomial::add_term(const Monomial& monomial, Rational&& coefficient) {
+  insert(monomial, std::move(coefficient));
 }
 
 void Polynomial::add(const Rational& factor, const Polynomial& other) {
@@ -157,14 +195,21 @@ void Polynomial::add(const Rational& factor, const Polynomial& other) {
       *this = in_family(*this, Family::chebyshev);
     }
   }
-  for (const auto& [monomial, coefficient] : other.terms_) add_term(monomial, factor * coefficient);
+  const bool is_plain = factor == 1;
+  Rational product;
+  for (const auto& [monomial, coefficient] : other.terms_)
+    add_term(monomial, is_plain ? coefficient : product_in(product, factor, coefficient));
 }
 
 Polynomial& Polynomial::operator*=(const Rational& factor) {
   if (factor.is_zero()) terms_.clear();
+  const std::optional<long> shift = binary_exponent(factor);
+  if (shift == 0) return *this;
   for (auto& term : terms_) {
     poll_limits();
-    term.second *= factor;
+    mpq_ptr value = term.second.backend().data();
+    if (shift) (*shift > 0 ? mpq_mul_2exp : mpq_div_2exp)(value, value, std::abs(*shift));
+    if (!shift) term.second *= factor;
   }
   return *this;
 }
@@ -189,10 +234,18 @@ Polynomial operator*(const Polynomial& a, const Polynomial& b) {
   if (b.is_constant()) return b.coefficient({}) * a;
   if (a.family() != b.family()) return in_family(a, Family::chebyshev) * in_family(b, Family::chebyshev);
   Polynomial product(a.family());
+  Monomial merged;
+  Rational share;
   for (const auto& [left, x] : a.terms()) {
     for (const auto& [right, y] : b.terms()) {
+      multiply(left, right, merged);
+      product_in(share, x, y);
+      if (a.family() == Family::monomial || merged.size() == left.size() + right.size()) {
+        product.add_term(merged, share);
+        continue;
+      }
       const std::vector<Monomial> terms = product_terms(a.family(), left, right);
-      const Rational share = terms.size() == 1 ? x * y : x * y / terms.size();
+      share /= terms.size();
       for (const Monomial& term : terms) product.add_term(term, share);
     }
   }
@@ -214,6 +267,10 @@ Polynomial in_family(const Polynomial& p, Family family) {
   return replace_factors(p, family, [convert](Factor factor) { return convert(factor.power); });
 }
 
+Polynomial in_family(Polynomial&& p, Family family) {
+  return p.family() == family ? std::move(p) : in_family(p, family);
+}
+
 Polynomial substitute(const Polynomial& p, const std::function<Polynomial(int)>& image) {
   std::map<int, std::vector<Polynomial>> powers;
   Polynomial sum;
@@ -232,6 +289,7 @@ Polynomial substitute(const Polynomial& p, const std::function<Polynomial(int)>&
 }
 
 Polynomial renumber(const Polynomial& p, std::span<const int> variables) {
+  if (variables.empty() || variables.back() + 1 == std::ssize(variables)) return p;
   Polynomial result(p.family());
   for (const auto& [monomial, coefficient] : p.terms())
     result.add_term(renumber(monomial, variables), coefficient);

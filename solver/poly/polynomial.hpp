@@ -33,12 +33,17 @@ class Polynomial {
   std::vector<int> variables() const;
   Rational largest_coefficient() const;
 
+  /// Terms that come in ascending order take no search.
   void add_term(const Monomial& monomial, const Rational& coefficient);
+  void add_term(const Monomial& monomial, Rational&& coefficient);
   /// this += factor * other
   void add(const Rational& factor, const Polynomial& other);
   Polynomial& operator*=(const Rational& factor);
 
  private:
+  template <class Number>
+  void insert(const Monomial& monomial, Number&& coefficient);
+
   Family family_;
   Terms terms_;
 };
@@ -61,6 +66,7 @@ Polynomial replace_factors(const Polynomial& p, Family family,
 inline constexpr int kHighestConvertedDegree = 40;
 
 Polynomial in_family(const Polynomial& p, Family family);
+Polynomial in_family(Polynomial&& p, Family family);
 /// Replaces variable i by image(i).
 Polynomial substitute(const Polynomial& p, const std::function<Polynomial(int)>& image);
 /// Gives each variable its position in `variables`, which is ascending and holds all that occur.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include "solver/reduce/conic/far_bounds.hpp"
+#include "solver/reduce/conic/stretched_cones.hpp"
 #include "solver/run/first_version.hpp"
 #include "solver/run/loop.hpp"
 
@@ -65,22 +66,37 @@ ConicResult ConicSession::solve_as_given(const ConicData& data, const Options& o
   stated.degrees = {};
   History history(Question::optimum, options);
   std::vector<ConicResult> results;
+  // The cones as they are solved, and as the last attempt would have them.
+  StretchedCones cones(data), fitted(data);
   make_attempts(ConicPlanner(data, stated), history, run, [&](const Step& step) {
-    if (step.purpose == Purpose::refit) forget();
+    if (step.purpose == Purpose::refit) {
+      forget();
+      cones = fitted;
+    }
+    const std::optional<ConicData> stretched =
+        cones.is_identity() ? std::nullopt : std::optional(cones.stretched());
+    const ConicData& form = stretched ? *stretched : data;
     Candidate candidate;
     // A scaling that was made for other vectors may suit these badly.
     if (history.series.empty() && set_up_) candidate.refit.emplace();
     const auto solve_with = [&](auto& set_up) {
-      candidate.result.plan.cost.flops = set_up.flops(data);
-      return set_up.solve(data, step.plan, {options.warm_start, may_use_faces}, run, candidate);
+      candidate.result.plan.cost.flops = set_up.flops(form);
+      return set_up.solve(form, step.plan, {options.warm_start, may_use_faces}, run, candidate);
     };
-    if (step.plan.scalar.is_double() && !set_up_) set_up_ = std::make_unique<ConicSetUp<double>>(data, run);
-    results.push_back(step.plan.scalar.is_double() ? solve_with(*set_up_)
-                                                   : step.plan.scalar.run([&]<class T>(T) {
-                                                       ConicSetUp<T> own(data, run);
-                                                       return solve_with(own);
-                                                     }));
-    if (results.back().on_face) candidate.result.structure.used = {"facial reduction"};
+    const bool is_kept = step.plan.scalar.is_double() && !stretched;
+    if (is_kept && !set_up_) set_up_ = std::make_unique<ConicSetUp<double>>(data, run);
+    ConicResult& result =
+        results.emplace_back(is_kept ? solve_with(*set_up_) : step.plan.scalar.run([&]<class T>(T) {
+          ConicSetUp<T> own(form, run);
+          return solve_with(own);
+        }));
+    cones.lift(result.solution, result.spans);
+    fitted = cones;
+    if (!candidate.finding.is_conclusive() && result.has_point &&
+        result.solution.x.size() == data.variables && fitted.fit(result.solution.x))
+      candidate.refit = Refit{{}, true};
+    if (stretched) candidate.result.structure.used.emplace_back("stretched cones");
+    if (result.on_face) candidate.result.structure.used.emplace_back("facial reduction");
     return candidate;
   });
   if (results.empty()) throw Error(Fault::interrupted, history.obstacle);

@@ -59,6 +59,7 @@ def test_a_symbol_does_not_capture_a_constant_of_its_name(name, constant):
         (lambda: lissos.solve("variables x\nminimize x^2\0 - x"), "zero character"),
         (lambda: lissos.ConicProgram([1], np.ones((2, 2)), [1, 1], []), "shape"),
         (lambda: lissos.Oracle(2, 2).gradient(), "not at an interior point"),
+        (lambda: lissos.Oracle(2, 2, "toeplitz"), "for one variable, not 2"),
         (lambda: lissos.points(2**32 + 1, 1), "out of range"),
     ],
 )
@@ -87,7 +88,7 @@ def test_a_conic_program_solves_again_and_gives_rays():
     assert (ray.status, ray.x) == ("infeasible", None) and ray.z == pytest.approx([1, 1])
 
 
-@pytest.mark.parametrize("name", ["dct", "dense"])
+@pytest.mark.parametrize("name", ["dct", "dense", "auto"])
 def test_an_oracle_agrees_with_the_formulas_on_its_table(name):
     table, oracle = lissos.points(2, 1), lissos.Oracle(2, 1, name)
     assert table.weights @ table.coordinates[:, 0] ** 2 == pytest.approx(4 / 3)
@@ -99,6 +100,18 @@ def test_an_oracle_agrees_with_the_formulas_on_its_table(name):
     assert oracle.hessian() == pytest.approx(q**2)
     assert oracle.hessian_product(d) == pytest.approx(q**2 @ d)
     assert oracle.third_order(d) == pytest.approx((q * d @ q * d @ q).diagonal())
+
+
+@pytest.mark.parametrize(("name", "d"), [("toeplitz", 1), ("toeplitz", 30), ("auto", 5), ("auto", 60)])
+def test_the_oracles_of_one_variable_agree_with_the_dense_one(name, d):
+    oracle, dense = lissos.Oracle(1, d, name), lissos.Oracle(1, d, "dense")
+    p, direction = np.random.default_rng(d).uniform(1, 2, (2, 2 * d + 1))
+    assert oracle.move(oracle.interior_point()) and not oracle.move(-p)
+    assert oracle.move(p) and dense.move(p)
+    assert oracle.gradient() == pytest.approx(dense.gradient())
+    assert oracle.hessian() == pytest.approx(dense.hessian(), abs=1e-10)
+    assert oracle.hessian_product(direction) == pytest.approx(dense.hessian_product(direction))
+    assert oracle.third_order(direction) == pytest.approx(dense.third_order(direction))
 
 
 def test_other_threads_run_during_a_solve_and_ctrl_c_stops_it(ctrl_c):

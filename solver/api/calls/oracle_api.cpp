@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
 #include "cones/dual_sos.hpp"
+#include "cones/toeplitz_cone.hpp"
 #include "interp/base/multi_index.hpp"
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
+#include "interp/maps/toeplitz_map.hpp"
 #include "solver/api/calls/handle.hpp"
 #include "solver/relax/relaxation.hpp"
 #include "solver/run/costs/costs.hpp"
@@ -15,6 +17,15 @@ struct lissos_oracle {
 
 namespace lissos {
 namespace {
+
+OracleKind oracle_named(std::string_view name) {
+  for (const OracleKind kind : {OracleKind::automatic, OracleKind::dct, OracleKind::dense,
+                                OracleKind::coefficient, OracleKind::toeplitz}) {
+    if (name == oracle_name(kind)) return kind;
+  }
+  throw Error(Fault::argument,
+              fmt::format("the map is auto, dct, dense, coefficient or toeplitz, not '{}'", name));
+}
 
 const Cone<double>& oracle_cone(const lissos_oracle* oracle, std::size_t length) {
   const Cone<double>& cone = *required(oracle, "oracle")->cone;
@@ -59,23 +70,28 @@ using namespace lissos;
 int lissos_oracle_create(lissos_solver* solver, int n, int d, const char* map, lissos_oracle** oracle) {
   return guarded(solver, __func__, [&] {
     required(oracle, "oracle");
-    const std::string_view name = required(map, "map");
-    if (name != "dct" && name != "dense" && name != "coefficient")
-      throw Error(Fault::argument, fmt::format("the map is dct, dense or coefficient, not '{}'", name));
+    OracleKind kind = oracle_named(required(map, "map"));
     if (n < 1 || d < 1 || std::max(n, d) > 100000)
       throw Error(Fault::argument, "n and d must be from 1 to 100000");
-    const OracleKind kind = name == "dct"     ? OracleKind::dct
-                            : name == "dense" ? OracleKind::dense
-                                              : OracleKind::coefficient;
+    if (kind == OracleKind::toeplitz && n > 1)
+      throw Error(Fault::argument, fmt::format("the map toeplitz is for one variable, not {}", n));
     const std::vector<Part> parts(n, Part::whole);
     const LayoutSize size = layout_size({}, parts, d);
+    if (kind == OracleKind::automatic) {
+      kind = resolve_oracle(kind, size);
+      // What p holds must not depend on the choice.
+      if (kind == OracleKind::coefficient) kind = OracleKind::hybrid;
+    }
     run_limited(*solver, "making the oracle", [&](const Run& run) {
       run.require_memory(relaxation_cost({&size, 1}, 0, kind, sizeof(double)).bytes,
                          "the oracle with its Hessian");
       const Layout layout = make_layout({}, parts, d);
       const MapPointer<double> made =
           Spaces<double>::make(layout, kind, run.observer())->map(layout.squares[0], 1);
-      *oracle = new lissos_oracle{std::make_shared<DualSosCone<double>>(made), nullptr};
+      ConePointer<double> cone = std::make_shared<DualSosCone<double>>(made);
+      if (const auto* toeplitz = dynamic_cast<const ToeplitzMap*>(made.get()))
+        cone = std::make_shared<ToeplitzCone>(toeplitz->side(), toeplitz->transform());
+      *oracle = new lissos_oracle{std::move(cone), nullptr};
     });
   });
 }

@@ -92,7 +92,8 @@ Table provide_table(Run& run, const TableKey& key, bool recompute) {
                            ? fresh_search_bytes(n, d)
                            : node_selection_bytes(lissos_points_count(n, d), least_possible_size(n, d)),
                        n, d);
-  return {compute_table(cache, key, !recompute, observer), TableSource::computed};
+  return {compute_table(cache, key, recompute ? Resuming::no : Resuming::yes, observer),
+          TableSource::computed};
 }
 
 void factor_points(lissos_solver* solver, lissos_points& points) {
@@ -133,7 +134,7 @@ void visit_entry(const TableCache& cache, const TableKey& key, const Observer& o
   try {
     const auto record = cache.read(key);
     if (record && key.unfinished) {
-      info.size = parse_position_record(*record, info.n, info.d).size;
+      info.size = parse_position_record(*record, info.n, info.d, key.kind).size;
       info.source = "unfinished";
     } else if (record) {
       table = {parse_table_record(*record, info.n, info.d), TableSource::cache};

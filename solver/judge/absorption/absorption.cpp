@@ -111,15 +111,20 @@ void Absorption<T>::for_each_member(const Point<T>& point, Visit visit) const {
 }
 
 template <class T>
-std::optional<Point<T>> Absorption<T>::moved_inside(const Point<T>& candidate, LocalMetric<T>& metric,
-                                                    const Point<T>& inward) const {
-  Residual<T> residual = embedding_.residual(candidate);
+Point<T> Absorption<T>::corrected(Point<T> point, LocalMetric<T>& metric) const {
+  Residual<T> residual = embedding_.residual(point);
   if (side_ == ConicSide::primal) residual.x.setZero();
   if (side_ == ConicSide::dual) residual.y.setZero(), residual.z.setZero();
-  Point<T> corrected = candidate;
-  corrected.add(1, metric.correction(residual, T(kMoveError) * embedding_.complementarity(candidate)));
+  point.add(1, metric.correction(residual, T(kMoveError) * embedding_.complementarity(point)));
+  return point;
+}
+
+template <class T>
+std::optional<Point<T>> Absorption<T>::moved_inside(const Point<T>& candidate, LocalMetric<T>& metric,
+                                                    const Point<T>& inward) const {
+  const Point<T> feasible = corrected(candidate, metric);
   for (const double step : kInwardSteps) {
-    Point<T> moved = corrected;
+    Point<T> moved = feasible;
     moved.add(step, inward);
     if (has_room(moved, candidate, kRoomShare)) return moved;
   }

@@ -59,6 +59,8 @@ class Absorption {
   /// The precision of the exact problem, for a solve in T.
   static int exact_bits();
 
+  /// The point with the side's residual cancelled in this metric. It may have left the cones.
+  Point<T> corrected(Point<T> point, LocalMetric<T>& metric) const;
   /// Near an optimum the cones leave no room for the residual. This cancels it in the candidate's own
   /// `metric`, and moves along `inward` as little as keeps the side interior. Nothing if no short move does.
   std::optional<Point<T>> moved_inside(const Point<T>& candidate, LocalMetric<T>& metric,

@@ -23,9 +23,10 @@ constexpr double kWideJudgingInterval = 1e6;
 constexpr double kClosingInterval = 5;
 // The error of the central path's tangent may be this share of mu, since up to 256 times it are taken.
 constexpr double kTangentError = 1e-5;
-constexpr double kLongestInwardStep = 256;
 // A side that needs more room may spend this share of the accepted error on it.
-constexpr double kSpentGapShare = 0.25;
+constexpr double kSpentGapShare = 0.5;
+// Below this share of the accepted error, a shorter way inside gains nothing.
+constexpr double kLeastSpentGapShare = 1e-3;
 // Where no move along that direction absorbs the residual, the point takes a step toward the feasible centre
 // at so many times its mu, and tries again. The step must leave this share of each eigenvalue. Each round
 // costs a factorization.
@@ -87,22 +88,22 @@ Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
 
 template <class T>
 bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides,
-                           std::vector<std::optional<Moved>>& moved) {
+                           std::vector<Moved>& moved, const Finish& finish) {
   const T first_mu = embedding_.complementarity(point);
   for (int round = 0; round < (std::is_same_v<T, Wide> ? kMostWideCentringRounds : kMostCentringRounds);
        ++round) {
     LocalMetric<T> metric(embedding_, *backend_, point);
     if (!metric.is_factored()) break;
     const T mu = embedding_.complementarity(point);
-    const auto inward = std::make_shared<const Point<T>>(metric.inward(T(kTangentError) * mu));
+    const Point<T> inward = metric.inward(T(kTangentError) * mu);
     // The gap grows with mu.
     const double own_gap = gap * static_cast<double>(mu / first_mu);
     for (std::size_t k = 0; k < sides.size(); ++k) {
       if (moved[k]) continue;
-      if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, *inward))
-        moved[k] = Moved{*std::move(inside), inward, own_gap};
+      if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
+        moved[k] = finish(k, *std::move(inside));
     }
-    const bool all = std::ranges::all_of(moved, &std::optional<Moved>::has_value);
+    const bool all = std::ranges::all_of(moved, &Moved::has_value);
     if (all || !claims_.strict || own_gap > accepted_error_) return all;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
@@ -120,19 +121,29 @@ bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSi
 }
 
 template <class T>
-void Judge<T>::make_room(ConicSide side, Moved& moved) const {
-  for (double step = std::min(kLongestInwardStep, kSpentGapShare * accepted_error_ / moved.gap); step >= 1;
-       step /= 2) {
-    Point<T> further = moved.point;
-    further.add(step, *moved.inward);
-    if (!Absorption<T>(embedding_, exact_, side).has_room(further, moved.point, kCentringRoom)) continue;
-    moved.point = std::move(further);
-    return;
+typename Judge<T>::Moved Judge<T>::mixed_with(ConicSide side, const Point<T>& feasible,
+                                              const Point<T>& interior) const {
+  const ConicProblem<T>& p = embedding_.problem();
+  const auto objective = [&](const Point<T>& point) {
+    return Wide(side == ConicSide::primal ? p.c.dot(point.x)
+                                          : T(-p.b.dot(point.y) - p.h.dot(embedding_.multiplier(point))));
+  };
+  const Wide value = objective(feasible), rise = objective(interior) - value;
+  const auto spent = [&](double share) { return claims_.gap(value + share * rise, value) / accepted_error_; };
+  double share = 1;
+  while (spent(share) > kLeastSpentGapShare && share > kFinestError) share /= 2;
+  for (; share <= 1 && spent(share) <= kSpentGapShare; share *= 2) {
+    Point<T> mixed = feasible;
+    mixed.add(-share, feasible);
+    mixed.add(share, interior);
+    if (Absorption<T>(embedding_, exact_, side).has_room(mixed, interior, kCentringRoom * share))
+      return mixed;
   }
+  return std::nullopt;
 }
 
 template <class T>
-bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::optional<Moved>& moved,
+bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const Moved& moved,
                       const Snapshot& earlier, LocalMetric<T>* metric, Judgement& judgement) {
   const bool ray = is_ray(candidate.outcome);
   const Absorption<T> absorption(embedding_, exact_, side);
@@ -162,7 +173,7 @@ bool Judge<T>::verify(ConicSide side, const Solution<T>& candidate, const std::o
     return false;
   };
 
-  if (moved && holds(absorption.part_of(moved->point, equations), {})) return true;
+  if (moved && holds(absorption.part_of(*moved, equations), {})) return true;
   const SidePoint start = absorption.part_of(point, equations);
   CoordinateFace last;
   if (holds(start, last)) return true;
@@ -192,27 +203,44 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     return !ray && (side == ConicSide::primal ? !p.c.isZero(0) : !p.b.isZero(0) || !p.h.isZero(0));
   };
   const bool near_boundary = std::ranges::any_of(sides, has_objective);
-  std::vector<std::optional<Moved>> moved(sides.size());
-  if (near_boundary && !move_inside(point_of(candidate), candidate.progress.gap, sides, moved) &&
+  std::vector<Moved> moved(sides.size());
+  const Finish as_it_is = [](std::size_t, Point<T> inside) { return inside; };
+  if (near_boundary && !move_inside(point_of(candidate), candidate.progress.gap, sides, moved, as_it_is) &&
       !(claims_.strict && claims_.one_sided))
     return {Evidence::plausible, 0, {}, {}};
-  std::vector<bool> is_open(sides.size(), true);
-  // The rounding errors of a point that has moved may be larger than its room, and where solutions are not
-  // unique the first metric may be too ill conditioned. So such a point gets a second try, with more of both.
-  for (const bool is_second : {false, true}) {
-    const auto is_tried = [&](std::size_t k) { return is_open[k] && (!is_second || moved[k]); };
-    if (!is_tried(0) && !is_tried(sides.size() - 1)) break;
-    const Snapshot earlier =
-        earlier_than(std::max(is_second ? kSoundMetricMu / kEarlierMu : 0, candidate.progress.mu));
+
+  // Each try verifies what it can, and leaves the other sides with their equations solved in its metric.
+  std::vector<Point<T>> feasible;
+  const auto try_in = [&](const Snapshot& earlier) {
     LocalMetric<T> metric(embedding_, *backend_, earlier.point);
+    std::vector<ConicSide> open;
+    feasible.clear();
     for (std::size_t k = 0; k < sides.size(); ++k) {
-      if (!is_tried(k)) continue;
-      if (is_second) make_room(sides[k], *moved[k]);
-      is_open[k] = !verify(sides[k], candidate, moved[k], earlier, metric.is_factored() ? &metric : nullptr,
-                           judgement);
+      if (verify(sides[k], candidate, moved[k], earlier, metric.is_factored() ? &metric : nullptr, judgement))
+        continue;
+      open.push_back(sides[k]);
+      if (near_boundary && metric.is_factored())
+        feasible.push_back(
+            Absorption<T>(embedding_, exact_, sides[k]).corrected(point_of(candidate), metric));
     }
+    sides = std::move(open);
+  };
+  const double sounder_mu = std::max(kSoundMetricMu / kEarlierMu, candidate.progress.mu);
+  Snapshot earlier = earlier_than(candidate.progress.mu);
+  try_in(earlier);
+  if (near_boundary && !sides.empty() && feasible.empty()) try_in(earlier = earlier_than(sounder_mu));
+  // Where solutions are not unique, the candidate's own metric is too ill conditioned to move in. An earlier
+  // iterate's is not, and a small share of that iterate, once it is feasible, takes the candidate inside.
+  if (!feasible.empty() && claims_.gap) {
+    Point<T> start = embedding_.zero_point();
+    start.add(1 / earlier.point.tau, earlier.point);
+    moved.assign(sides.size(), std::nullopt);
+    move_inside(std::move(start), 0, sides, moved, [&](std::size_t k, const Point<T>& interior) {
+      return mixed_with(sides[k], feasible[k], interior);
+    });
+    if (std::ranges::any_of(moved, &Moved::has_value)) try_in(earlier_than(sounder_mu));
   }
-  const bool verified = std::ranges::count(is_open, true) == 0;
+  const bool verified = sides.empty();
   if (verified) {
     const Wide primal = judgement.primal ? judgement.primal->objective : Wide(p.c.dot(candidate.x));
     const Wide dual =

@@ -117,22 +117,21 @@ class Judge {
   Point<T> point_of(const Solution<T>& candidate) const;
   /// An iterate whose Newton matrix is far better conditioned than that of one with this mu.
   Snapshot earlier_than(double mu) const;
-  /// One side of a candidate after Absorption::moved_inside.
-  struct Moved {
-    Point<T> point;
-    std::shared_ptr<const Point<T>> inward;
-    /// What a step of 1 along that adds to the relative gap.
-    double gap;
-  };
-  /// Fills in `moved` for each side, from a point with this gap. False unless that succeeds for all.
-  bool move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides,
-                   std::vector<std::optional<Moved>>& moved);
-  /// Goes as much further inside as the accepted error allows.
-  void make_room(ConicSide side, Moved& moved) const;
+  /// A point of which one side is feasible and interior, as far as T can tell.
+  using Moved = std::optional<Point<T>>;
+  /// What becomes of side k of a point that has moved inside; nothing if it is of no use.
+  using Finish = std::function<Moved(std::size_t k, Point<T> inside)>;
+  /// Fills in what `moved` lacks, by Absorption::moved_inside and then `finish`, from a point with this gap.
+  /// False unless that succeeds for all sides.
+  bool move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides, std::vector<Moved>& moved,
+                   const Finish& finish);
+  /// A side whose equations hold, taken as little of the way to an interior point as gets it well inside.
+  /// Nothing if that adds too much to the gap.
+  Moved mixed_with(ConicSide side, const Point<T>& feasible, const Point<T>& interior) const;
   /// Verifies one side, from `moved` if that is given. Otherwise, or without a metric, raises the judgement's
   /// backward error.
-  bool verify(ConicSide side, const Solution<T>& candidate, const std::optional<Moved>& moved,
-              const Snapshot& earlier, LocalMetric<T>* metric, Judgement& judgement);
+  bool verify(ConicSide side, const Solution<T>& candidate, const Moved& moved, const Snapshot& earlier,
+              LocalMetric<T>* metric, Judgement& judgement);
 
   Embedding<T> embedding_;
   ExactProblem<T> exact_;

@@ -117,7 +117,7 @@ void LocalFrame::move(const Point<double>& iterate, bool recentred) {
                                                   map.side());
       const auto scaling = MatrixScaling<double>::of(moments, gram, nullptr, nullptr, false);
       if (!scaling) throw Error(Fault::too_large, "the iterate is too near the boundary for a frame");
-      const Matrix<double> factor = root_of(scaling->weight());
+      const Matrix<double> factor = root_of(scaling->weight().matrix());
       Blas<double>::sandwich(factor, Op::transposed, moments);
       own.common.emplace_back(moments / sqrt(mu));
       if (recentred) own.common.back().setIdentity();

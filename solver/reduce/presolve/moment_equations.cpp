@@ -58,7 +58,7 @@ std::vector<Index> dependent_in(const std::vector<std::vector<Residue>>& columns
 MomentEquations::MomentEquations(const ScaledProgram& program)
     : program_(program), rows_(program.cost.size()), places_(program.constraints.size()) {
   for (std::size_t j = 0; j < program.cost.size(); ++j) {
-    if (program.cost[j] != 0) rows_[j].emplace_back(0, -program.cost[j]);
+    if (program.cost[j] != 0) rows_[j].emplace_back(0, &program.cost[j]);
   }
   for (std::size_t k = 0; k < places_.size(); ++k) {
     const ScaledSos& sos = program.constraints[k];
@@ -74,7 +74,8 @@ MomentEquations::MomentEquations(const ScaledProgram& program)
   }
   for (const Affine& zero : program.zeros) {
     for (const auto& [unknown, p] : zero) {
-      if (unknown != kNoUnknown) rows_[unknown].emplace_back(columns_, p.coefficient({}));
+      if (unknown != kNoUnknown && !p.is_zero())
+        rows_[unknown].emplace_back(columns_, &p.terms().begin()->second);
     }
     ++columns_;
   }
@@ -85,7 +86,7 @@ void MomentEquations::add(Row& row, std::size_t piece, std::size_t entry, const 
   for (const auto& [term, value] : p.terms()) {
     const auto [place, is_new] = places_[piece][entry].try_emplace(term, columns_);
     if (is_new) ++columns_;
-    row.emplace_back(place->second, value);
+    row.emplace_back(place->second, &value);
   }
 }
 
@@ -101,7 +102,7 @@ Number MomentEquations::random() {
 void MomentEquations::factor() {
   Matrix<double> normals = Matrix<double>::Zero(columns_, rows());
   for (Index i = 0; i < rows(); ++i) {
-    for (const auto& [column, value] : rows_[i]) normals(column, i) = number_of<double>(value);
+    for (const auto& [column, value] : rows_[i]) normals(column, i) = number_of<double>(*value);
     normals.col(i).stableNormalize();
     if (i >= length(program_.cost)) normals.col(i) *= kMultiplePreference;
   }
@@ -133,7 +134,7 @@ bool MomentEquations::eliminate() {
   ModularEchelon echelon(columns_);
   for (const Index i : order_) {
     std::vector<Residue> row(columns_);
-    for (const auto& [column, value] : rows_[i]) row[column] = number_of<Residue>(value);
+    for (const auto& [column, value] : rows_[i]) row[column] = number_of<Residue>(*value);
     const ModularEchelon::Result result = echelon.add(std::move(row));
     // With t = 0 forced, the cost falls along a line, which is for the method to find.
     if (result == ModularEchelon::Result::unknown || echelon.last_pivot() == 0) return false;

@@ -32,7 +32,7 @@ class MomentEquations {
   std::vector<Index> redundant_rows(std::size_t piece, const Layout::Square& square);
 
  private:
-  using Row = std::vector<std::pair<Index, Rational>>;
+  using Row = std::vector<std::pair<Index, const Rational*>>;
   /// A solution, which is extended to the moments that no equation has as they are asked for.
   template <class Number>
   struct Sample {
@@ -53,7 +53,7 @@ class MomentEquations {
                                            const Layout::Square& square);
 
   const ScaledProgram& program_;
-  /// Column 0 is t's. The multiples' rows follow the unknowns'.
+  /// Column 0 is -t's. The multiples' rows follow the unknowns'.
   std::vector<Row> rows_;
   Index columns_ = 1;
   /// For each piece and entry, the columns of its terms.

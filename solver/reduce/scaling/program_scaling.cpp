@@ -8,6 +8,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/presolve/presolve.hpp"
 #include "solver/reduce/scaling/forced_zeros.hpp"
+#include "solver/reduce/scaling/rounded_rescaler.hpp"
 #include "solver/reduce/scaling/sign_symmetry.hpp"
 #include "solver/reduce/scaling/unknown_sizes.hpp"
 
@@ -61,6 +62,13 @@ bool gains_by_splitting(const std::vector<LocalRequirement>& requirements) {
          });
 }
 
+bool has_unknown_polynomials(const Statement& statement, const Symmetric<Affine>& p) {
+  return std::ranges::any_of(statement.unknowns, [&](const Unknown& unknown) {
+    return unknown.polynomial &&
+           std::ranges::any_of(p.entries, [&](const Affine& entry) { return involves(entry, unknown); });
+  });
+}
+
 Rational largest_part(const Affine& entry) {
   Rational largest = 0;
   for (const auto& part : entry) largest = std::max(largest, size_of(part.second));
@@ -101,8 +109,16 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
   std::vector<ScaledConstraints> domains;
   for (const ScaledRequirement& requirement : requirements) {
     Rescaler rescale(requirement.box, requirement.family(coordinates.family));
-    constraints.push_back(prepared.requirements[constraints.size()].p.mapped(
-        [&](const Affine& entry) { return mapped_parts(bases(entry), std::ref(rescale)); }));
+    const Symmetric<Affine>& p = prepared.requirements[constraints.size()].p;
+    // Proofs and exports need exact numbers. In an unknown polynomial's own basis, those stay short.
+    const bool may_round = structure.presolved && !has_unknown_polynomials(statement, p) &&
+                           requirement.family(coordinates.family) == Family::chebyshev;
+    const std::optional<RoundedRescaler> rounded =
+        may_round ? RoundedRescaler::of(requirement.box, 2 * requirement.order) : std::nullopt;
+    constraints.push_back(p.mapped([&](const Affine& entry) {
+      return rounded ? mapped_parts(entry, std::ref(*rounded))
+                     : mapped_parts(bases(entry), std::ref(rescale));
+    }));
     domains.push_back(scale_constraints(requirement.domain, rescale));
   }
   for (const Requirement& requirement : statement.requirements) {

@@ -104,16 +104,20 @@ class CliqueCover {
 std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover, Family family,
                                    const LayoutChoice& choice, const std::vector<Group>& groups = {}) {
   const bool hermitian = has_complex(request.parts);
-  const auto convert = [&](const Polynomial& p) { return hermitian ? p : in_family(p, family); };
+  const auto convert = [&](Polynomial p) {
+    return hermitian ? std::move(p) : in_family(std::move(p), family);
+  };
   for (Constraint& constraint : request.domain)
     constraint.g = (hermitian ? in_hermitian_form(constraint.g) : real_form(constraint.g)).mapped(convert);
-  const Symmetric<Affine> p = hermitian ? in_hermitian_form(std::move(request.p)) : real_form(request.p);
+  Symmetric<Affine> p = hermitian             ? in_hermitian_form(std::move(request.p))
+                        : request.p.hermitian ? real_form(request.p)
+                                              : std::move(request.p);
 
   std::vector<ScaledSos> pieces(cover.cliques.size());
   for (ScaledSos& piece : pieces) piece.p = {std::vector<Affine>(p.entries.size()), p.size, p.hermitian};
   for (std::size_t e = 0; e < p.entries.size(); ++e) {
-    for (const auto& [unknown, part] : p.entries[e]) {
-      Polynomial converted = convert(part);
+    for (auto& [unknown, part] : p.entries[e]) {
+      Polynomial converted = convert(std::move(part));
       if (pieces.size() == 1) {
         pieces[0].p.entries[e].emplace(unknown, std::move(converted));
         continue;

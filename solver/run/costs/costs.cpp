@@ -6,6 +6,7 @@
 #include "interp/base/multi_index.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/newton/border.hpp"
+#include "solver/newton/partition.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/structure/structure_report.hpp"
 
@@ -17,6 +18,8 @@ namespace {
 // many constraints, take about kHarder times the typical steps.
 constexpr double kProgramSteps = 100;
 constexpr double kHarder = 4;
+// The calls for one cone in one iteration, in flops.
+constexpr double kConeCalls = 2e6;
 // Up to this order a factor is square. A larger one has half as many columns as rows, which makes a step
 // cheaper by more than it adds steps.
 constexpr Index kLargestSquareFactor = 100;
@@ -56,6 +59,12 @@ Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleK
     const double table =
         size.basis * size.basis * std::min(std::exp2(std::min(size.variables, size.order)), 8.0) / 2;
     rows += size.multiples;
+    // A matrix without variables is eliminated by a formula, which leaves a system in the unknowns alone.
+    if (size.terms == 1 && !size.hermitian && size.entries >= Partition::kLeastInvertedCone) {
+      cost.bytes += scalar * (kDualVariableCopies + kSparseCopies * own_rows) * size.gram_entries;
+      cost.flops += own_rows * own_rows * order + (60 + 4 * own_rows) * size.cubed_sides;
+      continue;
+    }
     cost.bytes += scalar * (order * order + size.largest_cone * size.largest_cone +
                             kDualVariableCopies * size.gram_entries +
                             (oracle == OracleKind::coefficient ? 2 : kSparseCopies) * own_rows * order) +
@@ -77,8 +86,6 @@ Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleK
 Cost program_cost(const ScaledProgram& program, std::size_t scalar_bytes) {
   // A sparse factorization is taken to cost this many times its blocks' own.
   constexpr double kFill = 10;
-  // The calls for one cone in one iteration, in flops.
-  constexpr double kConeCalls = 2e6;
   // Mixed degrees take about twice the iterations. Each takes twice as long again, unless it has a Cholesky
   // factorization in double.
   constexpr double kMixedSlowness = 2;
@@ -204,9 +211,11 @@ Cost iterative_cost(const LayoutSize& size) {
   const double coarse = 4.0 * (size.variables + 1);
   const bool is_crowded = size.lower_squares > 1 || size.multiples > 2 * size.basis;
   const double steps = kTypicalSteps * pow(kHarder, size.order - 2 + (is_crowded ? 1 : 0));
-  return {sizeof(double) * (30 * size.gram_entries + (300 + 2 * coarse) * size.terms + 300 * size.multiples),
-          steps * (iterative_step_flops(size.basis, size.terms) + 1e4 * size.multiples) +
-              (60 + 3 * coarse) * size.cubed_sides + 2 * coarse * coarse * size.terms};
+  return {
+      sizeof(double) * (30 * size.gram_entries + (300 + 2 * coarse) * size.terms + 300 * size.multiples),
+      steps * (iterative_step_flops(size.basis, size.terms) + 1e4 * (size.multiples + size.lower_squares)) +
+          kConeCalls * size.lower_squares + (60 + 3 * coarse) * size.cubed_sides +
+          2 * coarse * coarse * size.terms};
 }
 
 Cost projected_cost(const ScaledProgram& program, Question question) {

@@ -7,6 +7,8 @@ namespace {
 
 // An attempt that would only confirm a plausible answer must take fewer seconds than this for each solve.
 constexpr double kSecondsForConfirmation = 0.5;
+// One that would only add digits to a verified answer must take fewer than this.
+constexpr double kSecondsForDigits = 0.1;
 // A frame may take longer, if it could also verify that the point is feasible.
 constexpr double kSecondsForFeasibility = 10;
 // A face takes a few solves.
@@ -47,6 +49,8 @@ class Remedies {
 
   const Attempt& last() const { return series_.attempts[last_]; }
 
+  bool keeps_to_double() const { return options_.precision == Precision::standard; }
+
   bool has_room() const {
     // Where only first-order steps fit, no remedy does.
     return series_.is_relaxation() && series_.attempts.back().obstacle.empty() &&
@@ -85,6 +89,7 @@ class Remedies {
     if (last().is_final() || (finding.evidence == Evidence::plausible && last().is_spared_confirmation()))
       return {};
     const bool has_stalled = finding.evidence == Evidence::none;
+    if (history_.question == Question::bound && keeps_to_double()) return {refit, frame};
     const bool has_met_gap = finding.is_conclusive() && finding.facts.point().support == Support::verified;
     // A frame has made up for any coordinates.
     if (last().plan.method == MethodId::moving_frame && !has_stalled)
@@ -119,8 +124,9 @@ class Remedies {
     const std::optional<Cost> cost = planner_.cost(step.plan, series_);
     if (!cost) return false;
     step.plan.cost = {cost->bytes, solves * cost->flops, solves * cost->call_flops};
-    return budget_.affords(step.plan, std::min(budget_.left_for_remedies(),
-                                               only_confirms ? solves * kSecondsForConfirmation : HUGE_VAL));
+    const double worth = last().is_verified() ? kSecondsForDigits : solves * kSecondsForConfirmation;
+    return budget_.affords(step.plan,
+                           std::min(budget_.left_for_remedies(), only_confirms ? worth : HUGE_VAL));
   }
 
   std::optional<Step> with_factorization() const {
@@ -133,8 +139,9 @@ class Remedies {
 
   std::optional<Step> in_frame() const {
     const bool has_moved = std::ranges::count(series_.attempts, Purpose::frame, &Attempt::purpose) > 0;
-    // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits.
-    const bool is_wanted = history_.question == Question::optimum;
+    // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits. So it
+    // takes a frame only for want of more digits.
+    const bool is_wanted = history_.question == Question::optimum || keeps_to_double();
     const MethodId method = last().plan.method;
     if (has_moved || !is_wanted || !options_.routes.moving_frame || !last().plan.scalar.is_double() ||
         (method != MethodId::direct && method != MethodId::conjugate_gradients))
@@ -196,11 +203,20 @@ class Remedies {
   std::optional<Step> on_face() const {
     const Finding& finding = last().finding;
     // A face is a guess, so only the whole program's moments can show that it has lost nothing.
-    if (series_.attempts.back().purpose == Purpose::face ||
-        finding.facts.point().support == Support::verified ||
+    if (last().purpose == Purpose::face || finding.facts.point().support == Support::verified ||
         (history_.has_objective && finding.evidence == Evidence::none))
       return std::nullopt;
     Step step = again(last_, Purpose::face, last().plan.scalar);
+    // After a frame, the search in plain double comes first if it has not been made: it is far cheaper.
+    const auto has_searched = [&](MethodId method) {
+      return std::ranges::any_of(series_.attempts, [&](const Attempt& own) {
+        return own.purpose == Purpose::face && own.plan.method == method &&
+               (own.follows == last_ || (method != last().plan.method && !history_.has_objective));
+      });
+    };
+    if (step.plan.method == MethodId::moving_frame && !has_searched(MethodId::direct))
+      step.plan.method = MethodId::direct;
+    if (has_searched(step.plan.method)) return std::nullopt;
     return is_afforded(step, kSolvesForFace, finding.is_conclusive()) ? std::optional(std::move(step))
                                                                       : std::nullopt;
   }
@@ -215,6 +231,7 @@ class Remedies {
   }
 
   std::optional<Step> more_digits() const {
+    if (keeps_to_double()) return std::nullopt;
     // A program's boxes that came from a failure, and led to no better result, are no place for more digits.
     const bool goes_back = history_.question == Question::optimum && refits() > 0 && series_.kept != last_;
     const Attempt& from = goes_back ? series_.answer() : last();

@@ -48,7 +48,7 @@ TEST_CASE("a computed table is cached, and a damaged one ignored with a warning"
   const TableCache cache = TableCache::standard();
   const TableKey key{3, 2, TableKind::minimal};
   CHECK_FALSE(stored_table(cache, key, scratch.observer));
-  const Lattice lattice = compute_table(cache, key, true, scratch.observer);
+  const Lattice lattice = compute_table(cache, key, Resuming::yes, scratch.observer);
   CHECK(stored_table(cache, key, scratch.observer).value_or(Table{}).lattice == lattice);
   CHECK(cache.keys() == std::vector{key});
   CHECK(scratch.warnings.empty());
@@ -85,7 +85,7 @@ TEST_CASE("a cache that cannot be written costs only a warning", "[interp]") {
   const TableCache cache = nowhere ? TableCache("") : TableCache::standard();
   CHECK(lattice_for(3, 2, scratch.observer).points() == 35);
   CHECK(scratch.warnings.empty());
-  CHECK(compute_table(cache, {3, 2}, true, scratch.observer).points() == 35);
+  CHECK(compute_table(cache, {3, 2}, Resuming::yes, scratch.observer).points() == 35);
   CHECK(scratch.warnings.size() == 1);
   CHECK(scratch.read("cache") == "a file");
 }
@@ -96,16 +96,54 @@ TEST_CASE("a minimal search goes on from its cached position", "[interp]") {
   const TableKey key{4, 2, TableKind::minimal};
   Observer impatient;
   impatient.stop_requested = [] { return true; };
-  CHECK_THROWS_WITH(compute_table(cache, key, true, impatient), "interrupted");
-  CHECK(stored_position(cache, 4, 2).size == 75);
+  CHECK_THROWS_WITH(compute_table(cache, key, Resuming::yes, impatient), "interrupted");
+  CHECK(stored_position(cache, key).size == 75);
 
   // Only a search that trusts this position misses the curve with r(1) = 7.
   const std::string later = position_record(4, 2, {75, {1, 8}});
   scratch.write("cache/minimal-n4-d2.search", later);
-  CHECK(compute_table(cache, key, true).frequencies[1] > 7);
+  CHECK(compute_table(cache, key, Resuming::yes).frequencies[1] > 7);
   CHECK(cache.keys() == std::vector{key});
   scratch.write("cache/minimal-n4-d2.search", later);
-  CHECK(compute_table(cache, key, false).frequencies[1] == 7);
+  CHECK(compute_table(cache, key, Resuming::no).frequencies[1] == 7);
+}
+
+TEST_CASE("a fast search that is stopped again and again ends with the table of one that is not",
+          "[interp]") {
+  const ScratchCache scratch;
+  const TableCache cache = TableCache::standard();
+  const TableKey key{3, 7};
+  int polls = 0;
+  Observer counting;
+  counting.stop_requested = [&] { return ++polls < 0; };
+  const Lattice whole = search_lattice(3, 7, counting);
+
+  // The first call is stopped in the choice of nodes, and each later one after a single block of it.
+  polls -= 3;
+  Observer impatient;
+  impatient.stop_requested = [&] { return --polls <= 0; };
+  CHECK_THROWS_WITH(compute_table(cache, key, Resuming::yes, impatient), "interrupted");
+  CHECK(stored_position(cache, key) == SearchPosition{whole.size, whole.frequencies});
+  const std::string kept = scratch.read("cache/fast-n3-d7.search");
+  std::optional<Lattice> resumed;
+  int calls = 0;
+  for (; !resumed && calls < 10; ++calls) {
+    try {
+      resumed = compute_table(cache, key, Resuming::yes, impatient);
+    } catch (const Error& error) {
+      CHECK(error.fault() == Fault::interrupted);
+    }
+  }
+  CHECK(calls > 1);
+  CHECK(resumed == whole);
+  CHECK(cache.keys() == std::vector{key});
+
+  std::string flipped = kept;
+  flipped[flipped.size() / 2] ^= 0x40;
+  for (const std::string& damaged : {flipped, kept.substr(0, kept.size() / 2), kept.substr(0, 20)}) {
+    scratch.write("cache/fast-n3-d7.search", damaged);
+    CHECK(compute_table(cache, key, Resuming::yes) == whole);
+  }
 }
 
 TEST_CASE("a reader sees only whole records while others write", "[interp]") {

@@ -1,6 +1,8 @@
 #include <boost/multiprecision/gmp.hpp>
 #include <catch2/catch.hpp>
 
+#include "tests/support/random.hpp"
+#include "tests/support/reductions.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 
@@ -73,6 +75,17 @@ TEST_CASE("minimizers have the digits of the precision that is asked for", "[pre
   const Decimal y = decimal_of(edge["minimizer_digits"][0]["y"]);
   CHECK(abs(5 * y * y - 4).convert_to<double>() < 10 * error);
   CHECK_FALSE(solve_pop("variables x\nminimize x^4/4 - 2*x").contains("minimizer_digits"));
+}
+
+TEST_CASE("a minimum on a box reaches the default tolerance of 256 bits", "[digits][slow]") {
+  Random random(GENERATE(1, 2, 3, 4));
+  const Result result = solve_pop(random_problem(random, 2, 6, "-1 <= x0 <= 1\n-1 <= x1 <= 1"),
+                                  {{"precision", "256"}, {"order", "3"}});
+  CHECK(result["status"] == "optimal");
+  CHECK(result["attempts"].size() == 1);
+  const Result& point = result["minimizers"][0];
+  CHECK(abs(decimal_of(point["value_digits"]) - decimal_of(result["bound_digits"])) <
+        Decimal("3e-53") * std::max(1.0, std::abs(point["value"].get<double>())));
 }
 
 }  // namespace lissos::test

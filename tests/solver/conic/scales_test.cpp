@@ -2,6 +2,7 @@
 #include <cfloat>
 
 #include "tests/support/conic_api.hpp"
+#include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
@@ -103,6 +104,34 @@ TEST_CASE("solutions and rays in a user's cone are verified", "[conic]") {
     CHECK(result["status"] == status);
     CHECK(result["verified"]);
   }
+}
+
+TEST_CASE("the vertex of a flat paraboloid is found however far out it lies", "[conic]") {
+  const double width = GENERATE(1e3, 1e9, 1e12, 1e20);
+  const bool rotated = GENERATE(false, true);
+  Random random(static_cast<int>(std::log10(width)));
+  // Minimize t / (2 width) - slopes^T x over t >= |x|^2, which is least at x = width * slopes.
+  const Vector<double> slopes = random.vector(3);
+  Vector<double> c(4), h = Vector<double>::Zero(5);
+  c << 1 / (2 * width), -slopes;
+  Matrix<double> g = Matrix<double>::Zero(5, 4);
+  g.bottomRightCorner(3, 3).diagonal().setConstant(rotated ? -1 : -2);
+  g.col(0).head(2) << -1, rotated ? 0 : -1;
+  h.head(2) << (rotated ? 0 : 1), rotated ? 0.5 : -1;
+  const SolverPointer solver = new_solver();
+  state_conic(solver.get(), c, Matrix<double>(0, 4), {}, g, h);
+  REQUIRE(lissos_add_cone(solver.get(), rotated ? LISSOS_CONE_ROTATED : LISSOS_CONE_SECOND_ORDER, 5, 0) ==
+          LISSOS_OK);
+  const Result result = solved(solver);
+  CAPTURE(width, rotated, result["attempts"].dump());
+  REQUIRE(result["status"] == "optimal");
+  CHECK(result["objective"] == near(-width * slopes.squaredNorm() / 2, 1e-6, 0));
+  const Vector<double> x = conic_vector(solver.get(), 'x'), s = conic_vector(solver.get(), 's'),
+                       z = conic_vector(solver.get(), 'z');
+  CHECK(relative_difference(Vector<double>(x.tail(3)), Vector<double>(width * slopes)) < 1e-3);
+  CHECK(relative_difference(s, Vector<double>(h - g * x)) < 1e-6);
+  CHECK(relative_difference(Vector<double>(g.transpose() * z), Vector<double>(-c)) < 1e-6);
+  CHECK(-h.dot(z) == near(result["objective"].get<double>(), 1e-5, 0));
 }
 
 }  // namespace lissos::test

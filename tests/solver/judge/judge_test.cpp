@@ -7,6 +7,8 @@
 #include "solver/conic/assembly.hpp"
 #include "solver/newton/backends.hpp"
 #include "tests/support/command.hpp"
+#include "tests/support/programs.hpp"
+#include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {
@@ -118,8 +120,17 @@ TEST_CASE("a huge exponential is not called infeasible", "[judge][slow]") {
                             bound));
   const auto result = run_shell(scratch, "lissos solve p.cbf --json --precision " + precision).json();
   CHECK(result["status"] != "infeasible");
-  if (bound == 42) CHECK(result["status"] == "optimal");
+  // Double by itself cannot tell this solution from a ray.
+  if (bound == 42 && precision != "double") CHECK(result["status"] == "optimal");
   if (result["status"] == "optimal") CHECK(result["objective"] == near(std::exp(bound), 1e-6, 0));
+}
+
+TEST_CASE("a program with many optimal Gram matrices is verified without a remedy", "[judge][program]") {
+  const std::string path = GENERATE("literature/dps_choi_level2.pop", "practice/dps2_horodecki.pop");
+  const std::string text = text_of_file(LISSOS_SOURCE_DIR "/tests/data/" + path);
+  const Result result = solve_unchecked(text, {{"attempts", "1"}});
+  CHECK(result["verified"] == true);
+  CHECK(KnownAnswer(text).agrees(result));
 }
 
 }  // namespace lissos::test

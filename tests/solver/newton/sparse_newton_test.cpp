@@ -31,6 +31,11 @@ class Patterned {
     }
     problem_.cones.push_back({cone, false});
   }
+  /// A cone with one of these variables in each row.
+  void cone_by_rows(const ConePointer<double>& cone, const std::vector<Index>& on) {
+    for (const Index j : on) g_.emplace_back(g_rows_++, j, 1 + std::abs(random_.normal()));
+    problem_.cones.push_back({cone, false});
+  }
   /// With `copies` above 1, the row is dependent.
   void equality(const std::vector<Index>& on, int copies = 1) {
     for (const Index j : on) {
@@ -229,6 +234,23 @@ TEST_CASE("dense cones of many columns are assembled through BLAS", "[newton]") 
       {{std::make_shared<Orthant<double>>(300)}, {std::make_shared<SecondOrderCone<double>>(90)}, {sos}}, 70,
       4, 11);
   check_optimal(problem, solve_conic_directly(problem));
+}
+
+TEST_CASE("long second-order cones on short rows are a diagonal and two outer products each", "[newton]") {
+  const bool rotated = GENERATE(false, true);
+  const int equalities = GENERATE(0, 3);
+  Patterned pattern(equalities + (rotated ? 10 : 20));
+  const std::vector<Index> x = pattern.variables(500);
+  for (const Index first : {0, 200}) {
+    pattern.cone_by_rows(std::make_shared<SecondOrderCone<double>>(300, rotated),
+                         {x.begin() + first, x.begin() + first + 300});
+  }
+  for (Index k = 0; k + 1 < 500; ++k) pattern.cone(kHalfLine, {k, k + 1});
+  pattern.cone(std::make_shared<SecondOrderCone<double>>(250), pattern.some(1));
+  for (int k = 0; k < equalities; ++k) pattern.equality(pattern.some(40));
+  const ConicProblem<double> problem = pattern.problem();
+  CHECK(Backends<double>::chosen_storage(problem) == Storage::sparse);
+  CHECK(check_sparse_solve(problem).split.size() == 2);
 }
 
 }  // namespace lissos::test

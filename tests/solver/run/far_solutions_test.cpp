@@ -31,6 +31,15 @@ TEST_CASE("a slope that double cannot see does not get a bound", "[minimize][slo
   CHECK((valley["bound"].is_null() || number(valley["bound"]) <= -1));
 }
 
+TEST_CASE("a stated double takes no wide iteration, even to check a claim", "[minimize]") {
+  const std::string text = GENERATE(
+      "variables x y\nminimize (y - x)^2 - 1e-12*x^2", "variables x y\nminimize (1 - x)^2 + 100*(y - x^2)^2",
+      "variables x\nunknowns a\nminimize a\nsubject to\na*x^2 + 2*x + 1e-25 is sos");
+  const Result result = solve_pop(text, {{"precision", "double"}});
+  for (const Result& attempt : result["attempts"]) CHECK(attempt["precision"] == "double");
+  CHECK(result["status"] == (text.find("1e-12") == std::string::npos ? "optimal" : "unbounded"));
+}
+
 TEST_CASE("a program whose unknowns must be huge is not infeasible", "[program][slow]") {
   CHECK(solve_pop("variables x\nunknowns a\nminimize a\nsubject to\na*x^2 + 2*x + 1e-10 is sos")["objective"]
             .get<double>() == near(1e10, 1e-6, 0));

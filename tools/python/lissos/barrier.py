@@ -55,8 +55,9 @@ def points(n: int, d: int, minimal: bool = False, **options: Option) -> Points:
 
 
 class Oracle:
-    """f(p) = -log det Lambda(p). For the maps "dct" and "dense", p holds weights at `points(n, d)`; for
-    "coefficient", Chebyshev moments. Derivatives are at the last point that `move` accepted."""
+    """f(p) = -log det Lambda(p). For the maps "dct", "dense", "toeplitz" (n = 1) and "auto", p holds
+    weights at `points(n, d)`; for "coefficient", Chebyshev moments. Derivatives are at the last point that
+    `move` accepted."""
 
     def __init__(self, n: int, d: int, map: str = "dct", **options: Option) -> None:
         self._handle, self._pointer = Handle(options), ctypes.c_void_p()

@@ -16,7 +16,7 @@ std::string invariant_polynomial(Random& random, int degree, const std::vector<S
   });
 }
 
-std::string for_each_variable(const std::string& line) {
+std::string line_for_each(const std::string& line) {
   std::string text;
   for (int i = 0; i < kPermuted; ++i) text += fmt::format(fmt::runtime(line), i) + "\n";
   return text;
@@ -36,9 +36,9 @@ TEST_CASE("permutations split the Gram matrices, and leave the bound unchanged",
   const std::string squares = "x0^2 + x1^2 + x2^2 + x3^2 + x4^2", sum = "x0 + x1 + x2 + x3 + x4";
   const std::string domains[] = {squares + " <= 1",
                                  squares + " = 1",
-                                 for_each_variable("-1 <= x{0} <= 1"),
-                                 for_each_variable("x{0}^2 = 1"),
-                                 for_each_variable("x{0} >= 0") + sum + " = 1\n" + squares + " <= 1",
+                                 line_for_each("-1 <= x{0} <= 1"),
+                                 line_for_each("x{0}^2 = 1"),
+                                 line_for_each("x{0} >= 0") + sum + " = 1\n" + squares + " <= 1",
                                  fmt::format("[2 - ({}), {}; {}, 1] >= 0", squares, sum, sum)};
   const int k = GENERATE(range(0, 6));
   Random random(10 * declared.size() + k);

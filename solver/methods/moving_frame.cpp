@@ -28,6 +28,8 @@ constexpr int kFewDeepenings = 3;
 constexpr double kShortSeconds = 1;
 // On the way to a far solution the iterates look like a ray for a few frames.
 constexpr int kMostRays = 8;
+// The frames leave the central path of their start for the feasible one at most so often.
+constexpr int kMostCentrings = 2;
 // A slack's residual is only compared with thresholds that are many digits apart.
 constexpr double kSlackBits = 6;
 
@@ -76,7 +78,8 @@ class FrameSolve {
           solution = run_in_frame(*backend);
           is_over = solution.x.size() != last_.x.size() || solution.outcome == Outcome::stopped ||
                     is_answered(solution, *backend);
-        } while (!is_over && solution.outcome == Outcome::optimal && solution.progress.mu > least_mu());
+        } while (!is_over && !centred_ && solution.outcome == Outcome::optimal &&
+                 solution.progress.mu > least_mu());
         if (solution.outcome == Outcome::stopped) {
           outcome = solution.outcome;
           if (!is_verified_) best_ = measured(solution);
@@ -84,8 +87,9 @@ class FrameSolve {
         if (is_over) break;
         // On the way to a far solution the residuals grow as tau falls.
         residual_share_ = std::min(1.0, residual_share_ * solution.progress.mu / last_.tau);
-        has_stalled = solution.outcome == Outcome::stalled;
-        idle = solution.progress.mu > kLeastFrameGain ? idle + 1 : 0;
+        has_stalled = solution.outcome == Outcome::stalled && !centred_;
+        idle = solution.progress.mu > kLeastFrameGain && !centred_ ? idle + 1 : 0;
+        if (centred_) last_ = *std::exchange(centred_, std::nullopt);
       }
     } catch (const Error& error) {
       // What the frames have found so far stands.
@@ -225,6 +229,11 @@ class FrameSolve {
     }
     if (is_verified && judge_.judgement().gap <= Judge<Wide>::kGapFactor * settings_.tolerance) return true;
     if (ray) return ++rays_ == kMostRays;
+    // On a thin set the feasible path is far from this one at any depth, and the way there wears a frame out.
+    if (!is_verified && inner.nearly_feasible() && centrings_++ < kMostCentrings) {
+      centred_ = inner.nearly_feasible();
+      return false;
+    }
     const bool is_enough =
         deepenings_ >= kFewDeepenings && (judge_.judgement().dual || plan_.seconds() > kShortSeconds ||
                                           iterations_ > settings_.max_iterations);
@@ -251,6 +260,9 @@ class FrameSolve {
   /// What the earlier frames have left of the residuals. Without an objective it stands for the gap.
   double residual_share_ = 1;
   int rays_ = 0;
+  int centrings_ = 0;
+  /// If present, the next frame is made for this point in place of the last iterate.
+  std::optional<Point<double>> centred_;
   int iterations_ = 0;
   /// The last solution that was judged, unless an earlier one fared better. Before that, the last centre.
   Solution<Wide> best_;

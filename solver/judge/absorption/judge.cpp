@@ -30,11 +30,13 @@ constexpr double kLeastSpentGapShare = 1e-3;
 // Where no move along that direction absorbs the residual, the point takes a step toward the feasible centre
 // at so many times its mu, and tries again. The step must leave this share of each eigenvalue. Each round
 // costs a factorization.
-constexpr double kCentringGrowth = 8;
+constexpr double kCentringGrowth = 1.2;
 constexpr double kCentringSteps[] = {1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1, 0.05};
 constexpr double kCentringRoom = 0.2;
-constexpr int kMostCentringRounds = 12;
+constexpr int kMostCentringRounds = 24;
 constexpr int kMostWideCentringRounds = 4;
+// Steps that have left less than this share of the residuals are worth going on from.
+constexpr double kNearlyFeasibleShare = 1e-3;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
 constexpr double kVanishingPowers[] = {0.7, 0.2};
 // An unverified candidate is plausible up to this backward error.
@@ -87,9 +89,10 @@ Point<T> Judge<T>::point_of(const Solution<T>& candidate) const {
 }
 
 template <class T>
-bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides,
-                           std::vector<Moved>& moved, const Finish& finish) {
+double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<ConicSide>& sides,
+                             std::vector<Moved>& moved, const Finish& finish) {
   const T first_mu = embedding_.complementarity(point);
+  double left = 1;
   for (int round = 0; round < (std::is_same_v<T, Wide> ? kMostWideCentringRounds : kMostCentringRounds);
        ++round) {
     LocalMetric<T> metric(embedding_, *backend_, point);
@@ -103,8 +106,7 @@ bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSi
       if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
         moved[k] = finish(k, *std::move(inside));
     }
-    const bool all = std::ranges::all_of(moved, &Moved::has_value);
-    if (all || !claims_.strict || own_gap > accepted_error_) return all;
+    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict || own_gap > accepted_error_) break;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
     const Point<T> centring = metric.to_centre(kCentringGrowth, T(kTangentError) * mu);
@@ -116,8 +118,9 @@ bool Judge<T>::move_inside(Point<T> point, double gap, const std::vector<ConicSi
     });
     if (step == std::end(kCentringSteps)) break;
     point.add(*step, centring);
+    left *= 1 - *step;
   }
-  return false;
+  return left;
 }
 
 template <class T>
@@ -204,10 +207,15 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
   };
   const bool near_boundary = std::ranges::any_of(sides, has_objective);
   std::vector<Moved> moved(sides.size());
-  const Finish as_it_is = [](std::size_t, Point<T> inside) { return inside; };
-  if (near_boundary && !move_inside(point_of(candidate), candidate.progress.gap, sides, moved, as_it_is) &&
-      !(claims_.strict && claims_.one_sided))
-    return {Evidence::plausible, 0, {}, {}};
+  nearly_feasible_.reset();
+  if (near_boundary) {
+    Point<T> point = point_of(candidate);
+    const double left = move_inside(point, candidate.progress.gap, sides, moved,
+                                    [](std::size_t, Point<T> inside) { return inside; });
+    const bool is_inside = std::ranges::all_of(moved, &Moved::has_value);
+    if (!is_inside && left < kNearlyFeasibleShare) nearly_feasible_ = std::move(point);
+    if (!is_inside && !(claims_.strict && claims_.one_sided)) return {Evidence::plausible, 0, {}, {}};
+  }
 
   // Each try verifies what it can, and leaves the other sides with their equations solved in its metric.
   std::vector<Point<T>> feasible;
@@ -235,7 +243,7 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     Point<T> start = embedding_.zero_point();
     start.add(1 / earlier.point.tau, earlier.point);
     moved.assign(sides.size(), std::nullopt);
-    move_inside(std::move(start), 0, sides, moved, [&](std::size_t k, const Point<T>& interior) {
+    move_inside(start, 0, sides, moved, [&](std::size_t k, const Point<T>& interior) {
       return mixed_with(sides[k], feasible[k], interior);
     });
     if (std::ranges::any_of(moved, &Moved::has_value)) try_in(earlier_than(sounder_mu));

@@ -98,6 +98,9 @@ class Judge {
   const JudgedStopping<T>& stopping() const { return stopping_; }
   /// Of the solution that `solve` returned.
   const Judgement& judgement() const { return judgement_; }
+  /// Where its steps toward the feasible centre have ended, if they cut the residuals by digits and still
+  /// fell short. A method that can renew its coordinates may go on from there.
+  const std::optional<Point<T>>& nearly_feasible() const { return nearly_feasible_; }
   /// What that solution says of the user's side, in the units of the conic problem without its offset. A
   /// point that was not verified rests on its residuals, until `tested_by_size` or a refutation has seen it.
   Finding finding(const Solution<T>& solution) const;
@@ -122,9 +125,10 @@ class Judge {
   /// What becomes of side k of a point that has moved inside; nothing if it is of no use.
   using Finish = std::function<Moved(std::size_t k, Point<T> inside)>;
   /// Fills in what `moved` lacks, by Absorption::moved_inside and then `finish`, from a point with this gap.
-  /// False unless that succeeds for all sides.
-  bool move_inside(Point<T> point, double gap, const std::vector<ConicSide>& sides, std::vector<Moved>& moved,
-                   const Finish& finish);
+  /// The point goes toward the feasible centre as that needs. Returns the share that is left of its
+  /// residuals.
+  double move_inside(Point<T>& point, double gap, const std::vector<ConicSide>& sides,
+                     std::vector<Moved>& moved, const Finish& finish);
   /// A side whose equations hold, taken as little of the way to an interior point as gets it well inside.
   /// Nothing if that adds too much to the gap.
   Moved mixed_with(ConicSide side, const Point<T>& feasible, const Point<T>& interior) const;
@@ -146,6 +150,7 @@ class Judge {
   /// The mu of the candidate that `judgement_` is of; 0 for none.
   double judged_mu_ = 0;
   bool judged_ray_ = false;
+  std::optional<Point<T>> nearly_feasible_;
   /// The verified solution with the least gap, while the method looks for one within the tolerance.
   std::optional<std::pair<Solution<T>, Judgement>> best_;
 };

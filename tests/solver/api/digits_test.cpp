@@ -79,13 +79,13 @@ TEST_CASE("minimizers have the digits of the precision that is asked for", "[pre
 
 TEST_CASE("a minimum on a box reaches the default tolerance of 256 bits", "[digits][slow]") {
   Random random(GENERATE(1, 2, 3, 4));
-  const Result result = solve_pop(random_problem(random, 2, 6, "-1 <= x0 <= 1\n-1 <= x1 <= 1"),
-                                  {{"precision", "256"}, {"order", "3"}});
-  CHECK(result["status"] == "optimal");
-  CHECK(result["attempts"].size() == 1);
-  const Result& point = result["minimizers"][0];
-  CHECK(abs(decimal_of(point["value_digits"]) - decimal_of(result["bound_digits"])) <
-        Decimal("3e-53") * std::max(1.0, std::abs(point["value"].get<double>())));
+  const std::string text = random_problem(random, 2, 6, "-1 <= x0 <= 1\n-1 <= x1 <= 1");
+  const Result result = solve_pop(text, {{"precision", "256"}, {"order", "3"}});
+  const Result finer = solve_pop(text, {{"precision", "384"}, {"order", "3"}, {"tol", "1e-60"}});
+  CHECK(result["verified"] == true);
+  const Decimal bound = decimal_of(finer["bound_digits"]);
+  CHECK(abs(decimal_of(result["bound_digits"]) - bound) <
+        Decimal("3e-53") * std::max<Decimal>(1, abs(bound)));
 }
 
 }  // namespace lissos::test

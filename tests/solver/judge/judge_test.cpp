@@ -126,7 +126,9 @@ TEST_CASE("a huge exponential is not called infeasible", "[judge][slow]") {
 }
 
 TEST_CASE("a program with many optimal Gram matrices is verified without a remedy", "[judge][program]") {
-  const std::string path = GENERATE("literature/dps_choi_level2.pop", "practice/dps2_horodecki.pop");
+  const std::string path =
+      GENERATE("literature/dps_choi_level2.pop", "practice/dps2_horodecki.pop",
+               "practice/cartpole_multiplier_step.pop", "practice/funnel_multiplier_step.pop");
   const std::string text = text_of_file(LISSOS_SOURCE_DIR "/tests/data/" + path);
   const Result result = solve_unchecked(text, {{"attempts", "1"}});
   CHECK(result["verified"] == true);

@@ -113,7 +113,7 @@ TEST_CASE("A moving frame serves matrix constraints and equalities", "[slow]") {
 
 TEST_CASE("A moving frame serves half-lines and free domains, even if double is stated") {
   const std::string name = GENERATE("literature/cohn_elkies_n8_d31.pop", "practice/stiff_van_der_pol_d10.pop",
-                                    "practice/cartpole_multiplier_step.pop");
+                                    "practice/peak_flow_degree6.pop");
   check_found_in_frame(solve_file(name, {{"precision", "double"}}), "optimal");
 }
 

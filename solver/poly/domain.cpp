@@ -151,6 +151,28 @@ std::vector<Constraint> renumber(std::vector<Constraint> constraints, std::span<
 
 bool has_complex(std::span<const Part> parts) { return std::ranges::find(parts, Part::real) != parts.end(); }
 
+namespace {
+
+/// Replaces the variables `first` and the next by their sum and their difference.
+Polynomial in_conjugates(const Polynomial& p, int first) {
+  const Polynomial z = Polynomial::variable(first), w = Polynomial::variable(first + 1);
+  std::map<Monomial, Polynomial> images;
+  Polynomial result;
+  for (const auto& [monomial, coefficient] : p.terms()) {
+    Monomial own, rest;
+    for (const Factor factor : monomial)
+      (factor.variable == first || factor.variable == first + 1 ? own : rest).push_back(factor);
+    const auto [image, is_new] = images.try_emplace(own);
+    if (is_new)
+      image->second = substitute({Family::monomial, own}, [&](int i) { return i == first ? z + w : z - w; });
+    for (const auto& [term, weight] : image->second.terms())
+      result.add_term(term * rest, weight * coefficient);
+  }
+  return result;
+}
+
+}  // namespace
+
 int half_degree(const Polynomial& p, std::span<const Part> parts) {
   int half = (p.degree() + 1) / 2;
   if (!has_complex(parts)) return half;
@@ -163,13 +185,11 @@ int half_degree(const Polynomial& p, std::span<const Part> parts) {
     for (const auto [i, k] : monomial) turns += parts[i] == Part::imaginary ? k : 0;
     sorted[turns % 2].add_term(monomial, turns % 4 < 2 ? coefficient : -coefficient);
   }
-  const auto image = [parts](int i) {
-    Polynomial own = Polynomial::variable(i);
-    if (parts[i] == Part::whole) return own;
-    return parts[i] == Part::real ? own + Polynomial::variable(i + 1) : Polynomial::variable(i - 1) - own;
-  };
-  for (const Polynomial& part : sorted) {
-    const Polynomial expanded = substitute(part, image);
+  for (Polynomial& expanded : sorted) {
+    // One variable at a time lets the terms of |z|^2 cancel before they multiply.
+    for (int i = 0; i < std::ssize(parts); ++i) {
+      if (parts[i] == Part::real) expanded = in_conjugates(expanded, i);
+    }
     for (const auto& term : expanded.terms()) {
       int holomorphic = 0;
       for (const auto [i, k] : term.first) holomorphic += parts[i] == Part::real ? k : 0;

@@ -16,16 +16,6 @@
 namespace lissos {
 namespace {
 
-// The judge settles equations to 93 bits of their terms.
-constexpr int kJudgedBits = 110;
-// Whitening the unknowns may make the terms larger by about this many bits.
-constexpr int kWhiteningBits = 25;
-constexpr int kMostUnknownRounds = 12;
-// Equations on the unknowns are dependent below this angle.
-constexpr double kEquationAngle = 1e-10;
-// The unknowns are whitened until their Schur complement's pivots are above this.
-constexpr double kLeastUnknownPivot = 1e-3;
-
 bool may_have_null_functionals(const ScaledSos& sos) {
   const Layout& layout = sos.layout;
   const auto is_whole = [&](const Layout::Square& square) {
@@ -41,13 +31,6 @@ Matrix<double> root_of(Matrix<double> matrix) {
   if (!matrix.allFinite() || !ShiftedCholesky<double>().factor(matrix))
     throw Error(Fault::too_large, "the iterate is too near the boundary for a frame");
   return scale.asDiagonal() * Matrix<double>(matrix.triangularView<Eigen::Lower>());
-}
-
-Matrix<double> inner_products(const Matrix<double>& vectors, Op op) {
-  const Index count = op == Op::plain ? vectors.rows() : vectors.cols();
-  Matrix<double> products = Matrix<double>::Zero(count, count);
-  Blas<double>::rank_update(1, vectors, op, products);
-  return products;
 }
 
 }  // namespace
@@ -286,80 +269,6 @@ void LocalFrame::estimate_cancellation() {
   if (equations.size() > 0) cancellation_ = std::max(cancellation_, null_terms * equations.maxCoeff());
 }
 
-void LocalFrame::settle_unknowns(Matrix<double>& a, Vector<double>& c) {
-  std::vector<Data> parts;
-  for (int round = 0, parts_bits = 0; round < kMostUnknownRounds; ++round) {
-    estimate_cancellation();
-    const bool is_stale = bits_against(cancellation_, DBL_MANT_DIG) > parts_bits;
-    if (is_stale) parts_bits = bits_against(cancellation_, DBL_MANT_DIG + kWhiteningBits);
-    const Wide::Precision digits(parts_bits);
-    if (is_stale) parts = on_functionals();
-    if (independent_ < 0) order_equations(parts.back().a);
-    unknowns_ = at_precision(unknowns_);
-    equations_ = at_precision(equations_);
-    const Data data = on_unknowns(parts);
-    a = data.a.cast<double>();
-    c = data.c.cast<double>();
-    std::vector<Matrix<double>> whitenings;
-    for (const PieceFrame& piece : pieces_) whitenings.push_back(piece.whitening());
-    if (whiten(a, whitenings)) {
-      return;
-    }
-  }
-  throw Error(Fault::too_large, "the unknowns are too nearly dependent for a frame");
-}
-
-void LocalFrame::order_equations(const Matrix<Wide>& equations) {
-  Matrix<Extended> columns = in_extended(equations);
-  to_unit_columns(columns);
-  std::vector<Index> order = independent_columns(columns.cast<double>(), kEquationAngle);
-  independent_ = length(order);
-  for (Index j = 0; j < columns.cols(); ++j) {
-    if (std::find(order.begin(), order.begin() + independent_, j) == order.begin() + independent_)
-      order.push_back(j);
-  }
-  equations_.setZero();
-  for (Index j = 0; j < length(order); ++j) equations_(order[j], j) = 1;
-}
-
-bool LocalFrame::whiten(Matrix<double> a, const std::vector<Matrix<double>>& whitenings) {
-  const auto is_white = [](const Matrix<double>& products, const Whitening& whitening) {
-    return (whitening.pivots.array() >= kLeastUnknownPivot).all() &&
-           (products.diagonal().array().log().abs() < -log(kLeastUnknownPivot)).all();
-  };
-  Index column = 0;
-  for (const Matrix<double>& whitening : whitenings) {
-    auto own = a.middleCols(std::exchange(column, column + whitening.cols()), whitening.cols());
-    own = Blas<double>::product(own, whitening);
-  }
-  auto equations = a.rightCols(equations_.cols());
-  Matrix<double> products = inner_products(a.leftCols(column), Op::plain);
-  if (independent_ > 0) {
-    const Matrix<double> normals = equations.leftCols(independent_);
-    Blas<double>::rank_update(
-        1, Blas<double>::product(normals, Whitening(inner_products(normals, Op::transposed)).change),
-        Op::plain, products);
-  }
-  const Whitening of_unknowns(products);
-  const bool are_white = is_white(products, of_unknowns);
-  if (!are_white) {
-    const Matrix<Wide> change = in_wide(of_unknowns.change.transpose());
-    unknowns_ = unknowns_.size() == 0 ? change : lower_triangles_product(change, unknowns_);
-    equations = Blas<double>::product(of_unknowns.change.transpose(), equations);
-  }
-
-  products = inner_products(equations.leftCols(independent_), Op::transposed);
-  const Whitening of_equations(products);
-  if (are_white && is_white(products, of_equations)) return true;
-  Matrix<double> change = equations.colwise()
-                              .norm()
-                              .unaryExpr([](double norm) { return norm > 0 ? 1 / norm : 1.0; })
-                              .asDiagonal();
-  change.topLeftCorner(independent_, independent_) = of_equations.change;
-  equations_ = wide_product(equations_, Op::plain, in_wide(change));
-  return false;
-}
-
 template <class T>
 ConicProblem<T> LocalFrame::without_cones(MatrixIn<T> a, Vector<T> c) const {
   ConicProblem<T> problem;
@@ -414,79 +323,6 @@ ExactProblem<double> LocalFrame::exact() const {
   // With these the judge derives the slack from x, which leaves the cones' last coordinates at 0.
   const auto same = [](const Vector<double>& values) { return values; };
   return {assemble, same, same};
-}
-
-Vector<Wide> LocalFrame::lifted_y(VectorIn<Wide> y) const {
-  return unknowns_.size() == 0 ? at_precision(y) : wide_product(unknowns_, Op::transposed, y);
-}
-
-Vector<Wide> LocalFrame::lifted_x(VectorIn<Wide> x) const {
-  const Vector<Wide> null = wide_product(equations_, Op::plain, x.tail(equations_.cols()));
-  Vector<Wide> whole(relaxation_.conic().c.size());
-  Index column = 0, equation = 0;
-  for (std::size_t k = 0; k < pieces_.size(); ++k) {
-    const Index size = pieces_[k].dimension(), count = null_[k].count();
-    auto own = whole.segment(relaxation_.place(k).column, relaxation_.place(k).columns);
-    own = wide_product(pieces_[k].functionals(), Op::plain,
-                       x.segment(std::exchange(column, column + size), size));
-    if (count == 0) continue;
-    own += wide_product(null_[k].columns(pieces_[k].blocks()), Op::plain, null.segment(equation, count));
-    equation += count;
-  }
-  whole.tail(whole.size() - first_equation_) = null.tail(null.size() - equation);
-  return Wide(scale_) * whole;
-}
-
-SidePoint LocalFrame::lifted_dual(VectorIn<Wide> y, VectorIn<Wide> grams, bool is_ray) const {
-  Vector<Wide> unknowns = lifted_y(y);
-  if (!is_ray) unknowns += origin_;
-  Vector<Wide> all(pieces_.empty() ? 0
-                                   : relaxation_.place(pieces_.size() - 1).dual_variable +
-                                         relaxation_.place(pieces_.size() - 1).dual_variables);
-  const Wide* entries = grams.data();
-  for (const PieceFrame& piece : pieces_) {
-    for (std::size_t k = 0; k < piece.blocks().size(); ++k) {
-      const Matrix<Wide>& basis = piece.basis(k);
-      const Eigen::Map<const Matrix<Wide>> own(std::exchange(entries, entries + basis.size()), basis.cols(),
-                                               basis.cols());
-      Matrix<Wide> gram = wide_product(wide_product(basis, Op::plain, own), Op::plain, basis, Op::transposed);
-      Blas<Wide>::symmetrize(gram);
-      piece.blocks()[k].write(gram, all);
-    }
-  }
-  return {std::move(unknowns), Members(std::move(all))};
-}
-
-ChangeOfCoordinates LocalFrame::change() const {
-  const auto dual = [this](const SidePoint& point, bool is_ray) {
-    const Wide::Precision digits(bits_against(cancellation_, kJudgedBits));
-    return lifted_dual(point.free, point.members.segment<Wide>(0, centre_.dual_variable.size()), is_ray);
-  };
-  return {Wide(scale_), -relaxation_.conic().b.dot(origin_), dual};
-}
-
-Solution<Wide> LocalFrame::lifted(const Solution<double>& solution) const {
-  const Wide::Precision digits(bits());
-  const ConicProblem<Wide>& conic = relaxation_.conic();
-  const bool ray = is_ray(solution.outcome);
-  // A ray keeps its gain of 1.
-  const Wide factor = ray ? 1 / scale_ : 1;
-  SidePoint dual = lifted_dual(factor * in_wide(solution.y), factor * in_wide(solution.dual_variable), ray);
-  Solution<Wide> whole;
-  whole.outcome = solution.outcome;
-  whole.x = lifted_x(factor * in_wide(solution.x));
-  whole.y = std::move(dual.free);
-  whole.s = Vector<Wide>::Zero(conic.h.size());
-  for_each_entry(conic.g, [&](Index i, Index j, const Wide& value) { whole.s[i] -= value * whole.x[j]; });
-  const std::vector<ConeSpan> spans = cone_spans(conic.cones);
-  whole.dual_variable = dual.members.segment<Wide>(
-      0, spans.empty() ? 0 : spans.back().dual_variable + spans.back().dual_variables);
-  whole.z = Embedding<Wide>(conic).projected(whole.dual_variable);
-  whole.progress = solution.progress;
-  whole.progress.mu *= static_cast<double>(scale_) / pow(solution.divisor, 2);
-  whole.ray_error = solution.ray_error;
-  whole.last_x = whole.x;
-  return whole;
 }
 
 }  // namespace lissos

@@ -39,6 +39,15 @@ class LocalFrame {
   Solution<Wide> lifted(const Solution<double>& solution) const;
 
  private:
+  /// The judge settles equations to 93 bits of their terms.
+  static constexpr int kJudgedBits = 110;
+  /// Whitening the unknowns may make the terms larger by about this many bits.
+  static constexpr int kWhiteningBits = 25;
+  /// Equations on the unknowns are dependent below this angle.
+  static constexpr double kEquationAngle = 1e-10;
+  /// The unknowns are whitened until their Schur complement's pivots are above this.
+  static constexpr double kLeastUnknownPivot = 1e-3;
+
   /// Some columns of A, on the rows that they touch, and their entries of c.
   struct Data {
     std::vector<Index> rows;

@@ -16,6 +16,7 @@ constexpr double kNoiseRoundings = 1024;
 Eigen::Ref<const Matrix<Wide>> as_operand(MatrixIn<Wide> matrix, Matrix<Wide>& store) {
   const int bits = Wide::bits();
   for (Index j = 0; j < matrix.cols(); ++j) {
+    poll_limits();
     for (const Wide& entry : matrix.col(j)) {
       if (!Wide::Digits::is_ordinary(entry, bits) && !Wide::Digits::is_zero(entry))
         return store = at_precision(matrix);
@@ -30,6 +31,7 @@ Matrix<Wide> at_precision(MatrixIn<Wide> matrix) {
   Matrix<Wide> rounded;
   resize_within_limits(rounded, matrix.rows(), matrix.cols());
   for (Index j = 0; j < matrix.cols(); ++j) {
+    poll_limits();
     for (Index i = 0; i < matrix.rows(); ++i) rounded(i, j) += matrix(i, j);
   }
   return rounded;
@@ -95,11 +97,20 @@ Matrix<Wide> lower_triangles_product(MatrixIn<Wide> a, MatrixIn<Wide> b) {
 
 Matrix<Extended> in_extended(MatrixIn<Wide> matrix) { return matrix.cast<Extended>(); }
 
-Matrix<Wide> in_wide(MatrixIn<double> matrix) { return matrix.cast<Wide>(); }
+Matrix<Wide> in_wide(MatrixIn<double> matrix) {
+  Matrix<Wide> wide;
+  resize_within_limits(wide, matrix.rows(), matrix.cols());
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    poll_limits();
+    wide.col(j) = matrix.col(j).cast<Wide>();
+  }
+  return wide;
+}
 
 Vector<Wide> row_sizes(MatrixIn<Wide> matrix) {
   Vector<Extended> sizes = Vector<Extended>::Zero(matrix.rows());
   for (Index j = 0; j < matrix.cols(); ++j) {
+    poll_limits();
     for (Index i = 0; i < matrix.rows(); ++i)
       sizes[i] = std::max(sizes[i], abs(static_cast<Extended>(matrix(i, j))));
   }

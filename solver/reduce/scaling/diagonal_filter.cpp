@@ -36,8 +36,7 @@ class BasisFilter {
     if (!support_.drop_rows([&](const Monomial& term) { return vanishes_on_diagonal(term, zeros); }))
       return false;
     changed_ = true;
-    for (const Monomial& term :
-         graded_monomials(first_ranks(length(requirement_.parts)), 2 * requirement_.order)) {
+    for (const Monomial& term : open_terms()) {
       if (support_.signs(term) != GramSupport::none || !add_held_part(term, zeros)) continue;
       for (auto& forms : coefficients_) {
         if (auto form = forms.extract(term)) zeros.add(std::move(form.mapped()));
@@ -56,6 +55,18 @@ class BasisFilter {
   }
 
  private:
+  /// The terms that p may have, and whose coefficients have not been set to 0.
+  std::vector<Monomial> open_terms() const {
+    if (!requirement_.held.empty())
+      return graded_monomials(first_ranks(length(requirement_.parts)), 2 * requirement_.order);
+    std::vector<Monomial> terms;
+    for (const auto& forms : coefficients_) {
+      for (const auto& form : forms) terms.push_back(form.first);
+    }
+    std::ranges::stable_sort(terms, {}, [](const Monomial& term) { return degree_of(term); });
+    return terms;
+  }
+
   bool vanishes_on_diagonal(const Monomial& term, KnownZeros& zeros) {
     if (!add_held_part(term, zeros)) return false;
     for (auto forms = coefficients_.begin();

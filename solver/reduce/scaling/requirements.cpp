@@ -157,8 +157,15 @@ std::vector<LayoutSize> unreduced_sizes(const std::vector<LocalRequirement>& req
 void estimate_free_scales(const Statement& statement, std::vector<LocalRequirement>& requirements) {
   if (std::ranges::all_of(requirements, is_proven, &LocalRequirement::box)) return;
   const std::vector<Polynomial> hints = scale_hints(statement);
+  // Constraints on all of one space get one box.
+  std::map<std::vector<int>, Box> free_boxes;
   for (LocalRequirement& requirement : requirements) {
     if (is_proven(requirement.box)) continue;
+    if (const auto known = free_boxes.find(requirement.coordinates);
+        known != free_boxes.end() && requirement.domain.empty()) {
+      requirement.box = known->second;
+      continue;
+    }
     std::vector<Polynomial> own;
     for (const Polynomial& hint : hints) {
       if (std::ranges::includes(requirement.coordinates, hint.variables()))
@@ -173,6 +180,8 @@ void estimate_free_scales(const Statement& statement, std::vector<LocalRequireme
         requirement.box[i] =
             sampled_range(statement, requirement.coordinates[i]).value_or(requirement.box[i]);
     }
+    if (requirement.domain.empty() && !own.empty())
+      free_boxes.emplace(requirement.coordinates, requirement.box);
   }
 }
 

@@ -44,6 +44,7 @@ class Outcome:
     verified: bool
     wrong: bool
     times: dict[str, Time]
+    mebibytes: float = 0
 
     def peer_seconds(self) -> float | None:
         """The faster of CSDP and SDPA, of those that had the answer or were stopped."""
@@ -97,6 +98,7 @@ def score(path: Path, folder: Path, limit: float, peers: list[str], cap: float) 
         if right and "objective" in header:
             right = abs(result["objective"] - float(header["objective"])) <= float(header["tolerance"])
         outcome.status, outcome.verified = result["status"], result["verified"]
+        outcome.mebibytes = process.mebibytes
         outcome.wrong = not right and result["status"] in CLAIMS
         return Time(process.cpu_seconds, right)
 
@@ -124,6 +126,8 @@ def report(outcomes: list[Outcome]) -> str:
     summary = (
         f"Measured on {harness.machine()}. Of {len(outcomes)} programs, {len(right)} get their answer, "
         f"{sum(o.verified for o in right)} of them verified, and {sum(o.wrong for o in outcomes)} get a wrong one. "
+        f"A right one takes at most {max((o.times['Lissos'].seconds for o in right), default=0):.0f} s "
+        f"and {max((o.mebibytes for o in right), default=0):.0f} MiB. "
         f"CSDP or SDPA solves {len(speeds)}, or is stopped. On {len(timed)} of those, one side takes over {SHORTEST} s. "
         f"There Lissos has {mean:.1f} times the speed of the faster of the two in the geometric mean, "
         f"and is over {LOSS} times slower on {len(losses)}. The table has those {len(timed)}, and all without a verified answer."

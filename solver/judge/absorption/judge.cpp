@@ -34,7 +34,7 @@ constexpr double kCentringGrowth = 1.2;
 constexpr double kCentringSteps[] = {1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1, 0.05};
 constexpr double kCentringRoom = 0.2;
 constexpr int kMostCentringRounds = 24;
-constexpr int kMostWideCentringRounds = 4;
+constexpr int kFewCentringRounds = 4;
 // Steps that have left less than this share of the residuals are worth going on from.
 constexpr double kNearlyFeasibleShare = 1e-3;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
@@ -93,8 +93,8 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
                              std::vector<Moved>& moved, const Finish& finish) {
   const T first_mu = embedding_.complementarity(point);
   double left = 1;
-  for (int round = 0; round < (std::is_same_v<T, Wide> ? kMostWideCentringRounds : kMostCentringRounds);
-       ++round) {
+  const int rounds = std::is_same_v<T, Wide> || !claims_.strict ? kFewCentringRounds : kMostCentringRounds;
+  for (int round = 0; round < rounds; ++round) {
     LocalMetric<T> metric(embedding_, *backend_, point);
     if (!metric.is_factored()) break;
     const T mu = embedding_.complementarity(point);
@@ -106,7 +106,9 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
       if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
         moved[k] = finish(k, *std::move(inside));
     }
-    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict || own_gap > accepted_error_) break;
+    if (std::ranges::all_of(moved, &Moved::has_value) || (!claims_.strict && gap > 0) ||
+        own_gap > accepted_error_)
+      break;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
     const Point<T> centring = metric.to_centre(kCentringGrowth, T(kTangentError) * mu);
@@ -222,16 +224,19 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
   const auto try_in = [&](const Snapshot& earlier) {
     LocalMetric<T> metric(embedding_, *backend_, earlier.point);
     std::vector<ConicSide> open;
+    std::vector<Moved> still_moved;
     feasible.clear();
     for (std::size_t k = 0; k < sides.size(); ++k) {
       if (verify(sides[k], candidate, moved[k], earlier, metric.is_factored() ? &metric : nullptr, judgement))
         continue;
       open.push_back(sides[k]);
+      still_moved.push_back(std::move(moved[k]));
       if (near_boundary && metric.is_factored())
         feasible.push_back(
             Absorption<T>(embedding_, exact_, sides[k]).corrected(point_of(candidate), metric));
     }
     sides = std::move(open);
+    moved = std::move(still_moved);
   };
   const double sounder_mu = std::max(kSoundMetricMu / kEarlierMu, candidate.progress.mu);
   Snapshot earlier = earlier_than(candidate.progress.mu);
@@ -242,10 +247,13 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
   if (!feasible.empty() && claims_.gap) {
     Point<T> start = embedding_.zero_point();
     start.add(1 / earlier.point.tau, earlier.point);
-    moved.assign(sides.size(), std::nullopt);
-    move_inside(start, 0, sides, moved, [&](std::size_t k, const Point<T>& interior) {
+    std::vector<Moved> mixed(sides.size());
+    move_inside(start, 0, sides, mixed, [&](std::size_t k, const Point<T>& interior) {
       return mixed_with(sides[k], feasible[k], interior);
     });
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      if (mixed[k]) moved[k] = std::move(mixed[k]);
+    }
     if (std::ranges::any_of(moved, &Moved::has_value)) try_in(earlier_than(sounder_mu));
   }
   const bool verified = sides.empty();

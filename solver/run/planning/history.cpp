@@ -28,8 +28,8 @@ bool overrules(const Attempt& finer, const Attempt& kept, const History& history
                      abs(own.value - other.value) <= history.accuracy.accepted_error() * own.unit);
   if (kept.is_verified() && (same || !finer.is_verified())) return false;
   // A frame's check cannot set rows to 0, so its doubt is no reason against a solution that it agrees with.
-  // A bound has no other test in double.
-  if (finer.purpose == Purpose::frame && history.question == Question::optimum && same &&
+  // That holds while more digits can still test the solution.
+  if (finer.purpose == Purpose::frame && history.options.precision != Precision::standard && same &&
       other.is_conclusive() && !own.is_conclusive())
     return false;
   // Beside a stated precision, an attempt in a finer one is only a check.

@@ -138,7 +138,12 @@ class Remedies {
   }
 
   std::optional<Step> in_frame() const {
-    const bool has_moved = std::ranges::count(series_.attempts, Purpose::frame, &Attempt::purpose) > 0;
+    // One frame makes up for all coordinates. But where it is the only check, each new solution needs its
+    // own.
+    const bool has_moved = std::ranges::any_of(series_.attempts, [&](const Attempt& own) {
+      return own.purpose == Purpose::frame && (!keeps_to_double() || !last().finding.is_conclusive() ||
+                                               own.follows >= last_ || last().purpose == Purpose::frame);
+    });
     // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits. So it
     // takes a frame only for want of more digits.
     const bool is_wanted = history_.question == Question::optimum || keeps_to_double();

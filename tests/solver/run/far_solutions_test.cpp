@@ -40,6 +40,14 @@ TEST_CASE("a stated double takes no wide iteration, even to check a claim", "[mi
   CHECK(result["status"] == (text.find("1e-12") == std::string::npos ? "optimal" : "unbounded"));
 }
 
+TEST_CASE("a slope that double cannot see leaves a program without a solution, even in double", "[program]") {
+  const std::string slope = GENERATE("1e-12*x^2", "1e-17*x^2", "1e-14*x", "1e-17*x");
+  const Result result = solve_unchecked(
+      "variables x y\nunknowns t\nmaximize t\nsubject to\n(y - x)^2 - " + slope + " - t is sos",
+      {{"precision", "double"}});
+  CHECK(result["status"] != "optimal");
+}
+
 TEST_CASE("a program whose unknowns must be huge is not infeasible", "[program][slow]") {
   CHECK(solve_pop("variables x\nunknowns a\nminimize a\nsubject to\na*x^2 + 2*x + 1e-10 is sos")["objective"]
             .get<double>() == near(1e10, 1e-6, 0));

@@ -34,7 +34,7 @@ constexpr double kCentringGrowth = 1.2;
 constexpr double kCentringSteps[] = {1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1, 0.05};
 constexpr double kCentringRoom = 0.2;
 constexpr int kMostCentringRounds = 24;
-constexpr int kFewCentringRounds = 4;
+constexpr int kMostWideCentringRounds = 4;
 // Steps that have left less than this share of the residuals are worth going on from.
 constexpr double kNearlyFeasibleShare = 1e-3;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
@@ -93,7 +93,7 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
                              std::vector<Moved>& moved, const Finish& finish) {
   const T first_mu = embedding_.complementarity(point);
   double left = 1;
-  const int rounds = std::is_same_v<T, Wide> || !claims_.strict ? kFewCentringRounds : kMostCentringRounds;
+  const int rounds = std::is_same_v<T, Wide> ? kMostWideCentringRounds : kMostCentringRounds;
   for (int round = 0; round < rounds; ++round) {
     LocalMetric<T> metric(embedding_, *backend_, point);
     if (!metric.is_factored()) break;
@@ -106,7 +106,7 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
       if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
         moved[k] = finish(k, *std::move(inside));
     }
-    if (std::ranges::all_of(moved, &Moved::has_value) || (!claims_.strict && gap > 0) ||
+    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict ||
         own_gap > accepted_error_)
       break;
 

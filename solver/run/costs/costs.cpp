@@ -61,7 +61,7 @@ Cost relaxation_cost(std::span<const LayoutSize> sizes, double unknowns, OracleK
     rows += size.multiples;
     // A matrix without variables is eliminated by a formula, which leaves a system in the unknowns alone.
     if (size.terms == 1 && !size.hermitian && size.entries >= Partition::kLeastInvertedCone) {
-      cost.bytes += scalar * (kDualVariableCopies + kSparseCopies * own_rows) * size.gram_entries;
+      cost.bytes += scalar * (kDualVariableCopies * size.gram_entries + 2 * own_rows * order);
       cost.flops += own_rows * own_rows * order + (60 + 4 * own_rows) * size.cubed_sides;
       continue;
     }

@@ -35,6 +35,11 @@ constexpr double kCentringSteps[] = {1, 0.7, 0.5, 0.35, 0.25, 0.17, 0.1, 0.05};
 constexpr double kCentringRoom = 0.2;
 constexpr int kMostCentringRounds = 24;
 constexpr int kMostWideCentringRounds = 4;
+// After a long step it is the solves' own errors that leave no room. Mu then grows further by this many times
+// itself, while the gap stays below this share of the accepted error.
+constexpr double kLongCentringStep = 0.7;
+constexpr double kFurtherGrowth = 7;
+constexpr double kFreeGapShare = 0.03;
 // Steps that have left less than this share of the residuals are worth going on from.
 constexpr double kNearlyFeasibleShare = 1e-3;
 // A row of a cone that vanishes in the limit falls like mu, or in a degenerate problem like a root of it.
@@ -106,20 +111,25 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
       if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
         moved[k] = finish(k, *std::move(inside));
     }
-    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict ||
-        own_gap > accepted_error_)
-      break;
+    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict || own_gap > accepted_error_) break;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
     const Point<T> centring = metric.to_centre(kCentringGrowth, T(kTangentError) * mu);
-    const auto step = std::ranges::find_if(kCentringSteps, [&](double length) {
+    const auto leaves_room = [&](double length, double inward_length) {
       Point<T> further = point;
       further.add(length, centring);
+      further.add(inward_length, inward);
       return Absorption<T>(embedding_, exact_, ConicSide::primal).has_room(further, point, kCentringRoom) &&
              Absorption<T>(embedding_, exact_, ConicSide::dual).has_room(further, point, kCentringRoom);
-    });
+    };
+    const auto step =
+        std::ranges::find_if(kCentringSteps, [&](double length) { return leaves_room(length, 0); });
     if (step == std::end(kCentringSteps)) break;
+    const bool grows = *step >= kLongCentringStep &&
+                       kFurtherGrowth * own_gap <= kFreeGapShare * accepted_error_ &&
+                       leaves_room(*step, kFurtherGrowth);
     point.add(*step, centring);
+    if (grows) point.add(kFurtherGrowth, inward);
     left *= 1 - *step;
   }
   return left;

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "interp/base/limits.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "interp/points/node_selection.hpp"
 #include "interp/points/table_record.hpp"
@@ -19,7 +20,6 @@ struct ShippedRecord {
 };
 
 constexpr ShippedRecord kShippedRecords[] = {
-#include "interp/base/limits.hpp"
 #include "interp/points/shipped_tables.inc"
 };
 

@@ -20,8 +20,9 @@ PhaseSeconds PhaseClock::seconds() const {
 }
 
 Phase PhaseClock::enter(Phase phase) {
-  seconds_ = seconds();
-  since_ = std::chrono::steady_clock::now();
+  const auto now = std::chrono::steady_clock::now();
+  seconds_[static_cast<int>(phase_)] +=
+      std::chrono::duration<double>(now - std::exchange(since_, now)).count();
   return std::exchange(phase_, phase);
 }
 

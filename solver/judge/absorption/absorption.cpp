@@ -43,7 +43,10 @@ auto in_working_precision(Work work) {
 
 template <class T>
 LocalMetric<T>::LocalMetric(const Embedding<T>& embedding, NewtonBackend<T>& backend, Point<T> point)
-    : embedding_(embedding), iterate_{std::move(point), {}, {}, 0}, directions_(embedding, backend) {
+    : embedding_(embedding),
+      iterate_{std::move(point), {}, {}, 0},
+      directions_(embedding, backend),
+      has_cheap_primal_(!embedding.has_dual_cones() && !backend.is_iterative()) {
   const Point<T>& w = iterate_.point;
   const bool scaled = embedding.has_scalings();
   iterate_.mu = embedding.complementarity(w);
@@ -63,10 +66,34 @@ LocalMetric<T>::LocalMetric(const Embedding<T>& embedding, NewtonBackend<T>& bac
 }
 
 template <class T>
-Point<T> LocalMetric<T>::correction(Residual<T> residual, T allowance) {
+std::optional<Point<T>> LocalMetric<T>::primal_change(Residual<T> wanted, T allowance) {
+  const ConicProblem<T>& p = embedding_.problem();
+  Point<T> change = embedding_.zero_point();
+  const Vector<T> no_side = change.dual_variable;
+  for (T before = HUGE_VAL;;) {
+    const Point<T> step = directions_.estimate({0, no_side, 0, &wanted});
+    change.x += step.x;
+    change.u += step.u;
+    wanted.y += p.a * step.x;
+    wanted.z.setZero();
+    const T size = wanted.y.norm();
+    if (size <= allowance) return change;
+    if (!(size < kLeastContraction * before)) return std::nullopt;
+    before = size;
+  }
+}
+
+template <class T>
+Point<T> LocalMetric<T>::correction(ConicSide side, const Residual<T>& residual, T allowance) {
   Residual<T> wanted = embedding_.zero_residual();
-  residual.tau = 0;
-  wanted.add(-1, residual);
+  if (side == ConicSide::dual) {
+    wanted.x = -residual.x;
+  } else {
+    wanted.y = -residual.y;
+    wanted.z = -residual.z;
+    if (auto change = has_cheap_primal_ ? primal_change(wanted, allowance) : std::nullopt)
+      return *std::move(change);
+  }
   return directions_.solve({0, Vector<T>::Zero(iterate_.point.dual_variable.size()), 0, &wanted}, allowance);
 }
 
@@ -112,10 +139,8 @@ void Absorption<T>::for_each_member(const Point<T>& point, Visit visit) const {
 
 template <class T>
 Point<T> Absorption<T>::corrected(Point<T> point, LocalMetric<T>& metric) const {
-  Residual<T> residual = embedding_.residual(point);
-  if (side_ == ConicSide::primal) residual.x.setZero();
-  if (side_ == ConicSide::dual) residual.y.setZero(), residual.z.setZero();
-  point.add(1, metric.correction(residual, T(kMoveError) * embedding_.complementarity(point)));
+  point.add(1, metric.correction(side_, embedding_.residual(point),
+                                 T(kMoveError) * embedding_.complementarity(point)));
   return point;
 }
 
@@ -208,7 +233,7 @@ std::optional<SidePoint> Absorption<T>::settled(SidePoint point, const Coordinat
     Vector<T> unit(residual.size());
     for (Index i = 0; i < unit.size(); ++i) unit[i] = static_cast<T>(residual[i] / size);
     const Point<T> change = in_working_precision<T>(
-        [&] { return metric.correction(in_working_coordinates(unit), T(pow(rounding, 0.6))); });
+        [&] { return metric.correction(side_, in_working_coordinates(unit), T(pow(rounding, 0.6))); });
     const SidePoint step = part_of(change, equations);
     point.free += size * step.free;
     if (!derives_slack()) point.members.add(size, step.members);

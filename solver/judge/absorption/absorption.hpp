@@ -31,8 +31,9 @@ class LocalMetric {
   LocalMetric& operator=(const LocalMetric&) = delete;
 
   bool is_factored() const { return factored_; }
-  /// The least change that cancels this residual, to within `allowance`.
-  Point<T> correction(Residual<T> residual, T allowance);
+  /// The least change that cancels this residual of one side, to within `allowance`. The other side's part of
+  /// it may be left out.
+  Point<T> correction(ConicSide side, const Residual<T>& residual, T allowance);
   /// The direction that adds mu to each complementary product, and leaves the residuals as they are. On the
   /// central path it is the tangent toward a larger mu, and doubles the small eigenvalues of both sides.
   Point<T> inward(T allowance);
@@ -41,11 +42,14 @@ class LocalMetric {
 
  private:
   Vector<T> gradient() const;
+  /// A change of x and the slacks alone, which takes no Hessian product. Nothing if it falls short.
+  std::optional<Point<T>> primal_change(Residual<T> wanted, T allowance);
 
   const Embedding<T>& embedding_;
   Iterate<T> iterate_;
   Directions<T> directions_;
   bool factored_ = false;
+  bool has_cheap_primal_;
 };
 
 /// Turns one side of a candidate into a point that satisfies that side's constraints.

@@ -14,6 +14,8 @@ namespace {
 // Corrections are made in the metric of an iterate whose mu is this many times the candidate's, and no less
 // than the root of the rounding error.
 constexpr double kEarlierMu = 1e4;
+// An iterate with this many times the candidate's mu is still on the path where the last ones have left it.
+constexpr double kLaterMu = 100;
 // At this mu, even a condition of 1 / mu^2 leaves double a few digits.
 constexpr double kSoundMetricMu = 1e-6;
 // After a refusal, mu must fall by this factor before the next judgement: in double, in wide arithmetic, and
@@ -255,12 +257,20 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
   // Where solutions are not unique, the candidate's own metric is too ill conditioned to move in. An earlier
   // iterate's is not, and a small share of that iterate, once it is feasible, takes the candidate inside.
   if (!feasible.empty() && claims_.gap) {
-    Point<T> start = embedding_.zero_point();
-    start.add(1 / earlier.point.tau, earlier.point);
     std::vector<Moved> mixed(sides.size());
-    move_inside(start, 0, sides, mixed, [&](std::size_t k, const Point<T>& interior) {
-      return mixed_with(sides[k], feasible[k], interior);
-    });
+    const auto mix_from = [&](const Point<T>& iterate) {
+      Point<T> start = embedding_.zero_point();
+      start.add(1 / iterate.tau, iterate);
+      move_inside(start, 0, sides, mixed, [&](std::size_t k, const Point<T>& interior) {
+        return mixed_with(sides[k], feasible[k], interior);
+      });
+    };
+    mix_from(earlier.point);
+    // Where tau is small, that iterate is still too far from the optimum. A later one is more nearly
+    // feasible.
+    const Snapshot* later = iterates_.latest_above(kLaterMu * candidate.progress.mu);
+    if (!std::ranges::all_of(mixed, &Moved::has_value) && later != nullptr && later->mu < earlier.mu)
+      mix_from(later->point);
     for (std::size_t k = 0; k < sides.size(); ++k) {
       if (mixed[k]) moved[k] = std::move(mixed[k]);
     }

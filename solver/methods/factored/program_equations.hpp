@@ -2,8 +2,8 @@
 
 #include "solver/methods/factored/square_map.hpp"
 #include "solver/methods/factored/unknown_map.hpp"
+#include "solver/reduce/presolve/linear_forms.hpp"
 #include "solver/reduce/result.hpp"
-#include "solver/reduce/scaling/linear_forms.hpp"
 #include "solver/reduce/scaling/prepared_program.hpp"
 #include "solver/reduce/structure/structure_report.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
-#include "solver/reduce/scaling/linear_forms.hpp"
+#include "solver/reduce/presolve/tight_inequalities.hpp"
 #include "solver/reduce/structure/gram_support.hpp"
 
 namespace lissos {
@@ -33,8 +33,13 @@ class BasisFilter {
 
   /// One pass; true if it learnt anything.
   bool sweep(KnownZeros& zeros) {
-    if (!support_.drop_rows([&](const Monomial& term) { return vanishes_on_diagonal(term, zeros); }))
-      return false;
+    signed_terms_.clear();
+    const auto is_absent = [&](const Monomial& term) {
+      if (!add_held_part(term, zeros)) return false;
+      signed_terms_.push_back(term);
+      return vanishes_on_diagonal(term, zeros);
+    };
+    if (!support_.drop_rows(is_absent)) return false;
     changed_ = true;
     for (const Monomial& term : open_terms()) {
       if (support_.signs(term) != GramSupport::none || !add_held_part(term, zeros)) continue;
@@ -43,6 +48,21 @@ class BasisFilter {
       }
     }
     return true;
+  }
+
+  /// After a pass that has learnt nothing: the coefficients that only diagonal Gram entries make, each with
+  /// the sign that keeps it from being negative.
+  void add_signed_coefficients(std::vector<LinearForm>& all) {
+    for (const Monomial& term : signed_terms_) {
+      const int sign = support_.signs(term) == GramSupport::negative ? -1 : 1;
+      for (auto forms = coefficients_.begin();
+           const Position position : entry_positions(requirement_.p.size, false)) {
+        if (position.row == position.column) {
+          for (auto& part : all.emplace_back((*forms)[term])) part.second *= sign;
+        }
+        ++forms;
+      }
+    }
   }
 
   void finish() {
@@ -68,7 +88,6 @@ class BasisFilter {
   }
 
   bool vanishes_on_diagonal(const Monomial& term, KnownZeros& zeros) {
-    if (!add_held_part(term, zeros)) return false;
     for (auto forms = coefficients_.begin();
          const Position position : entry_positions(requirement_.p.size, false)) {
       if (position.row == position.column && !zeros.implies((*forms)[term])) return false;
@@ -95,12 +114,23 @@ class BasisFilter {
   GramSupport support_;
   /// By entry of p.
   std::vector<std::map<Monomial, LinearForm>> coefficients_;
+  /// The terms of the last pass whose coefficients can have only one sign.
+  std::vector<Monomial> signed_terms_;
   bool changed_ = false;
 };
 
+/// True if the signs force further coefficients to 0.
+bool learn_from_signs(std::vector<BasisFilter>& filters, KnownZeros& zeros) {
+  std::vector<LinearForm> forms;
+  for (BasisFilter& filter : filters) filter.add_signed_coefficients(forms);
+  bool news = false;
+  for (const std::size_t k : tight_inequalities(forms, zeros)) news |= zeros.add(std::move(forms[k]));
+  return news;
+}
+
 }  // namespace
 
-void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements) {
+void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements, Filter depth) {
   std::vector<BasisFilter> filters;
   for (LocalRequirement& requirement : requirements) {
     if (BasisFilter::suits(requirement)) filters.emplace_back(requirement);
@@ -114,6 +144,7 @@ void filter_bases(const Statement& statement, std::vector<LocalRequirement>& req
   }
   for (bool news = true; std::exchange(news, false);) {
     for (BasisFilter& filter : filters) news |= filter.sweep(zeros);
+    if (!news && depth == Filter::signs) news = learn_from_signs(filters, zeros);
   }
   for (BasisFilter& filter : filters) filter.finish();
 }

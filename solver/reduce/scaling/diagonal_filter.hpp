@@ -11,6 +11,9 @@ namespace lissos {
 /// are, given the program's identities. A term that no Gram entry makes is one more identity. Left in, such
 /// rows leave the program without an interior, as happens to every Lyapunov function at its equilibrium. The
 /// arithmetic is exact, so nothing is lost.
-void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements);
+///
+/// With Filter::signs, p also lacks a term if the signs that such coefficients must have leave it no other
+/// value. That is the partial facial reduction of Permenter and Parrilo, with diagonal matrices.
+void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements, Filter depth);
 
 }  // namespace lissos

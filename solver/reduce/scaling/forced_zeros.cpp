@@ -3,7 +3,7 @@
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
-#include "solver/reduce/scaling/linear_forms.hpp"
+#include "solver/reduce/presolve/linear_forms.hpp"
 #include "solver/reduce/scaling/unknown_bases.hpp"
 
 namespace lissos {

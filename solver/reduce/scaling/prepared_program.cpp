@@ -11,7 +11,7 @@ namespace lissos {
 PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan)
     : requirements(local_requirements(statement, plan.degrees, plan.coordinates.real)),
       stated_(statement),
-      awaits_filter_(plan.structure.filtered),
+      awaited_filter_(plan.structure.filter),
       origin_(statement.coordinates()) {
   if (plan.coordinates.plain) return;
 
@@ -30,7 +30,7 @@ PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan)
 }
 
 PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan, const Box& box)
-    : stated_(statement), awaits_filter_(plan.structure.filtered), origin_(box.size()) {
+    : stated_(statement), awaited_filter_(plan.structure.filter), origin_(box.size()) {
   for (std::size_t i = 0; i < box.size(); ++i) origin_[i].center = box[i].center;
   move_to_origin(plan.degrees, true);
   for (LocalRequirement& requirement : requirements)
@@ -45,7 +45,8 @@ void PreparedProgram::move_to_origin(const Degrees& degrees, bool real) {
 }
 
 void PreparedProgram::reduce_bases() {
-  if (std::exchange(awaits_filter_, false)) filter_bases(statement(), requirements);
+  if (awaited_filter_ != Filter::none)
+    filter_bases(statement(), requirements, std::exchange(awaited_filter_, Filter::none));
 }
 
 Box PreparedProgram::stated_box(Box box, std::span<const int> coordinates) const {

@@ -27,7 +27,7 @@ class PreparedProgram {
   void move_to_origin(const Degrees& degrees, bool real);
 
   const Statement& stated_;
-  bool awaits_filter_;
+  Filter awaited_filter_;
   Box origin_;
   std::optional<Statement> shifted_;
 };

@@ -12,6 +12,9 @@ namespace {
 // Pivots count as 0 only below this share of the largest, and past a gap of this factor.
 constexpr double kLargestNullPivot = 1e-4;
 constexpr double kLeastPivotGap = 100;
+// Where the pivots fall as many different roots of mu, they have no gap. Rows then count as 0 below this
+// share.
+constexpr double kLargestNullRow = 1e-7;
 // A fraction is believed if chance would put one of its size so close at most this often.
 constexpr double kChanceOfAccident = 0.01;
 
@@ -104,6 +107,48 @@ Face composed(const Face& outer, const Face& inner) {
   return face;
 }
 
+/// The pivot below the widest gap, or 0 if there is no gap. They descend.
+double noise_of(const std::vector<double>& pivots) {
+  double noise = 0, widest = kLeastPivotGap;
+  for (std::size_t k = 1; k < pivots.size(); ++k) {
+    if (pivots[k] > kLargestNullPivot * pivots[0] || pivots[k - 1] < widest * pivots[k]) continue;
+    noise = pivots[k];
+    widest = pivots[k - 1] / pivots[k];
+  }
+  return noise;
+}
+
+/// The rows whose diagonal entries exceed the noise, unless all do.
+std::optional<Face> rows_above(const Matrix<Wide>& gram, double noise) {
+  Face face;
+  for (Index i = 0; i < gram.rows(); ++i) {
+    if (gram(i, i) > noise) face.columns.emplace_back(gram.rows())[i] = 1;
+  }
+  return length(face.columns) < gram.rows() ? std::optional(std::move(face)) : std::nullopt;
+}
+
+/// Holds each square to face_of(piece, square), if there is one. False if there was none.
+template <class FaceOf>
+bool hold_to_faces(ScaledProgram& program, FaceOf face_of) {
+  bool changed = false;
+  for (std::size_t k = 0; k < program.constraints.size(); ++k) {
+    ScaledSos& sos = program.constraints[k];
+    for (std::size_t s = 0; s < sos.layout.squares.size(); ++s) {
+      const std::optional<Face> face = face_of(k, s);
+      if (!face) continue;
+      std::shared_ptr<const Face>& own = sos.layout.squares[s].face;
+      own = std::make_shared<const Face>(own ? composed(*own, *face) : *face);
+      sos.oracle = OracleKind::coefficient;
+      changed = true;
+    }
+    std::erase_if(sos.layout.squares,
+                  [](const Layout::Square& square) { return square.face && square.face->columns.empty(); });
+  }
+  if (changed) program.structure.insert("facial reduction");
+  program.has_faces |= changed;
+  return changed;
+}
+
 }  // namespace
 
 bool reduce_faces(ScaledProgram& program, const std::vector<std::vector<Matrix<Wide>>>& grams) {
@@ -119,31 +164,12 @@ bool reduce_faces(ScaledProgram& program, const std::vector<std::vector<Matrix<W
       pivots.insert(pivots.end(), factor.pivots.begin(), factor.pivots.end());
   }
   std::ranges::sort(pivots, std::greater());
-  double noise = 0, widest = kLeastPivotGap;
-  for (std::size_t k = 1; k < pivots.size(); ++k) {
-    if (pivots[k] > kLargestNullPivot * pivots[0] || pivots[k - 1] < widest * pivots[k]) continue;
-    noise = pivots[k];
-    widest = pivots[k - 1] / pivots[k];
-  }
-  if (noise == 0) return false;
-
-  bool changed = false;
-  for (std::size_t k = 0; k < factors.size(); ++k) {
-    ScaledSos& sos = program.constraints[k];
-    for (std::size_t s = 0; s < factors[k].size(); ++s) {
-      const std::optional<Face> face = rational_range_above(factors[k][s], noise);
-      if (!face) continue;
-      std::shared_ptr<const Face>& own = sos.layout.squares[s].face;
-      own = std::make_shared<const Face>(own ? composed(*own, *face) : *face);
-      sos.oracle = OracleKind::coefficient;
-      changed = true;
-    }
-    std::erase_if(sos.layout.squares,
-                  [](const Layout::Square& square) { return square.face && square.face->columns.empty(); });
-  }
-  if (changed) program.structure.insert("facial reduction");
-  program.has_faces |= changed;
-  return changed;
+  const double noise = noise_of(pivots);
+  const auto range = [&](std::size_t k, std::size_t s) { return rational_range_above(factors[k][s], noise); };
+  if (noise > 0 && hold_to_faces(program, range)) return true;
+  return hold_to_faces(program, [&](std::size_t k, std::size_t s) {
+    return rows_above(grams[k][s], kLargestNullRow * pivots[0]);
+  });
 }
 
 }  // namespace lissos

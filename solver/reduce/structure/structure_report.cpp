@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include "solver/relax/hermitian_basis.hpp"
+#include "solver/relax/symmetry.hpp"
 
 namespace lissos {
 

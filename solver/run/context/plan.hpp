@@ -75,6 +75,9 @@ struct Group {
 
 enum class TermExtension { block, chordal };
 
+/// What filter_bases draws on to make an SOS program's bases smaller.
+enum class Filter { none, identities, signs };
+
 /// The reductions of the bases, which make Gram matrices smaller or split them.
 struct Structure {
   /// The Newton polytope and symmetries.
@@ -83,8 +86,7 @@ struct Structure {
   /// Rounds of term sparsity; 0 for none.
   int term_steps = 0;
   TermExtension extension = TermExtension::block;
-  /// Whether an SOS program's bases go through filter_bases.
-  bool filtered = false;
+  Filter filter = Filter::none;
   /// Whether bases that a symmetry has split stay on points, where that is faster.
   bool blocks_on_points = false;
   /// Whether an SOS program's relaxation goes through presolve.

@@ -29,9 +29,9 @@ Plan Options::plan(Question question) const {
   plan.basis_changes = basis_changes;
 
   Structure& structure = plan.structure;
-  structure.filtered = sparsity != Sparsity::none;
+  if (sparsity != Sparsity::none) structure.filter = routes.presolve ? Filter::signs : Filter::identities;
   structure.lossless =
-      structure.filtered && (oracle == OracleKind::automatic || oracle == OracleKind::coefficient);
+      sparsity != Sparsity::none && (oracle == OracleKind::automatic || oracle == OracleKind::coefficient);
   structure.cliques = sparsity == Sparsity::correlative || sparsity == Sparsity::both;
   structure.term_steps = sparsity == Sparsity::term || sparsity == Sparsity::both ? term_steps : 0;
   structure.extension = term_extension;

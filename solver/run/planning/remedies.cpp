@@ -94,6 +94,9 @@ class Remedies {
     // A frame has made up for any coordinates.
     if (last().plan.method == MethodId::moving_frame && !has_stalled)
       return has_met_gap ? std::vector<Remedy>() : std::vector{face, digits};
+    // Without an objective, the iterates of a program that has no interior go anywhere.
+    if (!has_stalled && history_.question == Question::optimum && !history_.has_objective)
+      return {face, frame, refit, digits};
     if (last().refit && last().refit->is_outside && !(has_stalled && finding.error < kNearlySolved))
       return {frame, refit, digits};
     if (has_stalled) return {frame, refit, face, digits};
@@ -145,8 +148,13 @@ class Remedies {
                                                own.follows >= last_ || last().purpose == Purpose::frame);
     });
     // A polynomial problem's minimizers are read from its moments, for which it needs a box that fits. So it
-    // takes a frame only for want of more digits.
-    const bool is_wanted = history_.question == Question::optimum || keeps_to_double();
+    // takes a frame only for want of more digits, and not for a verified bound that is as close as double
+    // gets.
+    const bool is_close = std::ranges::any_of(series_.attempts, [](const Attempt& own) {
+      return own.finding.facts.bound().support == Support::verified &&
+             own.finding.error <= Accuracy::kDefaultTolerance;
+    });
+    const bool is_wanted = history_.question == Question::optimum || (keeps_to_double() && !is_close);
     const MethodId method = last().plan.method;
     if (has_moved || !is_wanted || !options_.routes.moving_frame || !last().plan.scalar.is_double() ||
         (method != MethodId::direct && method != MethodId::conjugate_gradients))

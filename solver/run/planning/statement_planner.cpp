@@ -95,7 +95,7 @@ std::optional<Plan> StatementPlanner::shortcut(const Plan* relaxation) const {
   Plan plan = is_program() ? input_.stated : *relaxation;
   plan.method = is_program() ? MethodId::interior_search : MethodId::local_certificate;
   plan.scalar = {};
-  plan.structure.filtered = input_.stated.structure.filtered;
+  plan.structure.filter = input_.stated.structure.filter;
   const std::optional<Cost> cost = method_of(plan.method).cost(input_.preparation, plan);
   if (!cost) return std::nullopt;
   plan.cost = *cost;

@@ -68,6 +68,8 @@ TEST_CASE("Gram matrices take over where the Toeplitz oracle loses its accuracy"
   const Result result = solve_pop(text, {{"tol", "1e-15"}, {"precision", "double"}});
   CHECK(result["bound"].get<double>() <= result["best_value"].get<double>());
   CHECK(result["bound"].get<double>() == near(result["best_value"].get<double>(), 1e-8, 1e-8));
+  // A frame has no digits to add to such a bound.
+  for (const Result& attempt : result["attempts"]) CHECK(attempt["purpose"] != "frame");
 }
 
 TEST_CASE("a stopped Toeplitz solve has a valid bound, and resumes from its checkpoint", "[toeplitz]") {

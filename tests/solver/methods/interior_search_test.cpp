@@ -54,8 +54,7 @@ TEST_CASE("matrices, equalities, identities and other origins are found in facto
   CAPTURE(constraints);
   const Result result = solve_pop(head + constraints);
   CHECK(result["status"] == "optimal");
-  // Unless it is told that p vanishes where s does, the search sees no interior, and hands over.
-  CHECK(result["newton"] == (constraints == pinched ? "direct" : "factored"));
+  CHECK(result["newton"] == "factored");
 }
 
 TEST_CASE("an interior point is found on one side of a boundary only", "[interior]") {

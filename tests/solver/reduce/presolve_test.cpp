@@ -4,8 +4,10 @@
 
 #include <filesystem>
 #include <numbers>
+#include <numeric>
 
 #include "solver/poly/residue.hpp"
+#include "solver/reduce/presolve/tight_inequalities.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
@@ -130,6 +132,84 @@ TEST_CASE("An unknown that changes only the objective makes the program unbounde
       "variables s c\npolynomial j degree 2\nmaximize j(0, 0)\nsubject to\n1 - j is sos on s^2 + c^2 = 1\n");
   CHECK_FALSE(has_used(result, "idle unknowns"));
   CHECK(result["status"] == "unbounded");
+}
+
+TEST_CASE("Inequalities are tight if a positive combination of them vanishes, and only then") {
+  // Some forms are made to sum to 0. Each of the others is positive at a point at which those vanish.
+  Random random(GENERATE(range(1, 41)));
+  const int unknowns = random.integer(2, 7), tight = random.integer(0, 5), loose = random.integer(0, 8);
+  std::vector<Rational> point;
+  for (int j = 0; j < unknowns; ++j) point.emplace_back(random.integer(-9, 9), 7);
+  const auto form_with_value = [&](const Rational& value) {
+    LinearForm form{{kNoUnknown, value}};
+    for (int j = 0; j < unknowns; ++j) {
+      form[j] = random.integer(1, 9) * (random.integer(0, 1) == 0 ? -1 : 1);
+      form[kNoUnknown] -= form[j] * point[j];
+    }
+    return form;
+  };
+  const LinearForm identity = form_with_value(0);
+  std::vector<LinearForm> forms;
+  LinearForm last = identity;
+  for (int k = 0; k < tight; ++k) {
+    const int weight = random.integer(1, 50);
+    for (const auto& [j, value] : forms.emplace_back(form_with_value(0))) last[j] -= weight * value;
+  }
+  if (tight > 0) forms.push_back(last);
+  std::vector<std::size_t> expected(forms.size());
+  std::iota(expected.begin(), expected.end(), 0);
+  for (int k = 0; k < loose; ++k) forms.push_back(form_with_value(Rational(random.integer(1, 9), 8)));
+
+  const auto found = [&](const Rational& shift) {
+    std::vector<LinearForm> own = forms;
+    if (tight > 0) own[0][kNoUnknown] += shift;
+    own.push_back(identity);
+    for (LinearForm& form : own) std::erase_if(form, [](const auto& term) { return term.second == 0; });
+    KnownZeros zeros;
+    zeros.add(own.back());
+    own.pop_back();
+    return tight_inequalities(own, zeros);
+  };
+  CHECK(found(0) == expected);
+  // The least room, or the least contradiction, is seen.
+  const Rational tiny = power(Rational(1, 10), 40);
+  if (tight < unknowns) {
+    CHECK(found(tiny).empty());
+    CHECK(found(-tiny).empty());
+  }
+}
+
+TEST_CASE("Coefficients whose signs force each other to 0 take their rows out of the basis") {
+  // The quartic terms ask a_0 >= a_1 >= ... >= a_0. With all at their limit a, the rest is least at r / a.
+  Random random(GENERATE(range(1, 7)));
+  const int count = random.integer(2, 4), limit = random.integer(1, 9);
+  std::string variables, unknowns, p;
+  double squares = 0;
+  for (int i = 0; i < count; ++i) {
+    const int root = random.integer(1, 9);
+    variables += fmt::format(" x{}", i);
+    unknowns += fmt::format(" a{}", i);
+    p += fmt::format(" + {0}*(a{1} - a{2})*x{1}^4 + a{1}*x{1}^2 - 2*{3}*x{1}", random.integer(1, 30), i,
+                     (i + 1) % count, root);
+    squares += root * root;
+  }
+  const std::string text =
+      fmt::format("variables{}\nunknowns t{}\nminimize t\nsubject to\na0 <= {}\nt{} is sos\n", variables,
+                  unknowns, limit, p);
+  const Result result = solve_pop(text);
+  check_verified_at_once(result, squares / limit);
+  CHECK(result["blocks"][0]["order"] == count + 1);
+}
+
+TEST_CASE("A face of a high singularity degree is found in double, row by row") {
+  const Result result = solve_pop(text_of_file(LISSOS_SOURCE_DIR "/tests/data/literature/stab_six.pop"));
+  INFO(result["attempts"].dump());
+  CHECK(result["status"] == "optimal");
+  CHECK(result["verified"] == true);
+  CHECK(has_used(result, "facial reduction"));
+  // The search for an interior point in factored form finds none, and hands over.
+  CHECK(result["attempts"][0]["method"] == "interior search");
+  for (const Result& attempt : result["attempts"]) CHECK(attempt["method"] != "moving frame");
 }
 
 TEST_CASE("Squares on a half-line lose the degree that an odd polynomial lacks") {

@@ -23,7 +23,7 @@ LocalCertificate attempt_on(const std::string& text) {
   Plan plan;
   plan.degrees.order = 2;
   plan.accuracy.tolerance = 1e-6;
-  plan.structure.filtered = true;
+  plan.structure.filter = Filter::signs;
   plan.allowed_seconds = 1;
   return certify_local_minimum(problem, ScaledRequirement(problem, {}), plan, run);
 }

@@ -87,7 +87,8 @@ TEST_CASE("lossless reductions keep the bound, and the others never pass it", "[
 TEST_CASE("the bases for multiples of the Motzkin form are those of their Newton polytopes", "[structure]") {
   const std::string form = "*(x^4*y^2 + x^2*y^4 + z^6 - 3*x^2*y^2*z^2) is sos";
   const Result general = solve_pop("variables x y z\npolynomial q degree 2\nsubject to\nq" + form);
-  CHECK(summed_orders(general) == 13);
+  // A constant term of q would make the terms of degree 6 a multiple of the form, so it is 0.
+  CHECK(summed_orders(general) == 9);
   const Result fixed = solve_pop("variables x y z\nsubject to\n(x^2 + y^2 + z^2)" + form);
   CHECK(fixed["status"] == "optimal");
   CHECK(summed_orders(fixed) == 9);

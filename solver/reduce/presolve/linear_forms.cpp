@@ -1,4 +1,4 @@
-#include "solver/reduce/scaling/linear_forms.hpp"
+#include "solver/reduce/presolve/linear_forms.hpp"
 
 #include "interp/base/limits.hpp"
 
@@ -77,6 +77,18 @@ bool KnownZeros::reduce(LinearForm& form) {
     subtract(form, form.rbegin()->second / row->second.rbegin()->second, row->second);
   }
   return true;
+}
+
+bool KnownZeros::eliminate(LinearForm& form) {
+  LinearForm free;
+  while (reduce(form)) {
+    if (form.empty()) {
+      form = std::move(free);
+      return true;
+    }
+    free.insert(form.extract(std::prev(form.end())));
+  }
+  return false;
 }
 
 std::optional<std::map<int, LinearForm>> KnownZeros::solved() {

@@ -32,6 +32,8 @@ class KnownZeros {
   /// True if the form is news.
   bool add(LinearForm form);
   bool is_exhausted() const;
+  /// Leaves in the form only unknowns that these zeros do not determine. False if the budget ran out first.
+  bool eliminate(LinearForm& form);
 
   /// The general solution: some unknowns, as forms of the others. Nothing if the forms contradict each other,
   /// or one was left out.

@@ -78,7 +78,7 @@ void TwoSided<T>::apply_sparse(MatrixOut<T> y) const {
   }
   if (rows.empty()) return;
   if (2 * length(rows) > side) return apply(y);
-  const Matrix<T> outer = matrix_(Eigen::all, rows);
+  const Matrix<T> outer = matrix_(Eigen::indexing::all, rows);
   Blas<T>::multiply(1, Blas<T>::product(outer, Matrix<T>(y(rows, rows))), Op::plain, outer, Op::transposed, 0,
                     y);
 }

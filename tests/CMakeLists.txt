@@ -2,6 +2,7 @@ lissos_find_package(Catch2 catch2)
 
 add_library(lissos_test_main OBJECT main.cpp)
 target_link_libraries(lissos_test_main PUBLIC Catch2::Catch2 lissos_dependencies)
+target_compile_definitions(lissos_test_main PUBLIC LISSOS_CATCH_VERSION=${Catch2_VERSION_MAJOR})
 target_compile_options(lissos_test_main PRIVATE -O0)
 target_compile_definitions(lissos_test_main PRIVATE LISSOS_TEST_CACHE="${PROJECT_BINARY_DIR}/test-cache")
 
@@ -17,7 +18,7 @@ if(TARGET lissos_command)
 endif()
 
 include(Catch)
-if(LISSOS_SANITIZE)
+if(LISSOS_SANITIZE OR NOT LISSOS_SLOW_TESTS)
   set(selection TEST_SPEC "~[slow]~[.]")
 endif()
 catch_discover_tests(lissos_tests ${selection} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped:")
@@ -37,6 +38,23 @@ if(TARGET lissos_mpi AND NOT LISSOS_SANITIZE)
   target_link_libraries(example_communicator PRIVATE lissos MPI::MPI_C m)
   add_test(NAME "C example communicator" COMMAND mpirun --allow-run-as-root --oversubscribe
            --mca pml ob1 --mca btl self,vader -n 4 $<TARGET_FILE:example_communicator>)
+endif()
+
+# Debian keeps its three builds of OpenBLAS side by side.
+get_filename_component(blas_folder ${LISSOS_LIB_openblas} DIRECTORY)
+foreach(kind serial openmp)
+  if(EXISTS ${blas_folder}/openblas-${kind}/libopenblas.so.0 AND NOT LISSOS_SANITIZE)
+    add_test(NAME "the ${kind} build of OpenBLAS" COMMAND lissos_tests "[openblas]")
+    set_tests_properties("the ${kind} build of OpenBLAS" PROPERTIES ENVIRONMENT
+                         LD_LIBRARY_PATH=${blas_folder}/openblas-${kind})
+  endif()
+endforeach()
+
+# A build for AVX-512, as -march=native may give, must keep the vector kernels. Their source asserts that.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND NOT LISSOS_SANITIZE)
+  add_test(NAME "a build for AVX-512 keeps the vector kernels"
+           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -march=icelake-server -fsyntax-only -I${PROJECT_SOURCE_DIR}
+                   -idirafter ${LISSOS_INCLUDE_highway} ${PROJECT_SOURCE_DIR}/interp/linalg/vector_kernels.cpp)
 endif()
 
 # tools/fuzz links it; here it is only kept compiling.

@@ -1,6 +1,7 @@
 #define CATCH_CONFIG_RUNNER
-#include <catch2/catch.hpp>
 #include <cstdlib>
+
+#include "tests/support/catch.hpp"
 
 int main(int argc, char** argv) {
   // Keeps the tests out of the user's own table cache.

@@ -1,6 +1,6 @@
 #include "bench/oracles/sos_cones.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/oracles/columnwise_cone.hpp"
 #include "bench/oracles/cone_benchmark.hpp"

@@ -1,6 +1,6 @@
 // Compares cond V of the tables with that of approximate Fekete points, as a Markdown table.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lapacke.h>
 
 #include <cmath>

@@ -1,8 +1,9 @@
 #include "interp/base/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,6 +18,7 @@
 
 #include "interp/base/error.hpp"
 #include "interp/base/limits.hpp"
+#include "interp/base/platform.hpp"
 
 namespace lissos {
 namespace {
@@ -28,6 +30,8 @@ constexpr int kMostLinks = 40;
 // A wait for a pipe is broken this often, in milliseconds, to look at the limits.
 constexpr int kPipePatience = 20;
 constexpr std::size_t kReadPiece = std::size_t{1} << 16;
+constexpr std::size_t kDraftDigits = 16;
+constexpr int kMostDrafts = 5;
 
 /// Closes a file descriptor, unless it is negative.
 struct OpenFile {
@@ -51,21 +55,11 @@ void wait_until_ready(int descriptor, short event) {
   } while (ready == 0 || (ready < 0 && errno == EINTR));
 }
 
-/// Bytes of standard input that the host program's stdio has fetched, but not yet used.
-std::string buffered_input() {
-  std::string bytes;
-#ifdef __GLIBC__
-  while (stdin->_IO_read_ptr < stdin->_IO_read_end) bytes += static_cast<char>(std::getc(stdin));
-#endif
-  return bytes;
-}
-
-/// Whether the path is an entry of /proc/PID/fd, where /dev/stdout and /dev/fd lead. Such an entry looks like
+/// Whether the path is an entry of the folder where /dev/stdout and /dev/fd lead. Such an entry looks like
 /// a link to the open file, but stands for the stream.
 bool is_descriptor_entry(const fs::path& path) {
   std::error_code error;
-  const fs::path folder = fs::canonical(fs::absolute(path, error).parent_path(), error);
-  return folder.filename() == "fd" && folder.native().starts_with("/proc/");
+  return is_descriptor_folder(fs::canonical(fs::absolute(path, error).parent_path(), error));
 }
 
 /// The descriptor of this process that the path names.
@@ -75,8 +69,7 @@ std::optional<int> own_descriptor(const fs::path& path) {
   const std::string name = target.filename();
   int number = -1;
   if (is_descriptor_entry(target)) std::from_chars(name.data(), name.data() + name.size(), number);
-  struct stat named {
-  }, open{};
+  struct stat named = {}, open = {};
   if (stat(target.c_str(), &named) != 0) return std::nullopt;
   // In "--certificate log >> log", replacing the file would also lose the rest of the output.
   for (const int descriptor : {number, STDOUT_FILENO, STDERR_FILENO}) {
@@ -116,6 +109,48 @@ std::error_code write_stream(const fs::path& path, std::string_view text) {
   return write_all(file.descriptor, text, true);
 }
 
+/// A writer holds a lock on its draft, which the system lifts however the writer ends.
+void remove_dead_drafts(const fs::path& target) {
+  const std::string prefix = target.filename().string() + std::string(kDraftMark);
+  std::error_code error;
+  for (fs::directory_iterator entry(target.parent_path() / ".", error), end; !error && entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (!name.starts_with(prefix) || name.size() != prefix.size() + kDraftDigits ||
+        name.find_first_not_of("0123456789abcdef", prefix.size()) != std::string::npos)
+      continue;
+    const OpenFile draft(open(entry->path().c_str(), O_WRONLY | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC));
+    if (draft.descriptor >= 0 && flock(draft.descriptor, LOCK_EX | LOCK_NB) == 0)
+      unlink(entry->path().c_str());
+  }
+}
+
+/// `old` describes the file that is replaced, if there is one.
+std::error_code write_through_draft(const fs::path& target, const struct stat* old, std::string_view text,
+                                    std::span<const std::string_view> further) {
+  std::random_device entropy;
+  const std::string draft =
+      fmt::format("{}{}{:0{}x}", target.string(), kDraftMark,
+                  std::uniform_int_distribution<std::uint64_t>()(entropy), kDraftDigits);
+  const mode_t mode = old != nullptr ? old->st_mode & 0777 : 0666;
+  OpenFile file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+  if (file.descriptor < 0) return last_system_error();
+  // The lock must outlast the closing. On a file system without locks, no draft is ever taken for dead.
+  const OpenFile lock(fcntl(file.descriptor, F_DUPFD_CLOEXEC, 0));
+  flock(lock.descriptor, LOCK_EX | LOCK_NB);
+  // The umask has narrowed the old permissions. Some file systems have none, so a failure does not matter.
+  if (old != nullptr) fchmod(file.descriptor, mode);
+  std::error_code error = write_all(file.descriptor, text, false);
+  for (const std::string_view piece : further)
+    error = error ? error : write_all(file.descriptor, piece, false);
+  // Otherwise a crash soon after the renaming could leave neither the old contents nor the new.
+  if (!error && old != nullptr && !sync_file(file.descriptor) && errno != EINVAL) error = last_system_error();
+  if (!error && !file.close()) error = last_system_error();
+  if (!error) fs::rename(draft, target, error);
+  if (error) std::remove(draft.c_str());
+  return error;
+}
+
 [[noreturn]] void refuse_writing(const std::string& path, std::error_code error) {
   throw Error(Fault::file, fmt::format("{} could not be written: {}", path, error.message()));
 }
@@ -139,7 +174,7 @@ std::string read_file(const std::string& path, std::size_t most_bytes) {
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   const OpenFile opened(path == "-" ? -1 : open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   const int descriptor = path == "-" ? STDIN_FILENO : opened.descriptor;
-  struct stat status {};
+  struct stat status = {};
   if (descriptor < 0 || fstat(descriptor, &status) != 0) refuse();
   std::string bytes = path == "-" ? buffered_input() : "";
   if (S_ISREG(status.st_mode)) {
@@ -175,24 +210,14 @@ std::error_code replace_file(const fs::path& target, std::string_view text,
                              std::span<const std::string_view> further) {
   if (is_stream(target)) return write_stream(target, text);
   const fs::path real = link_target(target);
-  struct stat old {};
+  struct stat old = {};
   const bool replaces = stat(real.c_str(), &old) == 0;
   if (!replaces && errno != ENOENT) return last_system_error();
-  std::random_device entropy;
-  const std::string draft = fmt::format("{}{}{:08x}{:08x}", real.string(), kDraftMark, entropy(), entropy());
-  const mode_t mode = replaces ? old.st_mode & 0777 : 0666;
-  OpenFile file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
-  if (file.descriptor < 0) return last_system_error();
-  // The umask has narrowed the old permissions. Some file systems have none, so a failure does not matter.
-  if (replaces) fchmod(file.descriptor, mode);
-  std::error_code error = write_all(file.descriptor, text, false);
-  for (const std::string_view piece : further)
-    error = error ? error : write_all(file.descriptor, piece, false);
-  // Otherwise a crash soon after the renaming could leave neither the old contents nor the new.
-  if (!error && replaces && fdatasync(file.descriptor) != 0 && errno != EINVAL) error = last_system_error();
-  if (!error && !file.close()) error = last_system_error();
-  if (!error) fs::rename(draft, real, error);
-  if (error) std::remove(draft.c_str());
+  remove_dead_drafts(real);
+  const auto write = [&] { return write_through_draft(real, replaces ? &old : nullptr, text, further); };
+  std::error_code error = write();
+  // Another writer may take a draft for dead, in the moment before it is locked or from another machine.
+  for (int k = 1; k < kMostDrafts && error == std::errc::no_such_file_or_directory; ++k) error = write();
   return error;
 }
 

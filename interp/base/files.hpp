@@ -28,8 +28,8 @@ bool is_stream(const std::filesystem::path& path);
 std::filesystem::path link_target(const std::filesystem::path& path);
 
 /// Writes a draft beside the target and renames it, so that a reader, or a killed writer, never leaves half a
-/// file. A link stays a link, and the file keeps its permissions. A stream is written directly. In a file,
-/// the `further` pieces follow the text.
+/// file. Drafts that killed writers have left are removed. A link stays a link, and the file keeps its
+/// permissions. A stream is written directly. In a file, the `further` pieces follow the text.
 std::error_code replace_file(const std::filesystem::path& target, std::string_view text,
                              std::span<const std::string_view> further = {});
 

@@ -1,10 +1,10 @@
 #include "interp/base/limits.hpp"
 
 #include <algorithm>
-#include <ctime>
 #include <utility>
 
 #include "interp/base/error.hpp"
+#include "interp/base/platform.hpp"
 
 namespace lissos {
 namespace {
@@ -19,12 +19,9 @@ constexpr int kFinishingShare = 20;
 thread_local LimitScope* limits_in_force = nullptr;
 thread_local long last_limit_tick = 0;
 
-/// Whether the kernel's coarse clock, which moves every 1 to 10 ms, has moved since this thread last asked.
-/// Reading it is several times as cheap as reading the exact one.
 bool limit_tick_passed() {
-  timespec now{};
-  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-  return std::exchange(last_limit_tick, now.tv_nsec) != now.tv_nsec;
+  const long tick = coarse_tick();
+  return std::exchange(last_limit_tick, tick) != tick;
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "interp/base/multi_index.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

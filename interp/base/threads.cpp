@@ -7,9 +7,11 @@
 
 #include <algorithm>
 #include <atomic>
-#include <mutex>
+#include <cmath>
 
+#include "interp/base/host_state.hpp"
 #include "interp/base/limits.hpp"
+#include "interp/base/platform.hpp"
 #include "interp/base/wide.hpp"
 
 namespace lissos {
@@ -19,29 +21,6 @@ namespace {
 constexpr double kParallelFlops = 2e6;
 // Callers count flops as if in double. One in Wide takes at least this many times as long.
 constexpr double kLeastWideSlowness = 20;
-
-/// OpenBLAS has one thread count for the process, so concurrent solves share one hold on it.
-class SerialBlas {
- public:
-  SerialBlas() {
-    const std::lock_guard lock(mutex_);
-    if (holders_++ > 0) return;
-    saved_ = openblas_get_num_threads();
-    // Any call would start a pool of threads that the program has ended.
-    if (saved_ != 1) openblas_set_num_threads(1);
-  }
-  ~SerialBlas() {
-    const std::lock_guard lock(mutex_);
-    if (--holders_ == 0 && saved_ != 1) openblas_set_num_threads(saved_);
-  }
-  SerialBlas(const SerialBlas&) = delete;
-  SerialBlas& operator=(const SerialBlas&) = delete;
-
- private:
-  static inline std::mutex mutex_;
-  static inline int holders_ = 0;
-  static inline int saved_ = 1;
-};
 
 /// Marks this thread as working in a parallel loop, for its lifetime.
 class InLoop {
@@ -59,12 +38,14 @@ class InLoop {
 }  // namespace
 
 void run_with_threads(int threads, const std::function<void()>& work) {
-  const SerialBlas serial;
   const int cores = tbb::info::default_concurrency();
-  tbb::task_arena(threads > 0 ? std::min(threads, cores) : cores).execute(work);
+  const BlasHold blas(threads > 0 ? std::min(threads, cores) : cores);
+  tbb::task_arena(blas.threads()).execute(work);
 }
 
 void run_with_threaded_blas(const std::function<void()>& work) {
+  // Its threads' buffers have not been reserved.
+  if (std::isfinite(address_space_limit())) return work();
   openblas_set_num_threads(thread_budget());
   work();
   openblas_set_num_threads(1);
@@ -88,6 +69,8 @@ void run_ranges(std::ptrdiff_t count, std::ptrdiff_t grain, double flops,
   const ParallelLimits limits;
   const auto help = [&, bits = Wide::bits()](int /*worker*/) {
     const InLoop in_loop;
+    const OwnArithmetic arithmetic;
+    const NoBlasTeam no_team;
     if (!wide) return limits.run(drain);
     const Wide::Precision precision(bits);
     limits.run(drain);

@@ -6,7 +6,7 @@
 namespace lissos {
 
 /// Runs `work` on the calling thread with a budget of `threads` threads (0: all cores).
-/// TBB owns the whole budget: OpenBLAS is held at one thread until the last such call returns.
+/// TBB owns the whole budget, which a BlasHold may lower.
 void run_with_threads(int threads, const std::function<void()>& work);
 
 /// Lends the budget to OpenBLAS for work, such as ScaLAPACK's, that has no threads of its own.

@@ -4,8 +4,12 @@
 #include <cstdint>
 
 // The kernels are laid out for vectors of up to 512 bits with a fused multiply-add.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#if defined(__x86_64__)
+// The better a target, the lower its bit. Later versions of Highway have more above AVX3.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | (HWY_AVX3 - 1))
+#else
+#define HWY_DISABLED_TARGETS (HWY_NEON - 1)
+#endif
 #define HWY_DISABLE_PCLMUL_AES
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "interp/linalg/vector_kernels.cpp"
@@ -121,7 +125,12 @@ namespace fused = N_AVX2;
 bool has_fused_vectors() {
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
 }
+#elif HWY_TARGETS & HWY_AVX3
+// The build is for AVX-512, and Highway has left out the lower targets.
+namespace fused = N_AVX3;
+bool has_fused_vectors() { return true; }
 #else
+static_assert(!HWY_ARCH_X86_64, "the vector kernels would be off");
 namespace fused = HWY_NAMESPACE;
 bool has_fused_vectors() { return HWY_ARCH_ARM_A64 && HWY_LANES(double) > 1; }
 #endif

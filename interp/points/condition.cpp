@@ -1,11 +1,11 @@
 #include "interp/points/condition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <charconv>
 #include <cmath>
 #include <limits>
 
+#include "interp/base/platform.hpp"
 #include "interp/linalg/lanczos.hpp"
 #include "interp/points/lattice_transform.hpp"
 
@@ -23,7 +23,7 @@ constexpr double kRoundTripError = 1e-7;
 /// Keeps the digits that mean something, so that a table reads the same on every machine.
 double four_digits(double value) {
   const std::string text = fmt::format("{:.4g}", value);
-  std::from_chars(text.data(), text.data() + text.size(), value);
+  parse_number(text, value);
   return value;
 }
 

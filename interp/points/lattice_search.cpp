@@ -1,6 +1,6 @@
 #include "interp/points/lattice_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "interp/points/condition.hpp"
 #include "interp/points/frequency_search.hpp"

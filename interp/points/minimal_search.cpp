@@ -1,6 +1,7 @@
 #include "interp/points/minimal_search.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <tbb/task_group.h>
 
 #include <algorithm>

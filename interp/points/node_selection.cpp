@@ -1,6 +1,6 @@
 #include "interp/points/node_selection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

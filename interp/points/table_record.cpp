@@ -1,12 +1,14 @@
 #include "interp/points/table_record.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <boost/crc.hpp>
-#include <charconv>
 #include <cmath>
 #include <limits>
+
+#include "interp/base/platform.hpp"
 
 namespace lissos {
 namespace {
@@ -49,7 +51,7 @@ class RecordFields {
   Number number(const char* name, Number least, Number most) {
     const std::string_view field = text();
     Number value{};
-    const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), value);
+    const auto [end, error] = parse_number(field, value);
     if (error != std::errc{} || end != field.data() + field.size() || !(least <= value && value <= most)) {
       fail(least == most ? fmt::format("{} is not {}", name, least)
                          : fmt::format("{} is not a number from {} to {}", name, least, most));

@@ -1,6 +1,7 @@
 #include "interp/points/tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

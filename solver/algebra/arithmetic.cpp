@@ -1,6 +1,6 @@
 #include "solver/algebra/arithmetic.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -25,6 +25,12 @@ std::size_t most_factors(const Polynomial& p) {
   std::size_t most = 0;
   for (const auto& term : p.terms()) most = std::max(most, term.first.size());
   return most;
+}
+
+double most_words(const Polynomial& p) {
+  std::size_t most = 0;
+  for (const auto& term : p.terms()) most = std::max(most, words(term.second));
+  return static_cast<double>(most);
 }
 
 }  // namespace
@@ -72,6 +78,7 @@ Polynomial Arithmetic::product(const Polynomial& a, const Polynomial& b) {
     work *= std::exp2(std::min({shared, most_factors(a), most_factors(b)}));
   }
   charge(work);
+  require_room_for_number(most_words(a) + most_words(b));
   Polynomial result = a * b;
   if (most_factors(result) > limits::kVariablesInTerm) {
     throw ArithmeticFault(fmt::format("a term has more than {} variables", limits::kVariablesInTerm));

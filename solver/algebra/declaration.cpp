@@ -1,6 +1,6 @@
 #include "solver/algebra/declaration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "solver/algebra/expression_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "interp/base/limits.hpp"
 #include "solver/algebra/elementary.hpp"

@@ -1,6 +1,6 @@
 #include "solver/conic/assembly.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <numbers>

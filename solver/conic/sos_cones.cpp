@@ -1,6 +1,6 @@
 #include "solver/conic/sos_cones.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <complex>
 

@@ -1,6 +1,6 @@
 #include "solver/formats/cbf.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,11 +1,12 @@
 #include "solver/formats/fields.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <tuple>
+
+#include "interp/base/platform.hpp"
 
 namespace lissos {
 namespace {
@@ -14,7 +15,7 @@ constexpr std::string_view kUnicodeMinus = "\u2212";
 // Larger data could overflow in the products that any solver forms.
 constexpr double kLargestDatum = 1e150;
 
-/// The field as from_chars wants it: no plus sign, an ASCII minus, and e for Fortran's d.
+/// The field as parse_number wants it: no plus sign, an ASCII minus, and e for Fortran's d.
 std::string plain_number(std::string_view field) {
   if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
   std::string text;
@@ -90,19 +91,14 @@ Index Fields::integer(std::string_view what, Index least, Index most) {
 double Fields::number(std::string_view what) {
   const std::string text = plain_number(word(what));
   double value = 0;
-  auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc::result_out_of_range) {
-    // A number that is too small for a double is 0, and long double tells it from one that is too large.
-    long double wider = 0;
-    error = std::from_chars(text.data(), text.data() + text.size(), wider).ec;
-    value = std::abs(wider) < 1 ? static_cast<double>(wider) : HUGE_VAL;
-  }
+  // A number that is too small for a double is 0.
+  const auto [end, error] = parse_number(text, value);
   if (end != text.data() + text.size() || error == std::errc::invalid_argument || std::isnan(value)) {
     const bool comma = end != text.data() + text.size() && *end == ',';
     fail(fmt::format("{} is expected, and this is not a number{}", what,
                      comma ? "; the decimal mark is a point" : ""));
   }
-  if (error != std::errc{} || std::abs(value) > kLargestDatum)
+  if (std::abs(value) > kLargestDatum)
     fail(fmt::format("{} is out of range: the limit is {}", what, kLargestDatum));
   return value;
 }

@@ -1,6 +1,6 @@
 #include "solver/formats/gzip.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 // zlib then takes its input as const.
 #define ZLIB_CONST

@@ -1,6 +1,6 @@
 #include "solver/formats/json_tree.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -158,6 +158,18 @@ const JsonNode* JsonNode::find(std::string_view key) const {
       items_[k].fail(fmt::format("this key must be spelled '{}'", key));
   }
   return nullptr;
+}
+
+void JsonNode::refuse_misspelled(std::string_view key) const {
+  const std::string wanted = upper_case(key);
+  for (std::size_t k = 0; k < items_.size(); k += 2) {
+    const std::string found = upper_case(items_[k].text_);
+    const auto front = std::ranges::mismatch(wanted, found).in1 - wanted.begin();
+    const auto back =
+        std::mismatch(wanted.rbegin(), wanted.rend(), found.rbegin(), found.rend()).first - wanted.rbegin();
+    if (std::max(std::ssize(wanted), std::ssize(found)) - front - back <= 2)
+      items_[k].fail(fmt::format("this key must be spelled '{}'", key));
+  }
 }
 
 const JsonNode& JsonNode::at(std::string_view key) const {

@@ -23,6 +23,8 @@ class JsonNode {
   /// Null if the object lacks the key.
   const JsonNode* find(std::string_view key) const;
   const JsonNode& at(std::string_view key) const;
+  /// Fails at a key that differs from this one only in a stretch of up to two letters.
+  void refuse_misspelled(std::string_view key) const;
   /// A number, or a string that holds one or a fraction.
   Rational exact(std::string_view what) const;
   /// The same, which must be a whole number in the range.

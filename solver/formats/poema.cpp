@@ -1,6 +1,6 @@
 #include "solver/formats/poema.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/formats/json_tree.hpp"
 #include "solver/formats/limits.hpp"
@@ -90,7 +90,12 @@ Scope read_poema(const Source& source) {
     statement.objective = affine_of(poema_polynomial(*objective, count));
   }
   int number = 0;
-  for (const JsonNode& constraint : root.at("constraints").items("constraints")) {
+  const JsonNode* const constraints = root.find("constraints");
+  if (constraints == nullptr) {
+    root.refuse_misspelled("constraints");
+    return scope;
+  }
+  for (const JsonNode& constraint : constraints->items("constraints")) {
     const Polynomial p = poema_polynomial(constraint, count);
     const auto require = [&, label = fmt::format("constraint {}", ++number)](Relation relation,
                                                                              Polynomial g) {

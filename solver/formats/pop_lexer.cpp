@@ -1,6 +1,6 @@
 #include "solver/formats/pop_lexer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "solver/formats/pop_symmetry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/relax/symmetry.hpp"
 

@@ -1,6 +1,7 @@
 #include "solver/formats/proof_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "interp/base/limits.hpp"
 #include "solver/formats/json_tree.hpp"

@@ -1,6 +1,6 @@
 #include "solver/formats/scope.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

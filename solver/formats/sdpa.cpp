@@ -1,6 +1,7 @@
 #include "solver/formats/sdpa.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <numbers>
@@ -110,7 +111,7 @@ class SdpaReader {
     for (const auto& [count, what] : {std::pair{&header_.variables, "the number of variables"},
                                       std::pair{&blocks, "the number of blocks"}}) {
       fields_.require_line(what);
-      *count = fields_.integer(what, 1, kLargestConicSize);
+      *count = fields_.integer(what, count == &blocks ? 1 : 0, kLargestConicSize);
       end_header_line(fields_);
     }
     read_header_list(fields_, blocks, "a block's size", [&](Index) {
@@ -123,6 +124,8 @@ class SdpaReader {
       first_rows_.push_back(header_.cone_rows);
       header_.cone_rows += static_cast<Index>(rows);
     });
+    // Without variables, the objective's line is empty, or holds only braces.
+    if (header_.variables == 0) return;
     read_header_list(fields_, header_.variables, "a coefficient of the objective", [&](Index k) {
       header_.c.emplace_back(k, 0, fields_.number("a coefficient of the objective"));
     });

@@ -1,6 +1,6 @@
 #include "solver/methods/inner_cones.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "solver/methods/relaxation_solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "interp/base/limits.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
 #include "solver/methods/goal.hpp"

@@ -1,8 +1,8 @@
 #include "solver/newton/sparse_factor.hpp"
 
+#include <cholmod.h>
 #include <dlfcn.h>
-#include <suitesparse/cholmod.h>
-#include <suitesparse/umfpack.h>
+#include <umfpack.h>
 
 #include <Eigen/SparseCholesky>
 #include <algorithm>
@@ -16,7 +16,11 @@
 namespace lissos {
 namespace {
 
-static_assert(std::is_same_v<Index, SuiteSparse_long>);
+/// On macOS, the two types of 64 bits have different names.
+SuiteSparse_long* as_library_indices(const std::vector<Index>& indices) {
+  static_assert(sizeof(Index) == sizeof(SuiteSparse_long));
+  return reinterpret_cast<SuiteSparse_long*>(const_cast<Index*>(indices.data()));
+}
 
 [[noreturn]] void throw_sparse_failure(const char* library, bool out_of_memory, long status) {
   if (out_of_memory) throw Error(Fault::too_large, "memory ran out in the sparse factorization");
@@ -59,8 +63,8 @@ class CholmodFactor final : public SparseFactor<double> {
     common_.method[0].ordering = CHOLMOD_AMD;
     matrix_.nrow = matrix_.ncol = pattern.starts.size() - 1;
     matrix_.nzmax = pattern.rows.size();
-    matrix_.p = const_cast<Index*>(pattern.starts.data());
-    matrix_.i = const_cast<Index*>(pattern.rows.data());
+    matrix_.p = as_library_indices(pattern.starts);
+    matrix_.i = as_library_indices(pattern.rows);
     matrix_.stype = -1;
     matrix_.itype = CHOLMOD_LONG;
     matrix_.xtype = CHOLMOD_REAL;
@@ -153,13 +157,14 @@ class UmfpackFactor final : public SparseFactor<double> {
     std::vector<double> values(sources_.size());
     for (std::size_t k = 0; k < values.size(); ++k) values[k] = lower_values[sources_[k]];
     if (symbolic_ == nullptr) {
-      check(umfpack_dl_qsymbolic(order_, order_, starts_.data(), rows_.data(), nullptr,
-                                 order_ > kLargestFreelyPivoted ? pivot_order().data() : nullptr, &symbolic_,
-                                 control_.data(), nullptr));
+      check(umfpack_dl_qsymbolic(order_, order_, as_library_indices(starts_), as_library_indices(rows_),
+                                 nullptr,
+                                 order_ > kLargestFreelyPivoted ? as_library_indices(pivot_order()) : nullptr,
+                                 &symbolic_, control_.data(), nullptr));
     }
     umfpack_dl_free_numeric(&numeric_);
-    return check(umfpack_dl_numeric(starts_.data(), rows_.data(), values.data(), symbolic_, &numeric_,
-                                    control_.data(), info_.data())) == UMFPACK_OK;
+    return check(umfpack_dl_numeric(as_library_indices(starts_), as_library_indices(rows_), values.data(),
+                                    symbolic_, &numeric_, control_.data(), info_.data())) == UMFPACK_OK;
   }
 
   double pivoted_entries() const override { return order_ > kLargestFreelyPivoted ? 0 : info_[UMFPACK_LNZ]; }
@@ -174,7 +179,8 @@ class UmfpackFactor final : public SparseFactor<double> {
   /// Minimum degree, but an equality, whose diagonal entry is 0 at first, waits for all its variables.
   std::vector<Index> pivot_order() const {
     std::vector<Index> nodes(order_), turn(order_);
-    if (amd_l_order(order_, starts_.data(), rows_.data(), nodes.data(), nullptr, nullptr) < AMD_OK)
+    if (amd_l_order(order_, as_library_indices(starts_), as_library_indices(rows_), as_library_indices(nodes),
+                    nullptr, nullptr) < AMD_OK)
       throw_sparse_failure("AMD", true, 0);
     for (Index k = 0; k < order_; ++k) turn[nodes[k]] = 2 * k;
     for (Index j = variables_; j < order_; ++j) {

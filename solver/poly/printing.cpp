@@ -1,6 +1,6 @@
 #include "solver/poly/printing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

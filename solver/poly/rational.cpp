@@ -1,20 +1,33 @@
 #include "solver/poly/rational.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "interp/base/error.hpp"
+#include "interp/base/platform.hpp"
 #include "interp/base/wide_mpfr.hpp"
 
 namespace lissos {
 namespace {
 
-/// |value| = leading * 2^exponent, from its two leading words.
+// A smaller number's memory is left to the checks between operations.
+constexpr double kLeastCheckedWords = 1 << 17;
+// GMP counts words in an int, and ends the process beyond that.
+constexpr double kMostWords = 1 << 30;
+// A product takes up to this many times its size while it is formed.
+constexpr double kScratchFactor = 10;
+
+/// |value| = leading * 2^exponent, from as many leading words as a long double can feel.
 long double leading_words(mpz_srcptr value, long& exponent) {
+  constexpr mp_size_t kFelt = std::numeric_limits<long double>::digits > GMP_NUMB_BITS ? 3 : 2;
   const auto size = static_cast<mp_size_t>(mpz_size(value));
   exponent = (size - 1) * GMP_NUMB_BITS;
-  const long double next =
-      size > 1 ? std::ldexp(static_cast<long double>(mpz_getlimbn(value, size - 2)), -GMP_NUMB_BITS) : 0;
-  return static_cast<long double>(mpz_getlimbn(value, size - 1)) + next;
+  long double leading = 0;
+  for (mp_size_t k = std::max<mp_size_t>(size - kFelt, 0); k < size; ++k)
+    leading = 0x1p-64L * leading + static_cast<long double>(mpz_getlimbn(value, k));
+  return leading;
 }
 
 }  // namespace
@@ -30,9 +43,13 @@ long double approximate(const Rational& value) {
 
 Rational exactly(long double value) {
   int exponent = 0;
-  const long double fraction = std::frexp(value, &exponent);
-  const auto high = static_cast<double>(fraction);
-  Rational result = Rational(high) + Rational(static_cast<double>(fraction - high));
+  long double rest = std::frexp(value, &exponent);
+  Rational result;
+  while (rest != 0) {
+    const auto part = static_cast<double>(rest);
+    result += Rational(part);
+    rest -= part;
+  }
   (exponent >= 0 ? mpq_mul_2exp : mpq_div_2exp)(result.backend().data(), result.backend().data(),
                                                 std::abs(exponent));
   return result;
@@ -67,7 +84,19 @@ Rational round_to_grid(long double value, long double unit, int bits) {
   return exactly(std::ldexp(std::round(std::ldexp(value, -exponent)), exponent));
 }
 
+void require_room_for_number(double words) {
+  if (words < kLeastCheckedWords) return;
+  const MemoryUse use = memory_in_use().value_or(MemoryUse());
+  const double room = std::min(machine_memory() - use.own, address_space_limit() - use.mapped);
+  if (words <= kMostWords && kScratchFactor * sizeof(mp_limb_t) * words <= room) return;
+  throw Error(Fault::too_large, fmt::format("an exact number of {:.1e} digits does not fit in memory",
+                                            words * GMP_NUMB_BITS * std::log10(2.0)));
+}
+
 Rational power(const Rational& base, unsigned long exponent) {
+  const std::size_t bits = mpz_sizeinbase(mpq_numref(base.backend().data()), 2) +
+                           mpz_sizeinbase(mpq_denref(base.backend().data()), 2) - 2;
+  require_room_for_number(static_cast<double>(bits) * static_cast<double>(exponent) / GMP_NUMB_BITS);
   Rational result;
   mpz_pow_ui(mpq_numref(result.backend().data()), mpq_numref(base.backend().data()), exponent);
   mpz_pow_ui(mpq_denref(result.backend().data()), mpq_denref(base.backend().data()), exponent);

@@ -28,6 +28,9 @@ template <class T>
 T nearest(const Rational& value);
 /// The nearest multiple of the power of two that is about 2^-bits times `unit`.
 Rational round_to_grid(long double value, long double unit, int bits);
+/// GMP ends the process if it gets no memory. So an operation that may give a number of many machine words
+/// asks here first, which throws Fault::too_large.
+void require_room_for_number(double words);
 Rational power(const Rational& base, unsigned long exponent);
 /// The machine words in the numerator and the denominator.
 std::size_t words(const Rational& value);

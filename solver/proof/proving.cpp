@@ -1,6 +1,6 @@
 #include "solver/proof/proving.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/methods/relaxation_solve.hpp"

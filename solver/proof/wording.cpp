@@ -1,6 +1,6 @@
 #include "solver/proof/wording.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -102,8 +102,8 @@ HermitianPoints chosen_points(const Layout& layout) {
     throw Error(Fault::too_large, "Hermitian polynomials of order " + std::to_string(layout.order) +
                                       " are too ill-conditioned to interpolate; use --complex real");
   }
-  points = points(Eigen::all, chosen).eval();
-  terms = terms(Eigen::all, chosen).eval();
+  points = points(Eigen::indexing::all, chosen).eval();
+  terms = terms(Eigen::indexing::all, chosen).eval();
   interpolation = qr.transposed_inverse();
   return table;
 }

@@ -126,7 +126,7 @@ void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) 
   std::ranges::sort(kept);
   for (const Index k : kept) layout.multiples.push_back(all[k]);
 
-  const Matrix<double> independent = columns.matrix(Eigen::all, kept);
+  const Matrix<double> independent = columns.matrix(Eigen::indexing::all, kept);
   Vector<double> miss = Vector<double>::Unit(independent.rows(), 0);
   const Vector<double> weights = least_squares(independent, miss, kContradiction);
   for (Index j = 0; j < weights.size(); ++j) miss -= weights[j] * independent.col(j);

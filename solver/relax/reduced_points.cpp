@@ -37,7 +37,8 @@ class ReducedPointSpace final : public Space<T> {
     lattice_.nodes.resize(kept.size());
     transform_ = std::make_shared<const LatticeTransform<T>>(lattice_, *terms_);
 
-    Matrix<double> own = values(Eigen::all, kept), normal = Matrix<double>::Zero(dimension(), dimension());
+    Matrix<double> own = values(Eigen::indexing::all, kept),
+                   normal = Matrix<double>::Zero(dimension(), dimension());
     Blas<double>::rank_update(1, own, Op::plain, normal);
     if (!Blas<double>::cholesky(normal)) return;
     Vector<double> mass = Vector<double>::Unit(dimension(), 0);

@@ -1,6 +1,6 @@
 #include "solver/run/conic_session.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "solver/reduce/conic/far_bounds.hpp"
 #include "solver/reduce/conic/stretched_cones.hpp"
 #include "solver/run/first_version.hpp"

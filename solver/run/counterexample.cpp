@@ -1,6 +1,7 @@
 #include "solver/run/counterexample.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <random>

@@ -1,6 +1,6 @@
 #include "solver/run/loop.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "solver/run/planning/next.hpp"
 
 namespace lissos {

@@ -1,6 +1,6 @@
 #include "solver/run/pipeline.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "interp/base/limits.hpp"
 #include "solver/judge/inference.hpp"
 #include "solver/judge/sos/exact_checks.hpp"

@@ -1,6 +1,6 @@
 #include "solver/run/preview.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "solver/judge/sos/exact_checks.hpp"
 #include "solver/reduce/held_products.hpp"
 #include "solver/run/loop.hpp"

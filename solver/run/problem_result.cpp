@@ -1,6 +1,6 @@
 #include "solver/run/problem_result.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "interp/base/limits.hpp"
 #include "solver/methods/minimizers/stationary_point.hpp"
 #include "solver/poly/domain.hpp"

@@ -1,6 +1,6 @@
 #include "solver/run/program_result.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "solver/poly/domain.hpp"
 #include "solver/run/counterexample.hpp"
 #include "solver/run/loop.hpp"

@@ -1,8 +1,7 @@
 #include "cones/identities.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "cones/orthant.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

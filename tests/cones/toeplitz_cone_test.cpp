@@ -1,6 +1,5 @@
 #include "cones/toeplitz_cone.hpp"
 
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "cones/dual_sos.hpp"
@@ -9,6 +8,7 @@
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/toeplitz_map.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

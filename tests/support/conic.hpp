@@ -1,9 +1,8 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include "solver/ipm/ipm.hpp"
 #include "solver/newton/backends.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 

@@ -1,6 +1,5 @@
 #include "tests/support/conic_api.hpp"
-
-#include <catch2/catch.hpp>
+#include "tests/support/catch.hpp"
 
 #include "solver/api/calls/handle.hpp"
 #include "solver/api/models/conic_model.hpp"

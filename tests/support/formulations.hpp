@@ -1,10 +1,9 @@
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include "solver/algebra/evaluation.hpp"
 #include "solver/algebra/substitution.hpp"
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <catch2/catch.hpp>
 #include <functional>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/monomial.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"

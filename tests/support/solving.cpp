@@ -1,6 +1,6 @@
 #include "tests/support/solving.hpp"
+#include "tests/support/catch.hpp"
 
-#include <catch2/catch.hpp>
 #include <complex>
 #include <fstream>
 #include <numeric>

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <concepts>
 #include <nlohmann/json.hpp>
 #include <ostream>
+
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 

@@ -1,5 +1,4 @@
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/command.hpp"
 
 // Without the limits each of these commands takes minutes or never ends, and `timeout` gives the status 137.
@@ -22,6 +21,22 @@ TEST_CASE("the time limit ends the set-up", "[command][limits]") {
   const CommandRun run = run_shell(scratch, kWatchedCommand + command + " p.pop --time-limit 0.01");
   CHECK(run.status == 1);
   CHECK_THAT(command == "solve" ? run.out : run.err, Catch::Contains("the time limit of 0.01 s was reached"));
+}
+
+// The sanitizers cannot start under such a limit, and leave out what is tagged as slow.
+TEST_CASE("under any limit on the address space, a solve ends with an answer or an error",
+          "[command][openblas][slow]") {
+  const ScratchCache scratch;
+  scratch.write("p.pop",
+                "variables x y\nminimize cheb(9, x)*cheb(7, y) + x\nsubject to\nx^2 <= 1\ny^2 <= 1\n");
+  for (int megabytes = 100; megabytes <= 1000; megabytes += megabytes < 500 ? 20 : 100) {
+    const CommandRun run = run_shell(scratch, "ulimit -v " + std::to_string(1000 * megabytes) + "; " +
+                                                  kWatchedCommand + "solve p.pop --quiet");
+    CAPTURE(megabytes, run.err);
+    REQUIRE((run.status == 0 || (run.status == 2 && megabytes < 500)));
+    CHECK_THAT(run.status == 0 ? run.out : run.err,
+               Catch::Contains(run.status == 0 ? "optimal" : "raise 'ulimit -v'"));
+  }
 }
 
 TEST_CASE("the memory limit ends exact arithmetic", "[command][limits]") {

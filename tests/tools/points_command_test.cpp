@@ -1,7 +1,7 @@
 #include <algorithm>
-#include <catch2/catch.hpp>
 
 #include "interp/points/table_record.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/command.hpp"
 
 namespace lissos::test {

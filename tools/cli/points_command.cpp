@@ -1,6 +1,7 @@
 #include "tools/cli/points_command.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <lissos_points.h>
 
 #include <array>

@@ -1,6 +1,6 @@
 #include "tools/cli/session.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

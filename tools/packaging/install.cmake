@@ -2,15 +2,24 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-target_link_options(lissos PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
-# FFTW keeps pointers to the planner's lock, so a host's dlclose must not unload the libraries that hold it.
-target_link_options(lissos PRIVATE LINKER:-z,nodelete)
+if(APPLE)
+  target_link_options(lissos PRIVATE LINKER:-exported_symbol,_lissos_*)
+  set(own_folder @loader_path)
+else()
+  target_link_options(lissos PRIVATE LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
+  # FFTW keeps pointers to the planner's lock, so a host's dlclose must not unload the libraries that hold it.
+  # macOS never unloads a library with thread-local variables.
+  target_link_options(lissos PRIVATE LINKER:-z,nodelete)
+  set(own_folder $ORIGIN)
+endif()
+# Libraries outside the system's folders, as in a conda environment, must be found after the installation too.
+set_target_properties(lissos lissos_command PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 # A wheel cannot hold the links of a versioned library.
 if(NOT SKBUILD)
   set_target_properties(lissos PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 endif()
 file(RELATIVE_PATH libraries_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(lissos_command PROPERTIES INSTALL_RPATH $ORIGIN/${libraries_from_command})
+set_target_properties(lissos_command PROPERTIES INSTALL_RPATH ${own_folder}/${libraries_from_command})
 install(TARGETS lissos EXPORT lissos COMPONENT runtime INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS lissos_command COMPONENT runtime)
 if(TARGET lissos_mpi)

@@ -1,6 +1,6 @@
 #include "solver/api/calls/building.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace lissos {
 

@@ -1,6 +1,6 @@
 #include "solver/api/calls/callback_cone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/api/calls/handle.hpp"
 #include "solver/conic/conic_data.hpp"

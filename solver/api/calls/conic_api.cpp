@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cones/identities.hpp"
 #include "interp/base/threads.hpp"

@@ -1,12 +1,13 @@
 #include "solver/api/calls/handle.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <new>
 #include <thread>
 
+#include "interp/base/host_state.hpp"
 #include "interp/base/limits.hpp"
 #include "interp/base/threads.hpp"
 
@@ -55,6 +56,7 @@ int guarded(lissos_solver* solver, const char* function, const std::function<voi
   try {
     // A callback of one solver may call another, whose call has limits of its own.
     const WithoutLimits independent;
+    const OwnArithmetic arithmetic;
     body();
   } catch (const Error& error) {
     code = fail(error.fault(), error.what());

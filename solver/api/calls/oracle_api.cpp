@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cones/dual_sos.hpp"
 #include "cones/toeplitz_cone.hpp"

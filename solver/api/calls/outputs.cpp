@@ -1,6 +1,6 @@
 #include "solver/api/calls/outputs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

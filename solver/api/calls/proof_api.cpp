@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/api/calls/handle.hpp"
 #include "solver/api/calls/outputs.hpp"

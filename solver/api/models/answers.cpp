@@ -1,6 +1,6 @@
 #include "solver/api/models/answers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

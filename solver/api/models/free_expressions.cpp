@@ -1,6 +1,6 @@
 #include "solver/api/models/free_expressions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

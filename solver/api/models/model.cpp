@@ -1,6 +1,6 @@
 #include "solver/api/models/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

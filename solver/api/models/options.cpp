@@ -1,12 +1,12 @@
 #include "solver/api/models/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <string>
 
 #include "interp/base/error.hpp"
+#include "interp/base/platform.hpp"
 #include "interp/base/wide.hpp"
 
 namespace lissos {
@@ -18,7 +18,7 @@ constexpr double kSmallestPositive = std::numeric_limits<double>::min();
 template <class Number, class Target>
 bool assign_number(Target& target, std::string_view text, Number least, Number most) {
   Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = parse_number(text, value);
   if (error != std::errc{} || end != text.data() + text.size() || !(least <= value && value <= most))
     return false;
   target = value;

@@ -1,6 +1,6 @@
 #include "solver/judge/sos/low_places.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

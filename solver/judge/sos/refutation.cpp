@@ -1,6 +1,7 @@
 #include "solver/judge/sos/refutation.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "solver/methods/conic/face_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

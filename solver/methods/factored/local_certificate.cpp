@@ -1,6 +1,6 @@
 #include "solver/methods/factored/local_certificate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "solver/methods/factored/margin_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/methods/factored/gram_factors.hpp"
 

@@ -122,7 +122,7 @@ Matrix<double> PieceFrame::chosen_among(const Matrix<double>& candidates) {
   products(heaviest, heaviest) *= 1 + kProbeAngle;
   std::vector<Index> order = independent_by_products(std::move(products), kProbeAngle);
   order.resize(std::min(length(order), dimension()));
-  return side_by_side(candidates(Eigen::all, order), probes_->sampled(dimension() - length(order)));
+  return side_by_side(candidates(Eigen::indexing::all, order), probes_->sampled(dimension() - length(order)));
 }
 
 Matrix<double> PieceFrame::choose_probes() {

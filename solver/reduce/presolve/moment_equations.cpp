@@ -111,7 +111,7 @@ void MomentEquations::factor() {
   Blas<double>::mirror_lower(products);
   if (products.allFinite() && rows() > 0) order_ = independent_by_products(products, kSuspectAngle);
   independent_ = length(order_);
-  normals = Matrix<double>(normals(Eigen::all, order_));
+  normals = Matrix<double>(normals(Eigen::indexing::all, order_));
   products = Matrix<double>(products(order_, order_));
   order_ = followed_by_rest(order_, rows());
   if (!Blas<double>::cholesky(products)) return;

@@ -1,6 +1,6 @@
 #include "solver/reduce/reformulation/enclosure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "solver/reduce/reformulation/quotients.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "solver/reduce/reformulation/workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -92,7 +92,7 @@ class Orthogonalizer {
 
   /// Sorts the active vectors into a basis, and those within `distance` of its span.
   void split(double distance) {
-    const Matrix<double> own = units_(Eigen::all, active_);
+    const Matrix<double> own = units_(Eigen::indexing::all, active_);
     products_.setZero(own.cols(), own.cols());
     Blas<double>::rank_update(1, own, Op::transposed, products_);
     Blas<double>::mirror_lower(products_);

@@ -1,6 +1,6 @@
 #include "solver/reduce/scaling/scaled_requirement.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>

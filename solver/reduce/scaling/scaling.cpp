@@ -221,7 +221,7 @@ Rational size_of(const Polynomial& p) {
   long double squares = 0;
   // An exact quotient takes a greatest common divisor, so it is formed only where long double has no range.
   const long double unit = approximate(largest);
-  const bool is_in_range = unit > 1e-4000L && unit < 1e4000L;
+  const bool is_in_range = std::isnormal(unit * unit);
   for (const auto& term : p.terms()) {
     const long double share =
         is_in_range ? approximate(term.second) / unit : approximate(term.second / largest);

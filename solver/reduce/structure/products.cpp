@@ -1,6 +1,6 @@
 #include "solver/reduce/structure/products.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

@@ -1,6 +1,7 @@
 #include "solver/reduce/structure/structure_report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include "solver/relax/hermitian_basis.hpp"
 #include "solver/relax/symmetry.hpp"

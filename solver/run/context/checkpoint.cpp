@@ -1,6 +1,6 @@
 #include "solver/run/context/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/crc.hpp>
 #include <chrono>

@@ -2,13 +2,10 @@
 
 #include <optional>
 
-/// What memory the machine offers, and whether a running call has outgrown its share.
+/// Whether a running call has outgrown its share.
 namespace lissos {
 
 inline constexpr double kGibibyte = 1024.0 * 1024 * 1024;
-
-/// The least of the physical memory, the container's limit and the limit on the address space, in bytes.
-double machine_memory();
 
 /// Estimates cover the matrices of a solve, but not exact arithmetic, whose numbers can grow without bound
 /// and whose library aborts the process when memory runs out. So the memory in use is measured as well.

@@ -1,6 +1,6 @@
 #include "solver/run/context/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,9 +1,10 @@
 #include "solver/run/context/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
+#include "interp/base/platform.hpp"
 #include "interp/linalg/transport.hpp"
 
 namespace lissos {

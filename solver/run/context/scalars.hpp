@@ -19,6 +19,8 @@ struct Scalar {
   bool is_double() const { return precision == Precision::standard; }
   bool is_wide() const { return precision == Precision::wide; }
   bool is_finer_than(Scalar other) const {
+    // On some machines, a long double is only a double.
+    if (sizeof(Extended) == sizeof(double) && !is_wide()) return false;
     return precision != other.precision ? precision > other.precision : is_wide() && bits > other.bits;
   }
   std::size_t bytes() const { return is_wide() ? sizeof(Wide) : is_double() ? 8 : sizeof(Extended); }

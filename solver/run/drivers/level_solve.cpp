@@ -1,6 +1,6 @@
 #include "solver/run/drivers/level_solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

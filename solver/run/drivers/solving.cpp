@@ -1,6 +1,6 @@
 #include "solver/run/drivers/solving.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "solver/reduce/held_products.hpp"
 #include "solver/reduce/reformulation/levels.hpp"

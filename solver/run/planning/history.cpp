@@ -1,6 +1,6 @@
 #include "solver/run/planning/history.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "solver/run/planning/remedies.hpp"
 
 namespace lissos {

@@ -1,6 +1,6 @@
 #include "solver/run/planning/problem_plans.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,9 +1,8 @@
 #include "interp/base/limits.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/error.hpp"
 #include "interp/base/threads.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

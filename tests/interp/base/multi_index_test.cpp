@@ -1,6 +1,5 @@
 #include "interp/base/multi_index.hpp"
-
-#include <catch2/catch.hpp>
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 

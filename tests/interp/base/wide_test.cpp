@@ -1,7 +1,6 @@
-#include <catch2/catch.hpp>
-
-#include "interp/base/threads.hpp"
 #include "tests/support/wide.hpp"
+#include "interp/base/threads.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

@@ -1,8 +1,7 @@
 #include "interp/linalg/blas.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/threads.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

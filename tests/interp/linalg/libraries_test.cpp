@@ -2,12 +2,12 @@
 #include <lapacke.h>
 
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <thread>
 
 #include "interp/linalg/blas.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/linalg/real_fft.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 
@@ -45,7 +45,7 @@ TEST_CASE("a pivoted QR in panels takes LAPACK's columns, and inverts them", "[l
   const PivotedQr qr(a);
   const std::vector<Index> chosen = qr.independent_columns(1e-12);
   REQUIRE(length(chosen) == rows);
-  const Matrix<double> square = a(Eigen::all, chosen).transpose();
+  const Matrix<double> square = a(Eigen::indexing::all, chosen).transpose();
   CHECK(
       (Blas<double>::product(square, qr.transposed_inverse()) - Matrix<double>::Identity(rows, rows)).norm() <
       1e-11);

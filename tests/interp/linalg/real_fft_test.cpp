@@ -1,7 +1,6 @@
 #include "interp/linalg/real_fft.hpp"
 
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/wide.hpp"
 
 namespace lissos::test {

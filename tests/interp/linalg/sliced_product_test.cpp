@@ -1,7 +1,6 @@
-#include <catch2/catch.hpp>
-
 #include "interp/base/threads.hpp"
 #include "interp/linalg/blas.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/wide.hpp"
 
 namespace lissos::test {

@@ -1,7 +1,6 @@
 #include "interp/linalg/squared_grams.hpp"
 
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

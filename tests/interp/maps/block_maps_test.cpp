@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <complex>
 
 #include "cones/dual_sos.hpp"
@@ -9,6 +8,7 @@
 #include "interp/maps/hermitian_map.hpp"
 #include "interp/maps/matrix_map.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 

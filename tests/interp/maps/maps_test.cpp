@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numbers>
 
@@ -8,6 +7,7 @@
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/dense_map.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 

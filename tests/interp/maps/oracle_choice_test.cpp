@@ -1,12 +1,11 @@
 #include "interp/maps/oracle_choice.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "cones/dual_sos.hpp"
 #include "cones/identities.hpp"
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/dense_map.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

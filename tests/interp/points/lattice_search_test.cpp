@@ -1,12 +1,12 @@
 #include "interp/points/lattice_search.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 
 #include "interp/base/threads.hpp"
 #include "interp/linalg/lapack.hpp"
 #include "interp/points/tables.hpp"
 #include "interp/points/vandermonde.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 

@@ -1,6 +1,5 @@
 #include "interp/points/minimal_search.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -10,6 +9,7 @@
 #include "interp/points/exact_echelon.hpp"
 #include "interp/points/tables.hpp"
 #include "interp/points/vandermonde.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

@@ -1,10 +1,10 @@
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <thread>
 
 #include "interp/points/lattice_search.hpp"
 #include "interp/points/table_record.hpp"
 #include "interp/points/tables.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/scratch_cache.hpp"
 
 namespace lissos::test {

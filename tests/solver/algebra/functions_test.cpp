@@ -1,8 +1,7 @@
-#include <catch2/catch.hpp>
-
 #include "solver/algebra/constants.hpp"
 #include "solver/algebra/evaluation.hpp"
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 

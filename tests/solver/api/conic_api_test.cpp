@@ -1,6 +1,6 @@
 #include "tests/support/conic_api.hpp"
+#include "tests/support/catch.hpp"
 
-#include <catch2/catch.hpp>
 #include <numbers>
 
 #include "tests/support/random.hpp"

@@ -1,6 +1,6 @@
 #include <boost/multiprecision/gmp.hpp>
-#include <catch2/catch.hpp>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/reductions.hpp"
 #include "tests/support/solving.hpp"

@@ -1,6 +1,6 @@
 #include <array>
-#include <catch2/catch.hpp>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 

@@ -1,10 +1,10 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <memory>
 #include <numbers>
 #include <numeric>
 
 #include "solver/api/lissos_points.h"
+#include "tests/support/catch.hpp"
 #include "tests/support/scratch_cache.hpp"
 #include "tests/support/tolerance.hpp"
 

@@ -1,8 +1,8 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <thread>
 
 #include "solver/api/models/options.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"
 

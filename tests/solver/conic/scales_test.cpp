@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
 #include <cfloat>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/conic_api.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"

@@ -1,5 +1,4 @@
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/collections.hpp"
 #include "tests/support/conic_api.hpp"
 #include "tests/support/tolerance.hpp"
@@ -20,6 +19,15 @@ TEST_CASE("SDPA files are read in their common dialects", "[formats]") {
   const Result result = solve_conic_text(text, GENERATE(".dat-s", ".dat", ".txt"));
   REQUIRE(result["status"] == "optimal");
   CHECK(result["objective"] == near(2.5, 1e-7, 0));
+}
+
+TEST_CASE("an SDPA file without variables asks whether its matrix is semidefinite", "[formats]") {
+  const std::string head = std::string("0\n1\n2\n") + GENERATE("", "\n", "{}\n");
+  const Result definite = solve_conic_text(head + "0 1 1 1 -2\n0 1 1 2 1\n0 1 2 2 -3\n", ".dat-s");
+  REQUIRE(definite["status"] == "optimal");
+  CHECK(definite["objective"] == 0);
+  CHECK(solve_conic_text(head + "0 1 1 1 -2\n0 1 1 2 3\n0 1 2 2 -3\n", ".dat-s")["status"] == "infeasible");
+  CHECK(solve_conic_text(head + "{ {-2, 1}, {1, -3} }\n", ".dat")["status"] == "optimal");
 }
 
 TEST_CASE("dense SDPA files are read, with or without braces and remarks", "[formats]") {

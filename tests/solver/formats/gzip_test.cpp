@@ -1,8 +1,7 @@
 #include "solver/formats/gzip.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "solver/formats/text.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/command.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"

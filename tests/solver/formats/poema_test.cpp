@@ -1,5 +1,4 @@
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/collections.hpp"
 
 namespace lissos::test {
@@ -30,6 +29,12 @@ TEST_CASE("POEMA terms of all shapes and all kinds of set are read", "[formats]"
   CHECK(result["minimizers"][0] == Result{{"x[1]", 0.5}, {"im", 3.0}});
 }
 
+TEST_CASE("a POEMA file needs no constraints", "[formats]") {
+  check_optimum(solve_poema(R"({"type": "polynomial", "nvar": 1,
+      "objective": {"set": "inf", "polynomial": {"terms": [[1, [2]], [-4, [1]]]}}})"),
+                -4);
+}
+
 TEST_CASE("a malformed POEMA file gets its line, column and cause", "[formats]") {
   const auto [text, message] = GENERATE(table<std::string, std::string>({
       {poema_with(R"({"set": ">0", "polynomial": {"terms": []}})"), "3:25: a constraint's set"},
@@ -46,6 +51,8 @@ TEST_CASE("a malformed POEMA file gets its line, column and cause", "[formats]")
       {poema_with(R"({"set": [-Infinity, 1]})"), "3:26: not JSON: a number must be finite"},
       {R"({"type": "polynomial", "nvar": "1", "Objective": {}})",
        "1:37: this key must be spelled 'objective'"},
+      {R"({"type": "polynomial", "nvar": 1, "constraint": []})", "this key must be spelled 'constraints'"},
+      {R"({"type": "polynomial", "nvar": 1, "contraints": []})", "this key must be spelled 'constraints'"},
       {poema_with(","), "3:17: not JSON"},
       {poema_with(std::string(300, '[')), "nesting"},
       {R"({"type": ["sdp"]})", "1:11: only the type"},

@@ -1,8 +1,7 @@
 #include "solver/formats/pop_reader.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "solver/poly/printing.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/solving.hpp"
 
 namespace lissos::test {

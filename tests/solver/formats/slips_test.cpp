@@ -1,6 +1,5 @@
-#include <catch2/catch.hpp>
-
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/solving.hpp"
 
 namespace lissos::test {

@@ -1,9 +1,9 @@
 #include "solver/iterative/coarse_space.hpp"
 
 #include <Eigen/QR>
-#include <catch2/catch.hpp>
 #include <map>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

@@ -1,7 +1,6 @@
 #include "solver/iterative/equality_projection.hpp"
 
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

@@ -1,6 +1,6 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/conic_api.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"

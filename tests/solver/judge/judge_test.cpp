@@ -1,11 +1,10 @@
 #include "solver/judge/absorption/judge.hpp"
 
-#include <fmt/core.h>
-
-#include <catch2/catch.hpp>
+#include <fmt/format.h>
 
 #include "solver/conic/assembly.hpp"
 #include "solver/newton/backends.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/command.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/solving.hpp"

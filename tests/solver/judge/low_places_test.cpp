@@ -1,7 +1,8 @@
 #include "solver/judge/sos/low_places.hpp"
 
 #include <algorithm>
-#include <catch2/catch.hpp>
+
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 

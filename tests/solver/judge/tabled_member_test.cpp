@@ -1,10 +1,10 @@
 #include "solver/judge/absorption/tabled_member.hpp"
 
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "interp/linalg/blas.hpp"
 #include "solver/judge/absorption/members.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

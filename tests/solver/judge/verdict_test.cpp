@@ -1,10 +1,9 @@
 #include "solver/judge/verdict.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "solver/judge/inference.hpp"
 #include "solver/judge/points/settling.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

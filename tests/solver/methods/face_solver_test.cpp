@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
 #include <numbers>
 
 #include "cones/semidefinite.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/conic_api.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"

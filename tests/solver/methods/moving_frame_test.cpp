@@ -1,10 +1,9 @@
-#include <catch2/catch.hpp>
-
 #include <fmt/format.h>
 
 #include "cones/dual_sos.hpp"
 #include "cones/identities.hpp"
 #include "interp/maps/stored_map.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"

@@ -1,7 +1,6 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <catch2/catch.hpp>
-
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"
 #include "tests/support/tolerance.hpp"

@@ -1,12 +1,11 @@
 #include "solver/newton/shared_newton.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "cones/dual_sos.hpp"
 #include "interp/maps/dct_map.hpp"
 #include "interp/points/lattice_search.hpp"
 #include "solver/ipm/repeated_columns.hpp"
 #include "solver/newton/dense_newton.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/conic.hpp"
 
 namespace lissos::test {

@@ -1,11 +1,10 @@
 #include "solver/newton/single_newton.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "cones/dual_sos.hpp"
 #include "interp/maps/dct_map.hpp"
 #include "interp/maps/dense_map.hpp"
 #include "interp/points/lattice_search.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/conic.hpp"
 
 namespace lissos::test {

@@ -1,10 +1,9 @@
 #include "solver/poly/polynomial.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/box.hpp"
 #include "solver/poly/evaluator.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/tolerance.hpp"
 

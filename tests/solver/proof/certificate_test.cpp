@@ -1,6 +1,5 @@
-#include <catch2/catch.hpp>
-
 #include "solver/formats/proof_file.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/collections.hpp"
 #include "tests/support/command.hpp"
 

@@ -1,5 +1,3 @@
-#include <catch2/catch.hpp>
-
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -8,6 +6,7 @@
 
 #include "solver/poly/residue.hpp"
 #include "solver/reduce/presolve/tight_inequalities.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/solving.hpp"

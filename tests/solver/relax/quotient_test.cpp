@@ -1,9 +1,8 @@
 #include "solver/relax/quotient.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/multi_index.hpp"
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/reductions.hpp"
 
 namespace lissos::test {

@@ -1,7 +1,7 @@
 #include <atomic>
-#include <catch2/catch.hpp>
 #include <thread>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/collections.hpp"
 #include "tests/support/formulations.hpp"
 #include "tests/support/reductions.hpp"

@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <regex>
 
+#include "tests/support/catch.hpp"
 #include "tests/support/formulations.hpp"
 #include "tests/support/programs.hpp"
 #include "tests/support/tolerance.hpp"

@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "interp/base/threads.hpp"
 #include "solver/formats/pop_reader.hpp"
 #include "solver/reduce/scaling/origin.hpp"
 #include "solver/run/session.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/collections.hpp"
 #include "tests/support/programs.hpp"
 

@@ -1,8 +1,7 @@
 #include "solver/methods/minimizers/local_search.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/limits.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {

@@ -1,9 +1,8 @@
-#include <catch2/catch.hpp>
-
 #include "solver/formats/pop_reader.hpp"
 #include "solver/reduce/scaling/origin.hpp"
 #include "solver/reduce/scaling/program_scaling.hpp"
 #include "solver/run/planning/options.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {

@@ -1,8 +1,7 @@
 #include "solver/reduce/scaling/ranges.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "solver/formats/pop_reader.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/tolerance.hpp"
 
 namespace lissos::test {

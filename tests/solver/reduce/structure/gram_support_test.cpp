@@ -1,8 +1,7 @@
 #include "solver/reduce/structure/gram_support.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/multi_index.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 
 namespace lissos::test {

@@ -1,8 +1,7 @@
-#include <fmt/core.h>
-
-#include <catch2/catch.hpp>
+#include <fmt/format.h>
 
 #include "solver/reduce/structure/chordal.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/random.hpp"
 #include "tests/support/reductions.hpp"
 #include "tests/support/solving.hpp"

@@ -1,7 +1,7 @@
 #include "tests/support/solving.hpp"
+#include "tests/support/catch.hpp"
 #include "tests/support/formulations.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 
 #include "solver/algebra/evaluation.hpp"

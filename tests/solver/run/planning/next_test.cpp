@@ -1,13 +1,12 @@
 #include "solver/run/planning/next.hpp"
 
-#include <fmt/core.h>
-
-#include <catch2/catch.hpp>
+#include <fmt/format.h>
 
 #include "solver/formats/pop_reader.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
 #include "solver/run/loop.hpp"
 #include "solver/run/session.hpp"
+#include "tests/support/catch.hpp"
 
 namespace lissos::test {
 namespace {

@@ -1,12 +1,15 @@
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("LISSOS_BUILD", ROOT / "build"))
-os.environ["LISSOS_LIBRARY"] = str(BUILD / "lib" / "liblissos.so")
+os.environ["LISSOS_LIBRARY"] = str(
+    BUILD / "lib" / ("liblissos.dylib" if sys.platform == "darwin" else "liblissos.so")
+)
 os.environ["MPLBACKEND"] = "agg"
 
 

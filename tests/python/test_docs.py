@@ -2,6 +2,7 @@
 
 import math
 import re
+import runpy
 import subprocess
 from pathlib import Path
 
@@ -18,6 +19,12 @@ OPTIMA = {
     "pop-format.md": [-0.875, 0.01006, 1 / math.sqrt(3), 1, 1.25],
     "structure.md": [0, -9 / 4 * (2 / 7) ** (1 / 3)],
 }
+
+
+def test_the_python_reference_is_current_and_whole():
+    text = runpy.run_path(str(ROOT / "tools" / "python_reference.py"))["reference"]()
+    assert text == (ROOT / "docs" / "python-reference.md").read_text(), "run tools/python_reference.py"
+    assert {name for name in lissos.__all__ if f"### `{name}" not in text} == {"pi"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

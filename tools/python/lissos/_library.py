@@ -2,12 +2,14 @@
 
 import ctypes
 import json
+import numbers
 import os
 import sys
 import threading
 import warnings
 import weakref
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,9 +17,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Option = str | int | float | bool | os.PathLike[str]
+Option = str | int | float | bool | os.PathLike[str] | None
 
-LOCATION = Path(os.environ.get("LISSOS_LIBRARY") or Path(__file__).parent / "lib" / "liblissos.so")
+FILE_NAME = "liblissos.dylib" if sys.platform == "darwin" else "liblissos.so"
+LOCATION = Path(os.environ.get("LISSOS_LIBRARY") or Path(__file__).parent / "lib" / FILE_NAME)
 PACKAGES = {
     "libopenblas": "libopenblas0",
     "liblapacke": "liblapacke",
@@ -114,6 +117,13 @@ def doubles(values: ArrayLike) -> Array:
     return np.ascontiguousarray(values, dtype=np.float64)
 
 
+def whole(value: Any, name: str) -> int:
+    """A float that is a whole number, such as 6 / 2, counts too."""
+    if isinstance(value, numbers.Real) and value % 1 == 0:
+        return int(value // 1)
+    raise LissosError(f"{name} must be a whole number, not {value!r}")
+
+
 def as_argument(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.ctypes.data_as(ctypes.c_void_p)
@@ -131,7 +141,7 @@ def as_argument(value: object) -> object:
 
 
 class Handle:
-    """One solver. `verbose` prints its log, and the other options are those of the command."""
+    """One solver. `verbose` prints its log, and the other options are those of the command. None is the default."""
 
     def __init__(self, options: Mapping[str, Option]) -> None:
         self.pointer = ctypes.c_void_p(library.lissos_create())
@@ -156,7 +166,7 @@ class Handle:
         self.call("set_log_callback", self._log, None)
         self.call("set_progress_callback", self._record, None)
         for name, value in options.items():
-            if name != "verbose":
+            if name != "verbose" and value is not None:
                 self.call("set_option", name, str(value).lower() if isinstance(value, bool) else str(value))
 
     def check(self, code: int) -> None:
@@ -177,21 +187,22 @@ class Handle:
 
     def interruptible(self, function: Any, arguments: Sequence[object]) -> Any:
         converted = [*map(as_argument, arguments)]
-        answers: list[Any] = []
-        done = threading.Event()
+        answer: Future[Any] = Future()
 
         def work() -> None:
-            answers.append(function(self.pointer, *converted))
-            done.set()
+            try:
+                answer.set_result(function(self.pointer, *converted))
+            except BaseException as error:
+                answer.set_exception(error)
 
         threading.Thread(target=work).start()
         try:
-            done.wait()
+            answer.exception()
         except BaseException:
             library.lissos_interrupt(self.pointer)
-            done.wait()
+            answer.exception()
             raise
-        return answers[0]
+        return answer.result()
 
     def text(self, name: str, *arguments: object) -> str:
         answer = getattr(library, f"lissos_{name}")(self.pointer, *map(as_argument, arguments))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lissos._library import Array, Handle, LissosError, Option, doubles, library
+from lissos._library import Array, Handle, LissosError, Option, doubles, library, whole
 
 
 class PointsInfo(ctypes.Structure):
@@ -31,6 +31,7 @@ class Points:
     """U points that determine the polynomials of degree 2d in n variables, on a curve of length N."""
 
     def __init__(self, n: int, d: int, minimal: bool, handle: Handle) -> None:
+        n, d = whole(n, "n"), whole(d, "d")
         self._handle, self.pointer = handle, ctypes.c_void_p()
         handle.call_long("points_get", n, d, int(minimal), ctypes.byref(self.pointer))
         weakref.finalize(self, library.lissos_points_destroy, self.pointer)
@@ -60,10 +61,11 @@ class Oracle:
     `move` accepted."""
 
     def __init__(self, n: int, d: int, map: str = "dct", **options: Option) -> None:
+        n, d = whole(n, "n"), whole(d, "d")
         self._handle, self._pointer = Handle(options), ctypes.c_void_p()
         self._handle.call_long("oracle_create", n, d, map, ctypes.byref(self._pointer))
         weakref.finalize(self, library.lissos_oracle_destroy, self._pointer)
-        self.dimension = int(library.lissos_points_count(int(n), int(d)))
+        self.dimension = int(library.lissos_points_count(n, d))
 
     def _vector(self, values: ArrayLike) -> Array:
         vector = doubles(values)
@@ -92,6 +94,7 @@ class Oracle:
         return self._answer("hessian", rank=2)
 
     def hessian_product(self, direction: ArrayLike) -> Array:
+        """The Hessian times the direction, without forming the Hessian."""
         return self._answer("hessian_product", direction)
 
     def third_order(self, direction: ArrayLike) -> Array:

@@ -44,6 +44,7 @@ class Cone:
     is_dual: bool = False
 
     def dual(self) -> "Cone":
+        """The dual cone."""
         return replace(self, is_dual=not self.is_dual)
 
     @classmethod
@@ -111,6 +112,8 @@ class ConicResult:
 
 
 class ConicProgram:
+    """Minimize c'x with Ax = b and h - Gx in the product of the cones. G and A may be sparse."""
+
     def __init__(
         self,
         c: ArrayLike,

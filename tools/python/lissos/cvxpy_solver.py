@@ -24,6 +24,8 @@ LOOSEST_ERROR = 1e-4
 
 
 class CvxpySolver(ConicSolver):
+    """For CVXPY's `problem.solve(solver=lissos.CvxpySolver())`."""
+
     SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD, ExpCone, PowCone3D]
     PSD_TRIANGLE_KIND = TriangleKind.LOWER
     PSD_SQRT2_SCALING = True

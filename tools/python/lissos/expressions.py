@@ -80,7 +80,8 @@ def constant(value: Any) -> Expression | None:
         return made("new_number", ctypes.c_double(float(value)))
     if isinstance(value, numbers.Rational | Decimal):
         exact = Fraction(value) if isinstance(value, Decimal) else value
-        return made("new_constant", f"{exact.numerator}/{exact.denominator}")
+        # Python refuses to print an int of over 4,300 digits, but not a Decimal.
+        return made("new_constant", f"{Decimal(int(exact.numerator))}/{Decimal(int(exact.denominator))}")
     if isinstance(value, complex | np.complexfloating):
         return apply("+", scalar(value.real), scalar(value.imag) * made("new_constant", "im"), quick=True)
     if hasattr(value, "free_symbols") and getattr(value, "is_number", False):

@@ -112,14 +112,17 @@ def jacobian(f: Any, variables: Any) -> Any:
 
 
 def gradient(p: Any, variables: Any) -> Any:
+    """The array of first derivatives."""
     return jacobian(scalar(p), variables)
 
 
 def hessian(p: Any, variables: Any) -> Any:
+    """The matrix of second derivatives."""
     return jacobian(gradient(p, variables), variables)
 
 
 def divergence(f: Any, variables: Any) -> Any:
+    """Of a vector field with an entry for each variable."""
     field, listed = flat(f), flat(variables)
     if len(field) != len(listed):
         raise LissosError(f"the field has {len(field)} entries for {len(listed)} variables")
@@ -149,14 +152,17 @@ def chebyshev(k: Any, x: Any) -> Any:
 
 
 def legendre(k: Any, x: Any) -> Any:
+    """P_k(x)."""
     return each(functools.partial(apply, "legendre"), k, x)
 
 
 def gegenbauer(k: Any, a: Any, x: Any) -> Any:
+    """C_k(x), with the parameter a."""
     return each(functools.partial(apply, "gegenbauer"), k, a, x)
 
 
 def laguerre(k: Any, a: Any, x: Any) -> Any:
+    """L_k(x), with the parameter a."""
     return each(functools.partial(apply, "laguerre"), k, a, x)
 
 
@@ -171,14 +177,17 @@ def sqrt(c: Any) -> Any:
 
 
 def sin(angle: Any) -> Any:
+    """Of each entry."""
     return each(Expression.sin, angle)
 
 
 def cos(angle: Any) -> Any:
+    """Of each entry."""
     return each(Expression.cos, angle)
 
 
 def abs2(z: Any) -> Any:
+    """The squared modulus of each entry."""
     return each(functools.partial(apply, "abs2"), z)
 
 

@@ -158,10 +158,13 @@ def minimize(objective: Expression, constraints: Sequence[Expression] = (), **op
 
 
 def maximize(objective: Expression, constraints: Sequence[Expression] = (), **options: Option) -> Result:
+    """As `minimize`."""
     return optimize("maximize", objective, constraints, options)
 
 
 class ProgramResult(Result):
+    """A Result that also gives the values of a Program's unknowns."""
+
     def __init__(self, handle: Handle, names: dict[Expression, str]) -> None:
         super().__init__(handle)
         self._values = {
@@ -188,6 +191,7 @@ class Program:
         self._constraints: list[tuple[Expression, Sequence[Expression] | None]] = []
 
     def unknown(self, name: str) -> Expression:
+        """A new scalar unknown, as a SymPy symbol."""
         import sympy
 
         symbol = sympy.Symbol(name, real=True)

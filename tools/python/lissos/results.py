@@ -176,6 +176,7 @@ def solve(text: str | bytes, **options: Option) -> Result:
 
 
 def solve_file(path: str | os.PathLike[str], **options: Option) -> Result:
+    """Solves a file in any format that the command reads."""
     handle = Handle(options)
     handle.call_long("read_file", Path(path))
     return Result(handle)

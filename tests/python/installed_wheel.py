@@ -20,6 +20,15 @@ for precision in ("double", "extended", "quad"):
         lissos.chebyshev(30, x[0]), lissos.box(x[0], -1, 1), precision=precision, oracle="dct"
     )
     assert wave.status == "optimal" and abs(wave.bound + 1) < 1e-6
+# An error crosses TBB's threads, whose C++ library may be another than Lissos's.
+assert (
+    lissos.minimize(
+        lissos.chebyshev(90, x[0]) * lissos.chebyshev(31, x[1]) + x[0] + x[1],
+        lissos.box(x[:2], -1, 1),
+        time_limit=1.5,
+    ).status
+    == "limit"
+)
 assert np.allclose(scipy.linalg.eigvalsh(matrix @ matrix.T), before)
 
 home = str(Path(lissos.__file__).parents[1])
@@ -31,6 +40,9 @@ carried = [
     )
 ]
 assert len(carried) > 12 and all(path.startswith(home) for path in carried), carried
-notices = {file.name for file in importlib.metadata.files("lissos") if "licenses" in file.parts}
-assert {"README.txt", "libfftw3-double3.txt", "libeigen3-dev.txt", "GPL-2"} <= notices
+notices = {
+    file.name: file.read_text() for file in importlib.metadata.files("lissos") if "licenses" in file.parts
+}
+assert all(any(part in name for name in notices) for part in ("README", "fftw", "eigen", "gmp", "openblas"))
+assert any("GNU GENERAL PUBLIC LICENSE" in text for text in notices.values())
 print("the wheel works with its own libraries")

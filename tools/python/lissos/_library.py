@@ -2,7 +2,9 @@
 
 import ctypes
 import json
+import math
 import numbers
+import operator
 import os
 import sys
 import threading
@@ -120,7 +122,7 @@ def doubles(values: ArrayLike) -> Array:
 def whole(value: Any, name: str) -> int:
     """A float that is a whole number, such as 6 / 2, counts too."""
     if isinstance(value, numbers.Real) and value % 1 == 0:
-        return int(value // 1)
+        return operator.index(math.floor(value))
     raise LissosError(f"{name} must be a whole number, not {value!r}")
 
 

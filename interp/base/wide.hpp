@@ -52,6 +52,12 @@ class Wide {
     std::memset(limbs_.data(), 0, sizeof limbs_ / 2);
     std::memset(limbs_.data() + limbs_.size() / 2, 0, sizeof limbs_ / 2);
   }
+#if EIGEN_MAJOR_VERSION >= 5
+  // Eigen 5 clears a matrix of a trivially copyable type with zero bytes, which here would be NaN.
+  ~Wide() {}
+  Wide(const Wide&) = default;
+  Wide& operator=(const Wide&) = default;
+#endif
   template <class Number>
   requires std::is_arithmetic_v<Number> Wide(Number value) : Wide() {
     assign(static_cast<long double>(value));

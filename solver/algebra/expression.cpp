@@ -95,9 +95,9 @@ Expression Expression::of(Symbol::Kind kind, std::vector<Expression> arguments) 
 Expression Expression::of(Affine a) {
   Expression e;
   for (auto& [unknown, p] : a) {
-    e.parts.emplace_hint(e.parts.end(),
-                         unknown == kNoUnknown ? Product() : Product{{{Symbol::Kind::unknown, unknown}, 1}},
-                         std::move(p));
+    Product symbols;
+    if (unknown != kNoUnknown) symbols.push_back({{Symbol::Kind::unknown, unknown}, 1});
+    e.parts.emplace_hint(e.parts.end(), std::move(symbols), std::move(p));
   }
   return e;
 }

@@ -9,12 +9,15 @@
 #include <sstream>
 
 #include "interp/base/files.hpp"
+#include "solver/ipm/directions.hpp"
 
 namespace lissos {
 namespace {
 
 constexpr std::string_view kCheckpointMark = "lissos-checkpoint";
 constexpr int kCheckpointVersion = 2;
+// The residual of an iterate is a multiple of the starting point's, up to this share.
+constexpr double kResidualDrift = 0.1;
 
 /// A checksum of the scaled program and its arithmetic. An iterate is valid only for the same ones.
 template <class T>
@@ -49,6 +52,37 @@ std::string bytes_of(const Point<T>& point) {
   for_each_stored_part(
       point, [&](const void* data, std::size_t size) { bytes.append(static_cast<const char*>(data), size); });
   return bytes;
+}
+
+/// Nothing if the bytes are those of a point with other sizes.
+template <class T>
+std::optional<Point<T>> point_from(std::string_view bytes, const Embedding<T>& embedding) {
+  Point<T> point = embedding.zero_point();
+  std::size_t needed = 0;
+  for_each_stored_part(point, [&](const void*, std::size_t size) { needed += size; });
+  if (needed != bytes.size()) return std::nullopt;
+  const char* next = bytes.data();
+  for_each_stored_part(point, [&](void* data, std::size_t size) {
+    std::memcpy(data, std::exchange(next, next + size), size);
+  });
+  return point;
+}
+
+/// Other compilers and libraries give a problem in double other last digits, and so another fingerprint. Its
+/// iterates are then known by their residuals.
+template <class T>
+bool lies_on_path(std::string_view bytes, const ConicProblem<T>& problem) {
+  if constexpr (std::is_same_v<T, double>) {
+    const Embedding<T> embedding(problem);
+    const std::optional<Point<T>> point = point_from(bytes, embedding);
+    if (!point) return false;
+    Residual<T> drift = embedding.residual(*point);
+    const Residual<T> first = embedding.residual(embedding.start());
+    const T size = Directions<T>::norm(drift);
+    drift.add(-size / Directions<T>::norm(first), first);
+    return Directions<T>::norm(drift) <= kResidualDrift * size;
+  }
+  return false;
 }
 
 }  // namespace
@@ -127,7 +161,8 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
                                Settings<T> settings, double (*stated)(const T&)) {
   if (path_.empty()) return InteriorPoint<T>::solve(problem, backend, settings);
   const std::uint32_t fingerprint = fingerprint_of(problem, stated);
-  const bool resumes = ++runs_ <= stored_run_ && fingerprint == stored_fingerprint_;
+  const bool resumes = ++runs_ <= stored_run_ && (fingerprint == stored_fingerprint_ ||
+                                                  (runs_ == stored_run_ && has_iterate_of(problem)));
   if (resumes) stored_run_ = runs_;
   if (runs_ < stored_run_) return InteriorPoint<T>::solve(problem, backend, settings);
 
@@ -155,14 +190,10 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
   };
 
   const Embedding<T> embedding(problem);
-  Point<T> point = embedding.zero_point();
-  if (resumes && bytes_of(point).size() == stored_numbers_.size()) {
-    const char* next = stored_numbers_.data();
-    for_each_stored_part(point, [&](void* data, std::size_t size) {
-      std::memcpy(data, std::exchange(next, next + size), size);
-    });
+  if (auto point = resumes ? point_from(stored_numbers_, embedding) : std::nullopt) {
     observer_.note("resuming from " + path_);
-    Solution<T> solution = InteriorPoint<T>::solve_from(embedding, {std::move(point), {}}, backend, settings);
+    Solution<T> solution =
+        InteriorPoint<T>::solve_from(embedding, {*std::move(point), {}}, backend, settings);
     if (!current.empty()) return saved_if_stopped(std::move(solution));
   }
   if (runs_ == stored_run_) {
@@ -174,7 +205,8 @@ Solution<T> Checkpoints::solve(const ConicProblem<T>& problem, NewtonBackend<T>&
 
 template <class T>
 bool Checkpoints::has_iterate_of(const ConicProblem<T>& problem) const {
-  return has_iterate() && fingerprint_of(problem) == stored_fingerprint_;
+  return has_iterate() &&
+         (fingerprint_of(problem) == stored_fingerprint_ || lies_on_path(stored_numbers_, problem));
 }
 
 template bool Checkpoints::has_iterate_of(const ConicProblem<double>&) const;

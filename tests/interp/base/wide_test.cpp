@@ -74,6 +74,11 @@ TEST_CASE("Wide's operations give MPFR's results bit for bit", "[interp]") {
   CHECK(wrong == 0);
 }
 
+TEST_CASE("a cleared matrix of Wide numbers holds zeros", "[interp]") {
+  Eigen::Matrix<Wide, Eigen::Dynamic, 1> values = Eigen::Matrix<Wide, Eigen::Dynamic, 1>::Ones(3);
+  CHECK(values.setZero().sum() == Wide(0));
+}
+
 TEST_CASE("parallel ranges keep the caller's precision", "[interp]") {
   const Wide::Precision precision(300);
   Vector<Wide> roots(20000);

@@ -26,6 +26,17 @@ TEST_CASE("each release's checkpoints resume, and its certificates verify", "[ch
   CHECK(with_released_files(release, "lissos verify " + name + ".pop " + name + ".proof.json").status == 0);
 }
 
+TEST_CASE("a checkpoint resumes in a build that gives its problem other last digits", "[checkpoint]") {
+  const auto [options, expected] = GENERATE(
+      table<std::string, std::string>({{"", "resuming from"}, {"--oracle coefficient", "starting afresh"}}));
+  const CommandRun run = with_released_files("548d419", R"(
+      { head -n 1 problem.checkpoint | awk '{$5 = 1; print}'; tail -n +2 problem.checkpoint; } >other
+      lissos solve --json problem.pop --checkpoint other )" +
+                                                            options);
+  CHECK_THAT(run.err, Catch::Contains(expected));
+  CHECK(run.json()["bound"] == near(-1.0316284535, 1e-6, 0));
+}
+
 TEST_CASE("a solve that began from a released checkpoint can be stopped and resumed again", "[checkpoint]") {
   const CommandRun run = with_released_files(GENERATE("f9c0f54", "548d419"), R"(
       options="--json program.pop --checkpoint program.checkpoint"

@@ -63,6 +63,8 @@ constexpr double kRunawayPower = -0.25;
 constexpr double kRunawaySwing = 2;
 constexpr double kSwingSpan = 1e3;
 
+constexpr auto kHasValue = [](const auto& optional) { return optional.has_value(); };
+
 template <class T>
 double reachable_error() {
   return pow(static_cast<double>(std::numeric_limits<T>::epsilon()), 2.0 / 3);
@@ -113,7 +115,7 @@ double Judge<T>::move_inside(Point<T>& point, double gap, const std::vector<Coni
       if (auto inside = Absorption<T>(embedding_, exact_, sides[k]).moved_inside(point, metric, inward))
         moved[k] = finish(k, *std::move(inside));
     }
-    if (std::ranges::all_of(moved, &Moved::has_value) || !claims_.strict || own_gap > accepted_error_) break;
+    if (std::ranges::all_of(moved, kHasValue) || !claims_.strict || own_gap > accepted_error_) break;
 
     // One line cannot always reach far enough inside. The next starts where this one leaves both sides room.
     const Point<T> centring = metric.to_centre(kCentringGrowth, T(kTangentError) * mu);
@@ -226,7 +228,7 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     Point<T> point = point_of(candidate);
     const double left = move_inside(point, candidate.progress.gap, sides, moved,
                                     [](std::size_t, Point<T> inside) { return inside; });
-    const bool is_inside = std::ranges::all_of(moved, &Moved::has_value);
+    const bool is_inside = std::ranges::all_of(moved, kHasValue);
     if (!is_inside && left < kNearlyFeasibleShare) nearly_feasible_ = std::move(point);
     if (!is_inside && !(claims_.strict && claims_.one_sided)) return {Evidence::plausible, 0, {}, {}};
   }
@@ -269,12 +271,12 @@ Judgement Judge<T>::judgement_of(const Solution<T>& candidate) {
     // Where tau is small, that iterate is still too far from the optimum. A later one is more nearly
     // feasible.
     const Snapshot* later = iterates_.latest_above(kLaterMu * candidate.progress.mu);
-    if (!std::ranges::all_of(mixed, &Moved::has_value) && later != nullptr && later->mu < earlier.mu)
+    if (!std::ranges::all_of(mixed, kHasValue) && later != nullptr && later->mu < earlier.mu)
       mix_from(later->point);
     for (std::size_t k = 0; k < sides.size(); ++k) {
       if (mixed[k]) moved[k] = std::move(mixed[k]);
     }
-    if (std::ranges::any_of(moved, &Moved::has_value)) try_in(earlier_than(sounder_mu));
+    if (std::ranges::any_of(moved, kHasValue)) try_in(earlier_than(sounder_mu));
   }
   const bool verified = sides.empty();
   if (verified) {

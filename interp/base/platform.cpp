@@ -10,6 +10,7 @@
 #endif
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <clocale>
 #include <cmath>
@@ -102,8 +103,14 @@ double control_group_limit(const std::filesystem::path& root) {
 }
 
 double machine_memory() {
-  const double physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * page_bytes();
-  return std::min({physical, control_group_limit(), address_space_limit()});
+  // Reading the groups' files takes as long as a tenth of a small solve, so their limit is kept for a second.
+  static std::atomic<std::time_t> read_at = 0;
+  static std::atomic<double> granted = 0;
+  if (const std::time_t now = std::time(nullptr); now != read_at) {
+    granted = std::min(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * page_bytes(), control_group_limit());
+    read_at = now;
+  }
+  return std::min(granted.load(), address_space_limit());
 }
 
 bool can_map(double bytes) {

@@ -43,6 +43,18 @@ void run_with_threads(int threads, const std::function<void()>& work) {
   tbb::task_arena(blas.threads()).execute(work);
 }
 
+void run_side_by_side(int threads, std::size_t count, const std::function<void(std::size_t)>& job) {
+  // Under a limit on the address space, one job's buffer could take the room that another has counted on.
+  const int cores = std::isfinite(address_space_limit()) ? 1 : tbb::info::default_concurrency();
+  std::atomic<std::size_t> next = 0;
+  tbb::task_arena arena(threads > 0 ? std::min(threads, cores) : cores);
+  arena.execute([&] {
+    tbb::parallel_for(0, arena.max_concurrency(), [&](int /*worker*/) {
+      for (std::size_t k = next++; k < count; k = next++) job(k);
+    });
+  });
+}
+
 void run_with_threaded_blas(const std::function<void()>& work) {
   // Its threads' buffers have not been reserved.
   if (std::isfinite(address_space_limit())) return work();

@@ -9,6 +9,10 @@ namespace lissos {
 /// TBB owns the whole budget, which a BlasHold may lower.
 void run_with_threads(int threads, const std::function<void()>& work);
 
+/// Runs job(0), ..., job(count - 1) on so many threads (0: all cores), the calling one among them. The jobs
+/// are independent calls, each with a budget and limits of its own, and must not throw.
+void run_side_by_side(int threads, std::size_t count, const std::function<void(std::size_t)>& job);
+
 /// Lends the budget to OpenBLAS for work, such as ScaLAPACK's, that has no threads of its own.
 void run_with_threaded_blas(const std::function<void()>& work);
 

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "interp/base/limits.hpp"
 #include "interp/base/types.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/poly/residue.hpp"
 #include "solver/reduce/scaling/unknown_bases.hpp"
 
 namespace lissos {
@@ -74,6 +76,65 @@ class DataSamples {
   double shifted_terms_ = 0;
 };
 
+/// Counts a polynomial's terms about other origins. It computes modulo a prime, since the exact numbers of an
+/// origin that fits nothing are long.
+class TermCounter {
+ public:
+  /// The polynomial is in monomials, and must outlive it.
+  explicit TermCounter(const Polynomial& p) : variables_(p.variables()) {
+    for (const auto& [monomial, coefficient] : p.terms()) {
+      Term& term = terms_.emplace_back(Term{0, &monomial, Residue::of(coefficient).value_or(Residue(1))});
+      for (const auto [i, k] : monomial) term.key += k * key_of(i);
+    }
+  }
+
+  std::size_t about(const Box& origin) const {
+    std::vector<Term> terms = terms_, next;
+    for (const int i : variables_) {
+      if (origin[i].center == 0) continue;
+      poll_limits();
+      const Residue center = Residue::of(origin[i].center).value_or(Residue(1));
+      next.clear();
+      for (const Term& term : terms) {
+        const auto factor = std::ranges::find(*term.source, i, &Factor::variable);
+        const std::uint64_t k = factor == term.source->end() ? 0 : factor->power;
+        Residue value = term.value;
+        for (std::uint64_t j = 0, binomial = 1; j <= k; binomial = binomial * (k - j) / (j + 1), ++j) {
+          next.push_back({term.key - j * key_of(i), term.source, value * Residue(binomial)});
+          value = value * center;
+        }
+      }
+      std::ranges::sort(next, {}, &Term::key);
+      terms.clear();
+      for (const Term& term : next) {
+        if (terms.empty() || terms.back().key != term.key) terms.push_back({term.key, term.source, {}});
+        terms.back().value += term.value;
+      }
+      std::erase_if(terms, [](const Term& term) { return term.value.is_zero(); });
+    }
+    return terms.size();
+  }
+
+ private:
+  struct Term {
+    /// The sum of its variables' keys, each times its power.
+    std::uint64_t key;
+    /// Has its powers of the variables that are yet to be shifted.
+    const Monomial* source;
+    Residue value;
+  };
+
+  /// Powers of an odd number have no small multiples that add up to 0.
+  static std::uint64_t key_of(int variable) {
+    std::uint64_t key = 1, factor = 0x9E3779B97F4A7C15;
+    for (int rest = variable + 1; rest > 0; rest /= 2, factor *= factor) key *= rest % 2 == 1 ? factor : 1;
+    return key;
+  }
+
+  std::vector<int> variables_;
+  std::vector<Term> terms_;
+};
+
 /// A linear function of the shift, with its constant under -1.
 using ShiftEquation = std::map<int, Rational>;
 
@@ -136,14 +197,13 @@ Box sparsest_origin(const Statement& statement, const std::vector<bool>& movable
     }
   }
 
+  const std::vector<TermCounter> counters(samples.begin(), samples.end());
   std::map<std::vector<Rational>, std::size_t> counts;
   const auto terms_about = [&](const Box& origin) {
     std::vector<Rational> key;
     for (const Range& range : origin) key.push_back(range.center);
     const auto [count, is_new] = counts.try_emplace(key, 0);
-    Rescaler rescale(origin, Family::monomial);
-    for (std::size_t k = 0; is_new && k < samples.size(); ++k)
-      count->second += rescale(samples[k]).terms().size();
+    for (std::size_t k = 0; is_new && k < samples.size(); ++k) count->second += counters[k].about(origin);
     return count->second;
   };
   Box best = zero;

@@ -30,6 +30,8 @@ struct Declaration {
   Shape shape{};
   /// The number of its first scalar unknown.
   std::int64_t first = 0;
+  /// For one that was made outside any problem, a text that no other has in any process.
+  std::string identity{};
 
   /// The Chebyshev polynomial that each scalar unknown multiplies.
   std::vector<Monomial> basis() const;

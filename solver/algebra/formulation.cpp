@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "interp/base/error.hpp"
 #include "solver/algebra/constants.hpp"
 #include "solver/algebra/elementary.hpp"
 #include "solver/algebra/held.hpp"
@@ -36,9 +37,9 @@ std::string product_fault(const Statement& statement, const Condition& condition
     }
   }
   return fmt::format(
-      "this multiplies the unknowns '{:.40}' and '{:.40}', but unknowns must enter linearly; the exception "
-      "is a "
-      "product with the objective's one scalar unknown, which is bisected",
+      "this multiplies the unknowns '{:.40}' and '{:.40}', but unknowns must enter linearly; one of them "
+      "must "
+      "be given, have a start to alternate from, or be the objective's one scalar unknown, which is bisected",
       names[0], names[1]);
 }
 
@@ -248,6 +249,14 @@ std::optional<Flaw> Formulation::flaw() const {
     }
   }
   return std::nullopt;
+}
+
+void Formulation::require_sense() const {
+  const std::optional<Flaw> found = flaw();
+  if (!found) return;
+  throw Error(
+      Fault::input,
+      (found->requirement ? statement.requirements[*found->requirement].label + ": " : "") + found->cause);
 }
 
 int degree_in_unknowns(const Symmetric<Expression>& p, int fixed) {

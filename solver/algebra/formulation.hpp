@@ -38,6 +38,9 @@ struct Flaw {
   std::string cause;
 };
 
+/// Expressions without unknowns, by the places of the unknowns that they are values of.
+using Values = std::map<std::size_t, Expression>;
+
 /// A problem as its user stated it. What is polynomial, rational and linear in the unknowns goes straight
 /// into the statement. The rest waits beside it, for solver/reduce/reformulation.
 struct Formulation {
@@ -48,6 +51,8 @@ struct Formulation {
   std::map<std::size_t, Condition> conditions{};
   /// Those that are not full, by their places among the statement's unknowns.
   std::map<std::size_t, Shape> shapes{};
+  /// Where alternation begins.
+  Values starts{};
 
   /// Whether the statement is all that there is.
   bool is_plain() const { return !objective && conditions.empty() && shapes.empty(); }
@@ -68,6 +73,8 @@ struct Formulation {
   int objective_unknown() const;
   /// The first that can be seen without computing.
   std::optional<Flaw> flaw() const;
+  /// Throws Fault::input at that flaw.
+  void require_sense() const;
 };
 
 /// Whether this is one inequality on the unknowns alone, of degree 2 at most in those that are not `fixed`.
@@ -80,5 +87,9 @@ bool has_open_logdet(const Expression& e);
 
 /// The unknown that has this scalar among its coefficients.
 const Unknown& owner_of(const Statement& statement, std::int64_t scalar);
+/// Its place among the unknowns.
+inline std::size_t place_of(const Statement& statement, std::int64_t scalar) {
+  return &owner_of(statement, scalar) - statement.unknowns.data();
+}
 
 }  // namespace lissos

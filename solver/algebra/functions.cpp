@@ -10,6 +10,7 @@
 #include "solver/algebra/held.hpp"
 #include "solver/algebra/limits.hpp"
 #include "solver/algebra/orthogonal.hpp"
+#include "solver/algebra/series.hpp"
 #include "solver/algebra/substitution.hpp"
 
 namespace lissos {
@@ -110,6 +111,11 @@ constexpr auto kFunctions = std::to_array<Function>({
     {"sqrt", "e", "", [](Arithmetic& a, Arguments x) { return square_root(a, x[0]); }},
     {"sin", "e", "", [](Arithmetic& a, Arguments x) { return sine(a, x[0]); }},
     {"cos", "e", "", [](Arithmetic& a, Arguments x) { return cosine(a, x[0]); }},
+    {"tan", "e", "", [](Arithmetic& a, Arguments x) { return a.divide(sine(a, x[0]), cosine(a, x[0])); }},
+    {"taylor", "ee", "",
+     [](Arithmetic& a, Arguments x) {
+       return taylor_polynomial(a, x[0], whole_number(x[1], false, "the degree of taylor", 1));
+     }},
     {"conj", "e", "", [](Arithmetic&, Arguments x) { return conjugate(x[0]); }},
     {"abs2", "e", "", [](Arithmetic& a, Arguments x) { return a.multiply(x[0], conjugate(x[0])); }},
     {"real", "e", "", [](Arithmetic&, Arguments x) { return real_part(x[0]); }},

@@ -40,7 +40,8 @@ enum lissos_status_value {
   LISSOS_STATUS_NO_CERTIFICATE = 4,
   LISSOS_STATUS_INACCURATE = 5,
   LISSOS_STATUS_LIMIT = 6,
-  LISSOS_STATUS_INTERRUPTED = 7
+  LISSOS_STATUS_INTERRUPTED = 7,
+  LISSOS_STATUS_FEASIBLE = 8
 };
 
 typedef struct lissos_solver lissos_solver;
@@ -77,6 +78,16 @@ LISSOS_API int lissos_export_sdpa(lissos_solver* solver, const char* path);
 /* The sizes of the relaxations, with their predicted time and memory, without solving; NULL, with a message,
  * on an error. */
 LISSOS_API const char* lissos_preview(lissos_solver* solver);
+
+/* ---- Many solves; see docs/design-loops.md. The options "given" and "start" take values as text. ---- */
+
+/* A new solver with the same options, polynomial problem or SOS program, and result, but without callbacks.
+ * It takes next to no time or memory, and is independent from then on. NULL, with a message, on an error. */
+LISSOS_API lissos_solver* lissos_copy(lissos_solver* solver);
+/* Calls lissos_solve on each of [count] distinct solvers, side by side and with one thread each. codes,
+ * unless NULL, is [count] and gets what each call returns. `threads` is 0 for all cores. The callbacks run on
+ * those threads. Returns the first code that is not LISSOS_OK, whose message that solver has. */
+LISSOS_API int lissos_solve_batch(size_t count, lissos_solver* const* solvers, int threads, int* codes);
 
 /* ---- Exact certificates; see docs/certificates.md. `report`, unless NULL, gets a few lines for people. ----
  */
@@ -141,8 +152,8 @@ LISSOS_API int lissos_start_clock(lissos_solver* solver);
 
 /* ---- Results ---- */
 
-/* "optimal", "bound", "infeasible", "unbounded", "no_certificate", "inaccurate", "limit" or "interrupted";
- * NULL, with a message, if there is no result. */
+/* "optimal", "bound", "infeasible", "unbounded", "no_certificate", "inaccurate", "limit", "interrupted" or
+ * "feasible"; NULL, with a message, if there is no result. */
 LISSOS_API const char* lissos_status(lissos_solver* solver);
 /* The same as a lissos_status_value. */
 LISSOS_API int lissos_status_code(lissos_solver* solver);

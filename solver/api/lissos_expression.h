@@ -29,7 +29,8 @@ enum lissos_parity { LISSOS_ANY_PARITY = 0, LISSOS_EVEN = 1, LISSOS_ODD = 2 };
 
 /* Each call makes another unknown. Two in one problem cannot have the same name. */
 LISSOS_API lissos_expression* lissos_new_unknown(lissos_solver* solver, const char* name);
-/* An unknown polynomial with the terms of the degrees from lowest to degree. variables is [count]. */
+/* An unknown polynomial with the terms of the degrees from lowest to degree. variables is [count]. If
+ * some are expressions with sines or cosines, its coefficients are scalar unknowns NAME_0, NAME_1, ... */
 LISSOS_API lissos_expression* lissos_new_polynomial(lissos_solver* solver, const char* name, size_t count,
                                                     const lissos_expression* const* variables, int lowest,
                                                     int degree, int parity);
@@ -56,6 +57,10 @@ LISSOS_API const char* lissos_expression_text(lissos_solver* solver, const lisso
  * with_terms is nonzero, its "parts" in monomials. docs/c-api.md has the layout. */
 LISSOS_API const char* lissos_expression_json(lissos_solver* solver, const lissos_expression* expression,
                                               int with_terms);
+/* A text from which lissos_new_from_state makes the same expression, in any process with this release. Its
+ * unknowns stay the same ones, also when they come back. */
+LISSOS_API const char* lissos_expression_state(lissos_solver* solver, const lissos_expression* expression);
+LISSOS_API lissos_expression* lissos_new_from_state(lissos_solver* solver, const char* state);
 /* The values of a real expression without unknowns, to about 12 digits of each polynomial in it. variables is
  * [columns], and holds real variables or parts of complex ones. points is [count * columns], point by point,
  * and values is [count]. */
@@ -82,7 +87,17 @@ LISSOS_API int lissos_add_sos_condition(lissos_solver* solver, size_t size,
                                         const lissos_expression* const* entries, size_t conditions,
                                         const lissos_condition* domain);
 
-/* The solver's problem as .pop text, with all expressions expanded. */
+/* As the options "given" and "start". `unknown` is an unknown, or is linear in scalar ones, and stands for
+ * those of the same names in the problem. A NULL value takes an earlier one back. The solve checks its shape.
+ */
+LISSOS_API int lissos_set_given(lissos_solver* solver, const lissos_expression* unknown,
+                                const lissos_expression* value);
+LISSOS_API int lissos_set_start(lissos_solver* solver, const lissos_expression* unknown,
+                                const lissos_expression* value);
+/* The expression with the values of lissos_set_given put in. It needs no problem. */
+LISSOS_API lissos_expression* lissos_with_givens(lissos_solver* solver, const lissos_expression* expression);
+
+/* The solver's problem as .pop text, with its givens and starts, and all expressions expanded. */
 LISSOS_API const char* lissos_problem_text(lissos_solver* solver);
 /* Writes that text. It replaces only a file that this call has written. */
 LISSOS_API int lissos_write_problem(lissos_solver* solver, const char* path);

@@ -89,6 +89,10 @@ LISSOS_API int lissos_get_gram(lissos_solver* solver, size_t certificate, size_t
 LISSOS_API int lissos_get_moment(lissos_solver* solver, size_t certificate, size_t entry,
                                  const int* exponents, size_t length, double* moment);
 
+/* The duals of an SOS program's equations, as the JSON of docs/results.md; NULL, with a message, if there are
+ * none. */
+LISSOS_API const char* lissos_equation_duals_json(lissos_solver* solver);
+
 #ifdef __cplusplus
 }
 #endif

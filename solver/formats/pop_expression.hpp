@@ -32,6 +32,7 @@ class PopExpressionParser {
       : lexer_(lexer), scope_(scope), arithmetic_(budget) {}
 
   Expression expression(Lines lines);
+  Expression primary();
   /// A matrix, or else an expression.
   Operand operand(Lines lines);
   /// An expression on one line. `variables` gets the places of those that it names, less those that subs,
@@ -65,7 +66,6 @@ class PopExpressionParser {
  private:
   Expression product(Lines lines);
   Expression signed_power(Lines lines);
-  Expression primary();
   Expression named(const Token& name, const Scope::Entry& entry);
   Expression evaluation(const Token& name, const Scope::Entry& entry);
   Expression function_value(const Token& name, const Scope::Entry& entry);

@@ -9,6 +9,7 @@
 #include "solver/formats/pop_brackets.hpp"
 #include "solver/formats/pop_expression.hpp"
 #include "solver/formats/pop_symmetry.hpp"
+#include "solver/reduce/reformulation/combinations.hpp"
 
 namespace lissos {
 namespace {
@@ -149,11 +150,13 @@ class StatementParser {
   StatementParser(const Source& source, const Warn& warn)
       : parser_(source, scope_, warn), lexer_(parser_.lexer) {}
 
-  Scope read() {
+  Scope read(bool gets_values) {
     if (lexer_.peek().kind == Token::end) lexer_.fail(0, "the text states no problem");
     while (lexer_.peek().kind != Token::end) {
       const std::string word = parser_.expressions.keyword(lexer_.peek());
-      if (is_statement_word(word)) {
+      if (is_value_word(word)) {
+        value(word);
+      } else if (is_statement_word(word)) {
         statement(word);
       } else if (constraints_begun_) {
         const std::size_t offset = lexer_.peek().offset;
@@ -169,7 +172,9 @@ class StatementParser {
                                     "'maximize' or 'subject to'");
       }
     }
-    check_whole();
+    if (!objective_offset_ && !constraints_begun_)
+      lexer_.fail_at_line_end("'minimize', 'maximize' or 'subject to'");
+    if (!gets_values && scope_.givens.empty() && scope_.starts.empty()) check_whole();
     warn_of_unused_names();
     symmetries_.apply(lexer_, scope_);
     return std::move(scope_);
@@ -202,6 +207,30 @@ class StatementParser {
         });
       }
     }
+  }
+
+  /// A declared name hides these.
+  static bool is_value_word(std::string_view word) { return word == "given" || word == "start"; }
+
+  void value(const std::string& word) {
+    lexer_.take();
+    do {
+      const Token name = lexer_.expect(Token::name, "an unknown");
+      if (scope_.find(name.text) == nullptr)
+        lexer_.fail(name.offset,
+                    fmt::format("'{:.40}' is not declared; declare it before '{}'", name.text, word));
+      lexer_.expect(Token::equals, "'='");
+      const std::size_t offset = lexer_.peek().offset;
+      Values stated = parser_.expressions.at(offset, [&] {
+        return scope_.values_for(std::string(name.text), parser_.expressions.expression(Lines::one));
+      });
+      for (const auto& entry : stated) {
+        if (scope_.givens.contains(entry.first) || scope_.starts.contains(entry.first))
+          lexer_.fail(name.offset, fmt::format("'{:.40}' has a value already", name.text));
+      }
+      (word == "given" ? scope_.givens : scope_.starts).merge(stated);
+    } while (lexer_.accept(Token::comma));
+    parser_.expect_line_end();
   }
 
   void definition() {
@@ -270,26 +299,43 @@ class StatementParser {
     if (!lexer_.peek().starts_line && (lexer_.peek().is("even") || lexer_.peek().is("odd")))
       shape.parity = lexer_.take().is("even") ? Parity::even : Parity::odd;
     std::vector<const Variable*> variables;
+    std::vector<Expression> arguments;
     if (!lexer_.peek().starts_line) {
       if (!lexer_.peek().is("in")) lexer_.fail_expecting("'even', 'odd', 'in' or the end of the line");
       lexer_.take();
-      for (const Token& name : names()) {
-        variables.push_back(scope_.find_variable(name.text));
-        if (variables.back() == nullptr)
-          lexer_.fail(name.offset, fmt::format("'{:.40}' is not a variable", name.text));
-      }
+      read_arguments(variables, arguments);
     }
     for (const Token& name : declared) {
       declared_.push_back(name);
       parser_.expressions.at(name.offset, [&] {
-        scope_.declare_polynomial(parser_.expressions.arithmetic(), std::string(name.text), shape, variables);
+        Arithmetic& arithmetic = parser_.expressions.arithmetic();
+        if (variables.size() < arguments.size())
+          return scope_.declare_combination(arithmetic, std::string(name.text), shape, arguments);
+        scope_.declare_polynomial(arithmetic, std::string(name.text), shape, variables);
       });
     }
   }
 
+  /// Those of an unknown polynomial: variables, and calls or brackets that have sines or cosines.
+  void read_arguments(std::vector<const Variable*>& variables, std::vector<Expression>& arguments) {
+    if (lexer_.peek().starts_line) lexer_.fail_at_line_end("a name");
+    do {
+      const Token first = lexer_.peek();
+      const std::string word = parser_.expressions.keyword(first);
+      if (first.kind == Token::open || word == "sin" || word == "cos") {
+        arguments.push_back(parser_.expressions.primary());
+        if (!has_angles({&arguments.back(), 1}))
+          lexer_.fail(first.offset, "this is no variable, and has no sine or cosine of one");
+        continue;
+      }
+      variables.push_back(scope_.find_variable(lexer_.expect(Token::name, "a name").text));
+      if (variables.back() == nullptr)
+        lexer_.fail(first.offset, fmt::format("'{:.40}' is not a variable", first.text));
+      arguments.push_back(scope_.find(first.text)->value);
+    } while (lexer_.accept(Token::comma) || !lexer_.peek().starts_line);
+  }
+
   void check_whole() const {
-    if (!objective_offset_ && !constraints_begun_)
-      lexer_.fail_at_line_end("'minimize', 'maximize' or 'subject to'");
     const std::optional<Flaw> flaw = scope_.flaw();
     if (!flaw) return;
     if (!flaw->requirement) lexer_.fail(objective_offset_.value_or(0), flaw->cause);
@@ -324,7 +370,9 @@ class StatementParser {
 
 }  // namespace
 
-Scope read_pop(const Source& source, const Warn& warn) { return StatementParser(source, warn).read(); }
+Scope read_pop(const Source& source, const Warn& warn, bool gets_values) {
+  return StatementParser(source, warn).read(gets_values);
+}
 
 std::vector<Condition> read_pop_constraints(const Source& source, const Scope& scope, const Warn& warn) {
   ConstraintParser parser(source, scope, warn);

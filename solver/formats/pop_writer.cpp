@@ -16,7 +16,7 @@ class PopWriter {
   explicit PopWriter(const Scope& scope)
       : scope_(scope), statement_(scope.statement), coordinates_(coordinate_names(statement_.variables)) {}
 
-  std::string text() {
+  std::string text(const Values& givens, const Values& starts) {
     for (std::size_t k = 0; k < statement_.variables.size(); ++k) {
       const Variable& variable = statement_.variables[k];
       require_name(variable.name);
@@ -25,6 +25,8 @@ class PopWriter {
       text_ += " " + variable.name;
     }
     for (std::size_t k = 0; k < statement_.unknowns.size(); ++k) write_unknown(k);
+    write_values("given", givens);
+    write_values("start", starts);
     std::ranges::for_each(statement_.symmetries, [this](const Permutation& each) { write_symmetry(each); });
     begin_line(statement_.maximize ? "maximize " : "minimize ");
     text_ += entries_text({scope_.whole_objective()});
@@ -54,6 +56,13 @@ class PopWriter {
                                                           : " odd"));
     for (const int place : scope_.find(unknown.name)->arguments)
       text_ += " " + statement_.variables[place].name;
+  }
+
+  void write_values(const char* word, const Values& values) {
+    for (const auto& [place, value] : values) {
+      require_visible(word);
+      begin_line(fmt::format("{} {} = {}", word, statement_.unknowns[place].name, entries_text({value})));
+    }
   }
 
   void write_symmetry(Permutation permutation) {
@@ -112,6 +121,8 @@ class PopWriter {
 
 }  // namespace
 
-std::string pop_problem_text(const Scope& scope) { return PopWriter(scope).text(); }
+std::string pop_problem_text(const Scope& scope, const Values& givens, const Values& starts) {
+  return PopWriter(scope).text(givens, starts);
+}
 
 }  // namespace lissos

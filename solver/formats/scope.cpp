@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
+#include "solver/algebra/fixing.hpp"
 #include "solver/formats/limits.hpp"
 #include "solver/formats/pop_lexer.hpp"
+#include "solver/reduce/reformulation/combinations.hpp"
 
 namespace lissos {
 
@@ -133,6 +136,44 @@ void Scope::declare_polynomial(Arithmetic& arithmetic, const std::string& name, 
   if (!declared.shape.is_full()) shapes.emplace(statement.unknowns.size(), declared.shape);
   unknowns_.emplace(name, statement.unknowns.size());
   statement.unknowns.push_back({name, first, count, true, degree, std::move(coordinates)});
+}
+
+void Scope::declare_combination(Arithmetic& arithmetic, const std::string& name, const Shape& shape,
+                                std::span<const Expression> arguments) {
+  Expression sum;
+  for (int k = 0; const Expression& member : independent_products(arithmetic, arguments, shape)) {
+    const std::string scalar = fmt::format("{}_{}", name, k++);
+    declare_unknown(scalar);
+    arithmetic.add(sum, 1, arithmetic.multiply_out(member, find(scalar)->value));
+  }
+  std::vector<int> places;
+  for (const int coordinate : sum.coordinates()) {
+    const auto after = std::ranges::upper_bound(statement.variables, coordinate, {}, &Variable::coordinate);
+    places.push_back(static_cast<int>(after - statement.variables.begin()) - 1);
+  }
+  define(name, std::move(sum), std::move(places));
+  combinations.push_back(name);
+}
+
+Values Scope::values_for(const std::string& name, Expression value) const {
+  if (const Unknown* const unknown = find_unknown(name)) {
+    const std::size_t place = unknown - statement.unknowns.data();
+    require_value_of(*this, place, value);
+    return {{place, std::move(value)}};
+  }
+  const Entry* const entry = find(name);
+  if (entry == nullptr || entry->kind != Kind::definition)
+    throw ArithmeticFault(fmt::format("the problem has no unknown '{:.40}'", name));
+  Arithmetic arithmetic(HUGE_VAL);
+  Values values;
+  for (const auto& [symbol, number] : matched_scalars(arithmetic, entry->value, value, name)) {
+    const Unknown& owner = owner_of(statement, symbol.index);
+    if (owner.polynomial)
+      throw ArithmeticFault(
+          fmt::format("'{:.40}' holds '{:.40}', which takes a value of its own", name, owner.name));
+    values.emplace(place_of(statement, symbol.index), Expression::of(number));
+  }
+  return values;
 }
 
 const Unknown* Scope::find_unknown(std::string_view name) const {

@@ -42,6 +42,12 @@ class Scope : public Formulation {
   /// An unknown polynomial in these variables, or with none given in all that are declared.
   void declare_polynomial(Arithmetic& arithmetic, const std::string& name, Shape shape,
                           std::vector<const Variable*> variables);
+  /// An unknown polynomial in these expressions, such as sines and cosines. It is a definition, in scalar
+  /// unknowns that are called NAME_0 and so on.
+  void declare_combination(Arithmetic& arithmetic, const std::string& name, const Shape& shape,
+                           std::span<const Expression> arguments);
+  /// The values of unknowns that give this one to the unknown or the definition of this name.
+  Values values_for(const std::string& name, Expression value) const;
   /// Gives a name to an expression, as a function of the variables at these places.
   void define(const std::string& name, Expression value, std::vector<int> arguments);
   /// The same, as a function of the variables that occur in it.
@@ -55,6 +61,11 @@ class Scope : public Formulation {
   const Entry* find(std::string_view name) const;
   const Variable* find_variable(std::string_view name) const;
   const Unknown* find_unknown(std::string_view name) const;
+
+  /// Those that the text states.
+  Values givens;
+  /// The names that declare_combination has declared.
+  std::vector<std::string> combinations;
 
  private:
   void enter(const std::string& name, Entry entry);

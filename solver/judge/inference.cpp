@@ -11,6 +11,11 @@ Facts bound_from_empty_level_set(const Facts& below, const Rational& level, cons
   return Notary::bound(below.infeasibility(), level, unit);
 }
 
+Facts infeasibility_from_bound(const Facts& wider, const Rational& value) {
+  const bool is_above = wider.bound().support == Support::verified && wider.bound().value > value;
+  return Notary::infeasibility(is_above ? Support::verified : wider.infeasibility());
+}
+
 Facts bound_from_certificate(const Facts& program, const Rational& level, const Rational& unit) {
   return Notary::bound(program.point().support, level, unit);
 }

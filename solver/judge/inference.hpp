@@ -14,6 +14,10 @@ inline constexpr int kTestedGapFactor = 10;
 /// the level is a bound.
 Facts bound_from_empty_level_set(const Facts& below, const Rational& level, const Rational& unit);
 
+/// From a problem with further unknowns, which every feasible point extends to with this value of its
+/// objective: a verified bound above that leaves no point.
+Facts infeasibility_from_bound(const Facts& wider, const Rational& value);
+
 /// From the program "objective - level is a sum of squares on the domain": if that is feasible, the level is
 /// a bound of the polynomial problem.
 Facts bound_from_certificate(const Facts& program, const Rational& level, const Rational& unit);

@@ -8,8 +8,8 @@
 namespace lissos {
 
 const char* status_name(Status status) {
-  constexpr const char* kNames[] = {"optimal",        "bound",      "infeasible", "unbounded",
-                                    "no_certificate", "inaccurate", "limit",      "interrupted"};
+  constexpr const char* kNames[] = {"optimal",    "bound", "infeasible",  "unbounded", "no_certificate",
+                                    "inaccurate", "limit", "interrupted", "feasible"};
   return kNames[static_cast<int>(status)];
 }
 
@@ -43,6 +43,9 @@ Verdict judge(Question question, const Facts& facts, const Ending& ending) {
       return verdict(Status::optimal, "", std::min(point.support, bound.support));
     return verdict(Status::inaccurate, "the optimum is beyond the range of double", Support::none);
   }
+
+  if (ending.cause == Ending::Cause::content && has_point && point.support == Support::verified)
+    return verdict(Status::feasible, "", Support::verified);
 
   // Without an answer, `verified` speaks of the bound that is still returned.
   const Support support = question == Question::bound && has_bound ? bound.support : Support::none;

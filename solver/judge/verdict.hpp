@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "solver/judge/facts.hpp"
@@ -7,7 +8,17 @@
 namespace lissos {
 
 /// docs/guarantees.md says what each promises. The values are those of the C API.
-enum class Status { optimal, bound, infeasible, unbounded, no_certificate, inaccurate, limit, interrupted };
+enum class Status {
+  optimal,
+  bound,
+  infeasible,
+  unbounded,
+  no_certificate,
+  inaccurate,
+  limit,
+  interrupted,
+  feasible
+};
 
 const char* status_name(Status status);
 
@@ -19,6 +30,7 @@ struct Ending {
   enum class Cause {
     stalled,          ///< nothing was left to try
     loose,            ///< the relaxations were solved, and left a gap
+    content,          ///< a point was all that was sought
     iteration_limit,  ///< one run of the method reached it
     limit,            ///< of time or memory
     interrupt,
@@ -36,6 +48,8 @@ struct Ending {
 
   bool is_cut_short() const { return cause >= Cause::limit; }
   void add_remark(const std::string& text) { remark += (remark.empty() ? "" : "; ") + text; }
+  /// Asks for no more than a point, unless a limit has ended the solve.
+  void be_content() { cause = std::max(cause, Cause::content); }
   /// Gives this reason, unless a limit has ended the solve.
   void fall_short(std::string reason) {
     if (cause < Cause::iteration_limit) shortfall = std::move(reason);
@@ -67,8 +81,9 @@ class Verdict {
 /// The facts must be those of the user's own problem.
 ///
 /// `optimal` is a point and a bound that meet at a finite value, `infeasible` a ray, and `unbounded` a ray
-/// with a point. Of two facts that contradict each other, only one that is better supported counts. If a
-/// limit has cut the solve short, it may have cut a check short too, so only verified facts count.
+/// with a point. `feasible` is a verified point where no more was sought. Of two facts that contradict each
+/// other, only one that is better supported counts. If a limit has cut the solve short, it may have cut a
+/// check short too, so only verified facts count.
 Verdict judge(Question question, const Facts& facts, const Ending& ending);
 
 }  // namespace lissos

@@ -60,16 +60,54 @@ Solution<T> run_on(NewtonBackend<T>& backend, const ConicProblem<T>& problem, co
   return method(problem, settings);
 }
 
+/// The run from one of the iterates, if the judge has no doubt of its result.
+std::optional<Solution<double>> warm_run(WarmStarts<double>& iterates, const Embedding<double>& embedding,
+                                         NewtonBackend<double>& backend, const Settings<double>& settings,
+                                         Judge<double>& judge, Run& run) {
+  if (std::optional<WarmStart<double>> start = iterates.start(embedding)) {
+    run.note("starting from an iterate of the last solve");
+    start->point.v = embedding.projected(start->point.dual_variable);
+    Solution<double> solution = judge.solve(&backend, settings, [&](const Settings<double>& own) {
+      Solution<double> found = InteriorPoint<double>::solve_from(embedding, *std::move(start), backend, own);
+      if (found.x.size() != embedding.problem().c.size()) found.progress.gap = HUGE_VAL;
+      return found;
+    });
+    if (judge.judgement().evidence >= Evidence::unchecked && solution.outcome != Outcome::stalled)
+      return solution;
+    run.note("starting afresh");
+    backend.restart();
+  }
+  iterates.clear();
+  return std::nullopt;
+}
+
 template <class T>
 Solution<T> judged_run(NewtonBackend<T>& backend, bool is_verified, const ConicProblem<T>& problem,
-                       const Settings<T>& settings, Judge<T>& judge, Result& report, const Plan& plan,
-                       Run& run) {
-  Solution<T> solution = judge.solve(is_verified ? &backend : nullptr, settings, [&](const Settings<T>& own) {
-    return run_on(backend, problem, own, judge.stopping(), plan, run);
-  });
+                       Settings<T> settings, Judge<T>& judge, Result& report, const Plan& plan, Run& run) {
+  std::optional<Solution<T>> solution;
+  std::optional<Embedding<T>> embedding;
+  WarmStarts<double>* trail = nullptr;
+  if constexpr (std::is_same_v<T, double>) {
+    if (run.precedents() != nullptr && is_verified && settings.start == nullptr &&
+        !suits_implicit_grams(problem)) {
+      trail = &run.precedents()->next(problem);
+      embedding.emplace(problem);
+      settings.visit = [&, visit = settings.visit](const Iterate<T>& iterate) {
+        trail->record(*embedding, iterate);
+        if (visit) visit(iterate);
+      };
+      solution = warm_run(*trail, *embedding, backend, settings, judge, run);
+    }
+  }
+  if (!solution) {
+    solution = judge.solve(is_verified ? &backend : nullptr, settings, [&](const Settings<T>& own) {
+      return run_on(backend, problem, own, judge.stopping(), plan, run);
+    });
+  }
+  if (trail != nullptr && judge.judgement().evidence < Evidence::unchecked) trail->clear();
   report.newton = backend.name();
   report.is_iterative = backend.is_iterative();
-  return solution;
+  return *std::move(solution);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "solver/judge/absorption/judged_stopping.hpp"
 #include "solver/newton/backends.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/reduce/presolve/linear_forms.hpp"
 
 namespace lissos {
 namespace {
@@ -144,43 +145,6 @@ std::optional<RoughSolution> solve_roughly(const ScaledProgram& program, long do
   return rough;
 }
 
-/// Linear equations in the unknowns, which are made to hold by changing as few of them as they need.
-class Equations {
- public:
-  using Form = std::map<int, Rational>;
-
-  /// False if it contradicts the others.
-  bool add(Form form) {
-    poll_limits();
-    std::erase_if(form, [](const auto& term) { return term.second.is_zero(); });
-    for (const auto& [pivot, row] : rows_) {
-      if (!form.contains(pivot)) continue;
-      const Rational factor = form[pivot] / row.at(pivot);
-      for (const auto& [unknown, value] : row) {
-        if ((form[unknown] -= factor * value) == 0) form.erase(unknown);
-      }
-    }
-    if (form.empty() || form.rbegin()->first == kNoUnknown) return form.empty();
-    const auto size = [](const auto& term) {
-      return term.first == kNoUnknown ? Rational(0) : abs(term.second);
-    };
-    rows_.emplace_back(std::ranges::max_element(form, {}, size)->first, form);
-    return true;
-  }
-
-  void impose(std::vector<Rational>& unknowns) const {
-    for (auto row = rows_.rbegin(); row != rows_.rend(); ++row) {
-      Rational miss = 0;
-      for (const auto& [unknown, value] : row->second)
-        miss += unknown == kNoUnknown ? value : value * unknowns[unknown];
-      unknowns[row->first] -= miss / row->second.at(row->first);
-    }
-  }
-
- private:
-  std::vector<std::pair<int, Form>> rows_;
-};
-
 /// One piece's rounded certificate, and what it lacks.
 class RoundedPiece {
  public:
@@ -209,9 +173,9 @@ class RoundedPiece {
   }
 
   /// The coefficients that no unweighted square can make must vanish.
-  bool add_equations(Equations& equations) const {
+  bool add_equations(PivotedEquations& equations) const {
     for (const Affine& residual : residuals_) {
-      std::map<Monomial, Equations::Form> forms;
+      std::map<Monomial, LinearForm> forms;
       for (const auto& [unknown, p] : residual) {
         for (const auto& [term, value] : p.terms()) {
           if (!cells_.contains(term)) forms[term][unknown] = value;
@@ -338,9 +302,9 @@ std::optional<ExactSolution> solve_exactly(const ScaledProgram& program, long do
       plan.scalar.run([&]<class T>(T) { return solve_roughly<T>(tightened, margin, plan, run); });
   if (!rough) return std::nullopt;
 
-  Equations equations;
+  PivotedEquations equations;
   for (const Affine& zero : program.zeros) {
-    Equations::Form form;
+    LinearForm form;
     for (const auto& [unknown, p] : zero) form[unknown] = p.coefficient({});
     if (!equations.add(form)) return std::nullopt;
   }

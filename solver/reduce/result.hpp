@@ -51,6 +51,8 @@ struct Result {
   /// How many times larger than their effect on the constraints the unknowns can be. They need as many more
   /// digits.
   double cancellation = 1;
+  /// The objective after each round of alternation, from the start on.
+  std::vector<double> rounds{};
 
   // Of a polynomial problem.
 

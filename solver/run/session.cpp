@@ -60,6 +60,7 @@ Result Session::reduced(const Statement& statement, std::span<const Reduction> r
 
 Result Session::solve(Run& run) const {
   const Options options = resuming_options(options_, statement_, question_, run);
+  if (run.precedents() != nullptr) run.precedents()->rewind();
   const auto solve_part = [&](const Statement& part) {
     return Pipeline(part, question_, options, run).solve();
   };

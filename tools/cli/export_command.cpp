@@ -13,7 +13,7 @@ void add_export_command(CLI::App& app, Session& session) {
   command->add_option("-o,--output", *output, "the .dat-s file to write; by default standard output")
       ->type_name("OUT");
   session.add_options(*command, Session::Which::only,
-                      {"order", "degree", "products", "multiplier", "sparsity", "term-steps",
+                      {"given", "order", "degree", "products", "multiplier", "sparsity", "term-steps",
                        "term-extension", "basis", "threads", "time-limit", "memory-limit"});
   command->callback([&session, input, output] {
     Session::refuse_overwriting(*input, *output);

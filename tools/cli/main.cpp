@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <optional>
 
+#include "tools/cli/batch_command.hpp"
 #include "tools/cli/export_command.hpp"
 #include "tools/cli/points_command.hpp"
 #include "tools/cli/solve_command.hpp"
@@ -16,6 +17,7 @@ int run_command(Session& session, int argc, char** argv) {
   app.set_version_flag("--version", lissos_version());
   app.require_subcommand(1);
   add_solve_command(app, session);
+  add_batch_command(app, session);
   add_verify_command(app, session);
   add_export_command(app, session);
   add_points_command(app, session);

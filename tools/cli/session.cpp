@@ -87,7 +87,10 @@ void Session::add_options(CLI::App& command, Which which, std::initializer_list<
     }
     const std::string help = fmt::format("{} ({}; default {})", lissos_option_help(k),
                                          lissos_option_values(k), lissos_option_default(k));
-    command.add_option_function<std::string>("--" + name, assign, help)->type_name("VALUE");
+    CLI::Option* const option = command.add_option_function<std::string>("--" + name, assign, help);
+    option->type_name("VALUE");
+    if (std::string_view(lissos_option_values(k)).starts_with("NAME="))
+      option->multi_option_policy(CLI::MultiOptionPolicy::TakeLast)->trigger_on_parse();
   }
 }
 
@@ -114,6 +117,11 @@ void Session::join_ranks() {
 }
 
 bool Session::was_interrupted() { return got_stop_signal; }
+
+bool Session::is_answer(int status) {
+  return status != LISSOS_STATUS_INACCURATE && status != LISSOS_STATUS_LIMIT &&
+         status != LISSOS_STATUS_INTERRUPTED;
+}
 
 void Session::start_limits() const {
   check(lissos_start_clock(solver_));

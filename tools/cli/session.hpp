@@ -44,6 +44,8 @@ class Session {
   /// solver, and the second ends the process.
   void start_limits() const;
   static bool was_interrupted();
+  /// Whether a solve with this lissos_status_value has the exit status 0.
+  static bool is_answer(int status);
   /// Writes a result to standard output; throws Failure if it could not be written.
   static void print(std::string_view text);
 

@@ -73,10 +73,9 @@ void run_solve(Session& session, const SolveRequest& request) {
   if (text == nullptr) session.check(LISSOS_ERROR_INTERNAL);
   Session::print(text);
   if (request.json) Session::print("\n");
-  const std::string_view status = lissos_status(solver);
-  if (status == "inaccurate" || status == "limit" || status == "interrupted")
-    session.exit_status = kUnfinished;
-  if (request.certificate && status != "interrupted") write_certificate(session, request);
+  const int status = lissos_status_code(solver);
+  if (!Session::is_answer(status)) session.exit_status = kUnfinished;
+  if (request.certificate && status != LISSOS_STATUS_INTERRUPTED) write_certificate(session, request);
 }
 
 }  // namespace

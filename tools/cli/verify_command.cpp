@@ -11,7 +11,7 @@ void add_verify_command(CLI::App& app, Session& session) {
       app.add_subcommand("verify", "Check a certificate against its problem, in exact arithmetic");
   command->add_option("FILE", *problem, "the problem, or - for standard input")->required();
   command->add_option("CERTIFICATE", *certificate, "what lissos solve --certificate wrote")->required();
-  session.add_options(*command, Session::Which::only, {"time-limit", "memory-limit"});
+  session.add_options(*command, Session::Which::only, {"given", "start", "time-limit", "memory-limit"});
   command->callback([&session, problem, certificate] {
     if (*problem == "-" && *certificate == "-")
       throw Failure(kBadInput, "the problem and the certificate cannot share standard input");

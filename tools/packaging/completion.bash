@@ -2,7 +2,7 @@
 _lissos() {
   local word=${COMP_WORDS[COMP_CWORD]} choices=""
   if ((COMP_CWORD == 1)); then
-    choices="solve verify export points --help --version"
+    choices="solve batch verify export points --help --version"
   elif [[ $word == -* ]]; then
     choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -nE 's/^  (-.,)?(--[a-z-]+).*/\2/p')
   fi

@@ -10,7 +10,7 @@ namespace lissos {
 namespace {
 
 int in_scope(lissos_solver* solver, const char* function, const std::function<void(Scope&)>& change) {
-  return building(solver, function, [&](StatementModel& model) { change(model.scope); });
+  return building(solver, function, [&](Stated& stated) { change(stated.scope); });
 }
 
 Affine affine_from(const lissos_polynomial* given, const Statement& statement, const std::string& name) {

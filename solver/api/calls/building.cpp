@@ -4,11 +4,11 @@
 
 namespace lissos {
 
-int building(lissos_solver* solver, const char* function,
-             const std::function<void(StatementModel&)>& change) {
+int building(lissos_solver* solver, const char* function, const std::function<void(Stated&)>& change) {
   return guarded(solver, function, [&] {
     try {
-      change(model_of<StatementModel>(solver, "polynomial problem; call lissos_begin_problem first"));
+      change(model_of<StatementModel>(solver, "polynomial problem; call lissos_begin_problem first")
+                 .to_change());
     } catch (const ArithmeticFault& fault) {
       throw Error(Fault::argument, fault.what());
     }

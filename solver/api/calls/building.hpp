@@ -7,7 +7,7 @@
 namespace lissos {
 
 /// The body of a call that changes the statement, and so outdates the result.
-int building(lissos_solver* solver, const char* function, const std::function<void(StatementModel&)>& change);
+int building(lissos_solver* solver, const char* function, const std::function<void(Stated&)>& change);
 
 /// How results refer to the constraint that is added next.
 std::string next_label(const Statement& statement);

@@ -9,11 +9,15 @@
 #include "solver/algebra/evaluation.hpp"
 #include "solver/algebra/functions.hpp"
 #include "solver/algebra/held.hpp"
+#include "solver/algebra/substitution.hpp"
 #include "solver/api/calls/building.hpp"
 #include "solver/api/calls/outputs.hpp"
 #include "solver/api/models/answers.hpp"
+#include "solver/api/models/expression_state.hpp"
+#include "solver/api/models/stated_values.hpp"
 #include "solver/formats/pop_reader.hpp"
 #include "solver/formats/pop_writer.hpp"
+#include "solver/reduce/reformulation/combinations.hpp"
 #include "solver/run/drivers/solving.hpp"
 
 struct lissos_expression {
@@ -22,6 +26,9 @@ struct lissos_expression {
 
 namespace lissos {
 namespace {
+
+// Up to this degree, monomials lose at most four digits on [-1, 1].
+constexpr int kHighestSolvedInMonomials = 12;
 
 using Handles = std::span<const lissos_expression* const>;
 
@@ -115,7 +122,7 @@ struct GivenCondition {
 };
 
 /// Adds the first condition, with the others as its domain.
-void add_given(lissos_solver& solver, StatementModel& model, std::vector<GivenCondition> given) {
+void add_given(lissos_solver& solver, Stated& model, std::vector<GivenCondition> given) {
   computing(solver, [&](Arithmetic& arithmetic) {
     std::vector<Expression*> entries;
     for (GivenCondition& condition : given) {
@@ -137,10 +144,40 @@ const StatementModel& stated_model(lissos_solver* solver) {
   return model_of<StatementModel>(solver, "polynomial problem or SOS program");
 }
 
-/// The value of the unknown with this place, in the statement's coordinates.
-Polynomial value_in_answer(lissos_solver* solver, std::size_t place) {
+std::string problem_text(lissos_solver* solver) {
+  const Scope& scope = stated_model(solver).scope();
+  return pop_problem_text(scope, resolved_values(scope, scope.givens, solver->options.givens, "given"),
+                          resolved_values(scope, scope.starts, solver->options.starts, "start"));
+}
+
+int set_value(lissos_solver* solver, const char* function, StatedValues Options::*kind,
+              const lissos_expression* unknown, const lissos_expression* value) {
+  return guarded(solver, function, [&] {
+    const Expression& target = required(unknown, "unknown")->value;
+    computing(*solver, [&](Arithmetic&) {
+      assign_expression(solver->options.*kind, target, value != nullptr ? &value->value : nullptr);
+    });
+    solver->answer.reset();
+  });
+}
+
+/// Of a low degree, a solved polynomial goes into monomials, whose terms do not cancel near the origin or on
+/// a large box. Evaluating it then takes no exact arithmetic.
+Expression easy_to_evaluate(Arithmetic& arithmetic, const Expression& e) {
+  return arithmetic.mapped(e, 1, [](const Polynomial& p) {
+    return p.degree() <= kHighestSolvedInMonomials ? in_family(p, Family::monomial) : p;
+  });
+}
+
+const ProgramAnswer& answer_with_values(lissos_solver* solver) {
   const auto& answer = answer_of<ProgramAnswer>(solver, "an SOS program");
   if (answer.result.unknowns.empty()) throw Error(Fault::state, "the solve gave the unknowns no values");
+  return answer;
+}
+
+/// The value of the unknown with this place, in the statement's coordinates.
+Polynomial value_in_answer(lissos_solver* solver, std::size_t place) {
+  const ProgramAnswer& answer = answer_with_values(solver);
   return solved_polynomial(answer.unknowns[place], answer.result.unknowns[place]);
 }
 
@@ -182,6 +219,8 @@ lissos_expression* lissos_new_polynomial(lissos_solver* solver, const char* name
     if (given.empty()) throw ArithmeticFault("an unknown polynomial needs variables");
     require_degree(degree);
     Declaration declaration{required(name, "name"), {}, {lowest, degree, static_cast<Parity>(parity)}};
+    if (const std::vector<Expression> arguments = values_of(given); has_angles(arguments))
+      return free_combination(arithmetic, name, arguments, declaration.shape);
     for (const lissos_expression* variable : given) {
       const std::vector<int> own = variable->value.sole_variable();
       const bool whole = !own.empty() && free_variable_at(own[0]).complex == (own.size() == 2);
@@ -247,6 +286,17 @@ const char* lissos_expression_json(lissos_solver* solver, const lissos_expressio
   });
 }
 
+const char* lissos_expression_state(lissos_solver* solver, const lissos_expression* expression) {
+  return describing(solver, __func__,
+                    [&](Arithmetic&) { return expression_state(required(expression, "expression")->value); });
+}
+
+lissos_expression* lissos_new_from_state(lissos_solver* solver, const char* state) {
+  return making(solver, __func__, 0, nullptr, [&](Arithmetic& arithmetic, Handles) {
+    return expression_from_state(arithmetic, decode_source("<state>", required(state, "state")));
+  });
+}
+
 int lissos_evaluate(lissos_solver* solver, const lissos_expression* expression, size_t columns,
                     const lissos_expression* const* variables, size_t count, const double* points,
                     double* values) {
@@ -276,7 +326,7 @@ int lissos_evaluate(lissos_solver* solver, const lissos_expression* expression, 
 }
 
 int lissos_set_objective_expression(lissos_solver* solver, int sense, const lissos_expression* objective) {
-  return building(solver, __func__, [&](StatementModel& model) {
+  return building(solver, __func__, [&](Stated& model) {
     const bool maximize = is_maximizing(sense);
     Expression value = required(objective, "objective")->value;
     computing(*solver, [&](Arithmetic&) {
@@ -288,14 +338,14 @@ int lissos_set_objective_expression(lissos_solver* solver, int sense, const liss
 }
 
 int lissos_add_condition(lissos_solver* solver, const lissos_condition* condition) {
-  return building(solver, __func__, [&](StatementModel& model) {
+  return building(solver, __func__, [&](Stated& model) {
     add_given(*solver, model, {GivenCondition::of(*required(condition, "condition"))});
   });
 }
 
 int lissos_add_sos_condition(lissos_solver* solver, size_t size, const lissos_expression* const* entries,
                              size_t conditions, const lissos_condition* domain) {
-  return building(solver, __func__, [&](StatementModel& model) {
+  return building(solver, __func__, [&](Stated& model) {
     std::vector<GivenCondition> given;
     given.push_back({Relation::sos, entries_of(size, entries)});
     for (const lissos_condition& part : required_array(domain, conditions, "domain"))
@@ -304,33 +354,55 @@ int lissos_add_sos_condition(lissos_solver* solver, size_t size, const lissos_ex
   });
 }
 
+int lissos_set_given(lissos_solver* solver, const lissos_expression* unknown,
+                     const lissos_expression* value) {
+  return set_value(solver, __func__, &Options::givens, unknown, value);
+}
+
+int lissos_set_start(lissos_solver* solver, const lissos_expression* unknown,
+                     const lissos_expression* value) {
+  return set_value(solver, __func__, &Options::starts, unknown, value);
+}
+
+lissos_expression* lissos_with_givens(lissos_solver* solver, const lissos_expression* expression) {
+  return making(solver, __func__, 1, &expression, [&](Arithmetic& arithmetic, Handles) {
+    return easy_to_evaluate(arithmetic, with_values(arithmetic, expression->value, solver->options.givens));
+  });
+}
+
 const char* lissos_problem_text(lissos_solver* solver) {
-  return describing(solver, __func__,
-                    [&](Arithmetic&) { return pop_problem_text(stated_model(solver).scope); });
+  return describing(solver, __func__, [&](Arithmetic&) { return problem_text(solver); });
 }
 
 int lissos_write_problem(lissos_solver* solver, const char* path) {
   return guarded(solver, __func__, [&] {
     computing(*solver, [&](Arithmetic&) {
-      write_output(required(path, "path"), OutputKind::pop, pop_problem_text(stated_model(solver).scope));
+      write_output(required(path, "path"), OutputKind::pop, problem_text(solver));
     });
   });
 }
 
 lissos_expression* lissos_solved_value(lissos_solver* solver, const lissos_expression* expression) {
-  return making(solver, __func__, 1, &expression, [&](Arithmetic&, Handles) {
+  return making(solver, __func__, 1, &expression, [&](Arithmetic& arithmetic, Handles) {
     const StatementModel& model = stated_model(solver);
-    return model.adoptions.solved(model.scope.statement, expression->value,
-                                  [&](std::size_t place) { return value_in_answer(solver, place); });
+    const auto value = [&](std::size_t place) { return value_in_answer(solver, place); };
+    return easy_to_evaluate(arithmetic,
+                            model.adoptions().solved(model.scope().statement, expression->value, value));
   });
 }
 
 lissos_expression* lissos_solved_unknown(lissos_solver* solver, const char* name) {
-  return making(solver, __func__, 0, nullptr, [&](Arithmetic&, Handles) {
-    const Scope& scope = stated_model(solver).scope;
+  return making(solver, __func__, 0, nullptr, [&](Arithmetic& arithmetic, Handles) {
+    const Scope& scope = stated_model(solver).scope();
     const Unknown* const unknown = scope.find_unknown(required(name, "name"));
+    if (std::ranges::count(scope.combinations, name) > 0) {
+      const auto& all = answer_with_values(solver).combinations;
+      return replaced(
+          arithmetic, all[std::ranges::find(scope.combinations, name) - scope.combinations.begin()].second,
+          nullptr, [&](const Polynomial& p) { return Expression::of(freed(scope.statement, p)); });
+    }
     if (unknown == nullptr) throw Error(Fault::argument, fmt::format("there is no unknown '{}'", name));
-    return Expression::of(
-        freed(scope.statement, value_in_answer(solver, unknown - scope.statement.unknowns.data())));
+    const Polynomial value = value_in_answer(solver, unknown - scope.statement.unknowns.data());
+    return easy_to_evaluate(arithmetic, Expression::of(freed(scope.statement, value)));
   });
 }

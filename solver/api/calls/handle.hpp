@@ -16,7 +16,7 @@ struct lissos_solver {
   std::unique_ptr<lissos::Transport> transport;
   lissos::Options options;
   std::unique_ptr<lissos::Model> model;
-  std::unique_ptr<lissos::Answer> answer;
+  std::shared_ptr<const lissos::Answer> answer;
   /// Of the text that the model was read from, or 0.
   std::uint32_t checksum = 0;
 
@@ -33,7 +33,7 @@ struct lissos_solver {
   /// Of the last call that failed.
   int error_code = LISSOS_OK;
   /// The storage of returned strings.
-  std::string error, json, summary, report;
+  std::string error, json, summary, report, weight;
 
   /// Replaces the problem and drops the result.
   void load(std::unique_ptr<lissos::Model> replacement);

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "solver/api/calls/handle.hpp"
 #include "solver/api/models/answers.hpp"
 #include "solver/api/models/certificate_json.hpp"
 #include "solver/api/models/statement_model.hpp"
+#include "solver/run/equation_duals.hpp"
 
 namespace lissos {
 namespace {
@@ -70,7 +72,7 @@ int lissos_get_unknown(lissos_solver* solver, const char* name, const double* po
       throw Error(Fault::argument, fmt::format("there is no unknown '{}'", name));
     if (answer.result.unknowns.empty()) throw Error(Fault::state, "the solve gave the unknowns no values");
     if (unknown->polynomial || length > 0)
-      require_length(length, model_of<StatementModel>(solver, "SOS program").scope.statement.coordinates());
+      require_length(length, model_of<StatementModel>(solver, "SOS program").scope().statement.coordinates());
     const auto x = finite_array(point, length, "point");
     const UnknownValue& found = answer.result.unknowns[unknown - answer.unknowns.begin()];
     std::vector<double> scaled;
@@ -115,8 +117,8 @@ int lissos_get_square(lissos_solver* solver, size_t certificate, size_t square, 
     if (order != nullptr) *order = block.gram.rows();
     if (weight == nullptr) return;
     const CertifiedAnswer& answer = certified_answer(solver);
-    answer.weight = weight_text(certificate_at(solver, certificate), block, answer.names);
-    *weight = answer.weight.c_str();
+    solver->weight = weight_text(certificate_at(solver, certificate), block, answer.names);
+    *weight = solver->weight.c_str();
   });
 }
 
@@ -149,6 +151,27 @@ int lissos_get_gram(lissos_solver* solver, size_t certificate, size_t square, do
             block.imaginary.size() > 0 ? static_cast<double>(block.imaginary(k / order, k % order)) : 0;
     }
   });
+}
+
+const char* lissos_equation_duals_json(lissos_solver* solver) {
+  const int code = guarded(solver, __func__, [&] {
+    const auto& answer = answer_of<ProgramAnswer>(solver, "an SOS program");
+    run_limited(*solver, "finding the duals", [&](Run& run) {
+      const Instance instance(model_of<StatementModel>(solver, "SOS program").scope(), solver->options);
+      const Formulation& own = instance.formulation();
+      Json all = Json::array();
+      for (const auto& [k, duals] : equation_duals(own, answer.result, run)) {
+        Json equation = {{"constraint", own.statement.requirements[k].label}, {"variables", answer.names}};
+        for (const auto& [monomial, dual] : duals) {
+          equation["exponents"].push_back(exponents_json(monomial, answer.names.size()));
+          equation["duals"].push_back(dual);
+        }
+        all.push_back(std::move(equation));
+      }
+      solver->report = all.dump(-1, ' ', false, Json::error_handler_t::replace);
+    });
+  });
+  return code == LISSOS_OK ? solver->report.c_str() : nullptr;
 }
 
 int lissos_get_moment(lissos_solver* solver, size_t certificate, size_t entry, const int* exponents,

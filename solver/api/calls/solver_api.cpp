@@ -28,7 +28,7 @@ const char* result_text(lissos_solver* solver, const char* function,
 }
 
 void load_source(lissos_solver& solver, const Source& source) {
-  solver.load(read_model(source, solver.observer(solver.team()).warn));
+  solver.load(read_model(source, solver.observer(solver.team()).warn, solver.options));
   solver.checksum = checksum_of(source.text);
 }
 
@@ -81,14 +81,16 @@ void solve_in_team(lissos_solver& solver, Team team) {
     return pass_progress(solver, progress, seconds);
   };
   Run run(solver.options, solver.observer(team), watch, solver.seconds_used());
+  std::unique_ptr<Answer> answer;
   try {
     run.keep_checkpoints(solver.checksum);
-    run_with_threads(solver.threads(), [&] { solver.answer = model.solve(solver.options, run); });
+    run_with_threads(solver.threads(), [&] { answer = model.solve(solver.options, run); });
   } catch (const Error& error) {
     if (error.fault() != Fault::interrupted || !run.stopping()) throw;
-    solver.answer = std::make_unique<EmptyAnswer>(run.ending(solver.options.accuracy()));
+    answer = std::make_unique<EmptyAnswer>(run.ending(solver.options.accuracy()));
   }
-  solver.answer->effort = run.effort();
+  answer->effort = run.effort();
+  solver.answer = std::move(answer);
   const Status status = solver.answer->verdict().status();
   if (status != Status::limit && status != Status::interrupted) run.checkpoints().finish();
   solver.interrupted = false;
@@ -116,6 +118,8 @@ int lissos_last_error_code(const lissos_solver* solver) {
 int lissos_set_option(lissos_solver* solver, const char* name, const char* value) {
   return guarded(solver, nullptr, [&] {
     set_option(solver->options, required(name, "the option's name"), required(value, "the option's value"));
+    // A result is one of the values that it was found with.
+    if (std::string_view(name) == "given" || std::string_view(name) == "start") solver->answer.reset();
   });
 }
 
@@ -236,7 +240,7 @@ int lissos_get_feasible(lissos_solver* solver, int* feasible) {
 }
 
 int lissos_status_code(lissos_solver* solver) {
-  static_assert(static_cast<int>(Status::interrupted) == LISSOS_STATUS_INTERRUPTED);
+  static_assert(static_cast<int>(Status::feasible) == LISSOS_STATUS_FEASIBLE);
   int code = LISSOS_STATUS_NONE;
   guarded(solver, __func__,
           [&] { code = static_cast<int>(answer_of<Answer>(solver, "any problem").verdict().status()); });

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "solver/algebra/expression_text.hpp"
 #include "solver/api/models/certificate_json.hpp"
 #include "solver/poly/printing.hpp"
 
@@ -187,6 +188,11 @@ std::string ProgramAnswer::unknown_text(std::size_t k, bool brief) const {
   return pop_text(p, monomials ? own : scaled_names(own, value.box), brief ? 8 : unknown_digits(result));
 }
 
+std::string ProgramAnswer::combination_text(const Expression& value, bool brief) const {
+  return expression_text(value, {[this](int i) { return names[i]; }, nullptr},
+                         brief ? 8 : unknown_digits(result));
+}
+
 void ProgramAnswer::describe(Json& object, bool details) const {
   object["precision"] = result.plan.scalar.name();
   object["objective"] = optional_json(objective());
@@ -195,6 +201,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
   object["newton"] = result.newton;
   describe_structure(result.structure, object);
   object["residual"] = result.objective ? Json(result.residual) : Json();
+  if (!result.rounds.empty()) object["rounds"] = result.rounds;
   object["unknowns"] = Json::object();
   for (std::size_t k = 0; k < result.unknowns.size(); ++k) {
     const UnknownValue& value = result.unknowns[k];
@@ -210,6 +217,7 @@ void ProgramAnswer::describe(Json& object, bool details) const {
       polynomial["monomial"] = terms_json(*monomials, value.box.size());
     object["polynomials"][unknowns[k].name] = std::move(polynomial);
   }
+  for (const auto& [name, value] : combinations) object["unknowns"][name] = combination_text(value, false);
   if (!details) return;
   object["certificates"] = Json::array();
   for (std::size_t k = 0; k < labels_.size(); ++k) {
@@ -223,6 +231,8 @@ std::string ProgramAnswer::summary() const {
   std::string text;
   if (result.objective)
     text += summary_line("objective", value_text(*objective(), result.digits(), result.plan.scalar, 0));
+  for (const auto& [name, value] : combinations)
+    text += summary_line("unknown", name + " = " + combination_text(value, true));
   for (std::size_t k = 0; k < std::min(result.unknowns.size(), kSummaryItems); ++k) {
     text += summary_line("unknown", unknowns[k].name + " = " + unknown_text(k, true));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/algebra/expression.hpp"
 #include "solver/api/models/model.hpp"
 #include "solver/reduce/result.hpp"
 
@@ -16,8 +17,6 @@ class CertifiedAnswer : public Answer {
   const std::vector<Variable> variables;
   /// One for each coordinate.
   const std::vector<std::string> names;
-  /// The storage of the last weight handed out through the C API.
-  mutable std::string weight;
 };
 
 class PolynomialAnswer final : public CertifiedAnswer {
@@ -48,10 +47,14 @@ class ProgramAnswer final : public CertifiedAnswer {
   std::string summary() const override;
 
   const std::vector<Unknown> unknowns;
+  /// The values of the unknown polynomials in sines and cosines, with their names.
+  std::vector<std::pair<std::string, Expression>> combinations;
 
  private:
   /// The value of unknown k as a .pop expression.
   std::string unknown_text(std::size_t k, bool brief) const;
+
+  std::string combination_text(const Expression& value, bool brief) const;
 
   std::vector<std::string> labels_;
 };

@@ -12,12 +12,6 @@ namespace {
 // Past this degree, monomial moments keep few of the Chebyshev moments' digits.
 constexpr int kHighestMonomialMoment = 20;
 
-Json exponents_json(const Monomial& monomial, std::size_t coordinates) {
-  std::vector<int> exponents(coordinates);
-  for (const auto [i, k] : monomial) exponents[i] = k;
-  return exponents;
-}
-
 Json matrix_json(const Matrix<long double>& matrix) {
   Json rows = Json::array();
   for (Index i = 0; i < matrix.rows(); ++i) {
@@ -65,6 +59,12 @@ Json moments_json(const Certificate& certificate) {
 }
 
 }  // namespace
+
+Json exponents_json(const Monomial& monomial, std::size_t coordinates) {
+  std::vector<int> exponents(coordinates);
+  for (const auto [i, k] : monomial) exponents[i] = k;
+  return exponents;
+}
 
 Json scaling_json(const Box& box, std::span<const std::string> names) {
   std::vector<double> center, radius;

@@ -9,6 +9,7 @@
 
 namespace lissos {
 
+Json exponents_json(const Monomial& monomial, std::size_t coordinates);
 /// {"variables", "center", "radius"}
 Json scaling_json(const Box& box, std::span<const std::string> names);
 /// {"exponents", "coefficients"}

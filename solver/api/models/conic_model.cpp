@@ -9,6 +9,8 @@
 namespace lissos {
 
 std::unique_ptr<Answer> ConicModel::solve(const Options& options, Run& run) {
+  if (!options.givens.empty() || !options.starts.empty() || options.backoff)
+    throw Error(Fault::input, "a conic program takes no given, start or backoff; they are for SOS programs");
   return std::make_unique<ConicAnswer>(solver.solve(data, options, run));
 }
 

@@ -1,16 +1,19 @@
 #include "solver/api/models/free_expressions.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
+#include <chrono>
 #include <cmath>
 #include <mutex>
 #include <nlohmann/json.hpp>
+#include <random>
 #include <utility>
 
 #include "solver/algebra/held.hpp"
 #include "solver/algebra/substitution.hpp"
+#include "solver/reduce/reformulation/combinations.hpp"
 
 namespace lissos {
 namespace {
@@ -24,6 +27,20 @@ struct VariableTable {
 
 VariableTable& variable_table() {
   static VariableTable table;
+  return table;
+}
+
+struct DeclarationTable {
+  std::mutex mutex;
+  std::int64_t next = 0;
+  std::uint64_t random = (std::uint64_t{std::random_device()()} << 32) + std::random_device()();
+  /// By their identities. Those that have ended are taken out when there are so many.
+  std::map<std::string, std::weak_ptr<const Declaration>> living;
+  std::size_t sweep_at = 1;
+};
+
+DeclarationTable& declaration_table() {
+  static DeclarationTable table;
   return table;
 }
 
@@ -170,13 +187,45 @@ Variable free_variable_at(int coordinate) {
   return table.owners[coordinate];
 }
 
-Expression free_unknown(Arithmetic& arithmetic, Declaration declaration) {
-  static std::atomic<std::int64_t> next = 0;
+std::shared_ptr<const Declaration> free_declaration(Declaration declaration) {
   require_name(declaration.name);
-  declaration.first = next.fetch_add(limits::kUnknowns);
-  const auto owner =
-      std::make_shared<const Declaration>(checked_declaration(std::move(declaration), limits::kUnknowns));
+  declaration = checked_declaration(std::move(declaration), limits::kUnknowns);
+  DeclarationTable& table = declaration_table();
+  const std::lock_guard lock(table.mutex);
+  if (auto known =
+          table.living.contains(declaration.identity) ? table.living[declaration.identity].lock() : nullptr) {
+    if (known->basis() != declaration.basis())
+      throw ArithmeticFault("two different unknowns have one identity");
+    return known;
+  }
+  if (table.living.size() >= table.sweep_at) {
+    std::erase_if(table.living, [](const auto& entry) { return entry.second.expired(); });
+    table.sweep_at = 2 * table.living.size() + 1;
+  }
+  declaration.first = std::exchange(table.next, table.next + limits::kUnknowns);
+  // A forked process has its parent's random number, but neither its own number nor the same clock.
+  if (declaration.identity.empty()) {
+    declaration.identity = fmt::format("{:x}-{}-{:x}-{:x}", table.random, getpid(), declaration.first,
+                                       std::chrono::steady_clock::now().time_since_epoch().count());
+  }
+  auto owner = std::make_shared<const Declaration>(std::move(declaration));
+  table.living[owner->identity] = owner;
+  return owner;
+}
+
+Expression free_unknown(Arithmetic& arithmetic, Declaration declaration) {
+  const std::shared_ptr<const Declaration> owner = free_declaration(std::move(declaration));
   return unknown_value(arithmetic, *owner, owner);
+}
+
+Expression free_combination(Arithmetic& arithmetic, const std::string& name,
+                            std::span<const Expression> arguments, const Shape& shape) {
+  require_name(name);
+  Expression sum;
+  for (int k = 0; const Expression& member : independent_products(arithmetic, arguments, shape))
+    arithmetic.add(
+        sum, 1, arithmetic.multiply_out(member, free_unknown(arithmetic, {fmt::format("{}_{}", name, k++)})));
+  return sum;
 }
 
 ExpressionNames free_names() {
@@ -243,6 +292,24 @@ Expression Adoptions::solved(const Statement& statement, const Expression& e,
     }
     return Expression::of(known[symbol.index - own.first]);
   });
+}
+
+Expression in_scope(const Scope& scope, const Expression& value, const std::string& name) {
+  if (value.has_unknowns())
+    throw ArithmeticFault(fmt::format("the value of '{:.40}' holds an unknown", name));
+  std::map<int, int> numbers;
+  for (const int i : value.coordinates()) {
+    const Variable free = free_variable_at(i);
+    const Variable* const own = scope.find_variable(free.name);
+    if (own == nullptr || own->complex != free.complex) {
+      throw ArithmeticFault(
+          fmt::format("the value of '{:.40}' depends on '{:.40}', which the problem lacks", name, free.name));
+    }
+    numbers[i] = own->coordinate + i - free.coordinate;
+  }
+  Arithmetic arithmetic(HUGE_VAL);
+  return replaced(arithmetic, value, nullptr,
+                  [&](const Polynomial& p) { return Expression::of(relabelled(p, numbers)); });
 }
 
 Polynomial freed(const Statement& statement, const Polynomial& p) {

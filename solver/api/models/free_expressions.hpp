@@ -12,8 +12,15 @@ namespace lissos {
 Variable free_variable(const std::string& name, bool complex);
 /// The variable that has this coordinate.
 Variable free_variable_at(int coordinate);
-/// Gives the declaration numbers that no other has, and returns its value.
+/// The declaration with numbers that no other has, and with an identity. If it comes with that of one that
+/// lives in this process, it is that one.
+std::shared_ptr<const Declaration> free_declaration(Declaration declaration);
+/// The value of a new one.
 Expression free_unknown(Arithmetic& arithmetic, Declaration declaration);
+
+/// A sum of new scalar unknowns, called NAME_0 and so on, times products of the arguments.
+Expression free_combination(Arithmetic& arithmetic, const std::string& name,
+                            std::span<const Expression> arguments, const Shape& shape);
 
 ExpressionNames free_names();
 /// What lissos_expression_json gives.
@@ -35,6 +42,9 @@ class Adoptions {
   std::map<std::int64_t, std::size_t> places_;
 };
 
+/// The value for the unknown of this name, in the scope's coordinates. Throws if it has an unknown, or a
+/// variable that the scope lacks.
+Expression in_scope(const Scope& scope, const Expression& value, const std::string& name);
 /// A polynomial in the statement's coordinates, in those of the table.
 Polynomial freed(const Statement& statement, const Polynomial& p);
 

@@ -8,6 +8,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/platform.hpp"
 #include "interp/base/wide.hpp"
+#include "solver/api/models/stated_values.hpp"
 
 namespace lissos {
 namespace {
@@ -86,6 +87,19 @@ const OptionEntry kOptionTable[] = {
        return assign_keyword(o.stated_tolerance, v, "auto", std::nullopt) ||
               assign_number(o.stated_tolerance, v, 1e-170, 0.1);
      }},
+    {"given", "NAME=VALUE or none", "none", "fix an unknown; it may be repeated, and overrules the text",
+     [](Options& o, Text v) { return assign_value(o.givens, v); }},
+    {"start", "NAME=VALUE or none", "none", "alternate from this value of an unknown; it may be repeated too",
+     [](Options& o, Text v) { return assign_value(o.starts, v); }},
+    {"rounds", "auto or 0..1000000", "auto", "the most rounds of alternation; auto is 50",
+     [](Options& o, Text v) {
+       return assign_keyword(o.rounds, v, "auto", std::nullopt) || assign_number(o.rounds, v, 0, 1000000);
+     }},
+    {"backoff", "auto or 1e-9..1", "auto",
+     "give up this share of the objective for a point well inside; auto is none, or 0.02 in alternation",
+     [](Options& o, Text v) {
+       return assign_keyword(o.backoff, v, "auto", std::nullopt) || assign_number(o.backoff, v, 1e-9, 1.0);
+     }},
     {"threads", "1..4096 or all", "all", "threads to use",
      [](Options& o, Text v) {
        return assign_keyword(o.threads, v, "all", 0) || assign_number(o.threads, v, 1, 4096);
@@ -159,7 +173,7 @@ const OptionEntry kOptionTable[] = {
     {"checkpoint-interval", "seconds", "60", "the least time between two checkpoints",
      [](Options& o, Text v) { return assign_number(o.checkpoint_interval, v, 0.0, kUnlimited); }},
     {"warm-start", "false or true", "true",
-     "after a change of b, c or h, start from an iterate of the last solve",
+     "after a change of a given, or of b, c or h, start from an iterate of the last solve",
      [](Options& o, Text v) {
        return assign_choice(o.warm_start, v, {"false", "true"});
      }},

@@ -28,9 +28,10 @@ Format format_of(const Source& source) {
 
 }  // namespace
 
-std::unique_ptr<Model> read_model(const Source& source, const Warn& warn) {
+std::unique_ptr<Model> read_model(const Source& source, const Warn& warn, const Options& options) {
   const Format format = format_of(source);
-  if (format == Format::pop) return std::make_unique<StatementModel>(read_pop(source, warn));
+  const bool has_values = !options.givens.empty() || !options.starts.empty();
+  if (format == Format::pop) return std::make_unique<StatementModel>(read_pop(source, warn, has_values));
   if (format == Format::poema) return std::make_unique<StatementModel>(read_poema(source));
   return std::make_unique<ConicModel>(format == Format::sdpa ? read_sdpa(source) : read_cbf(source));
 }

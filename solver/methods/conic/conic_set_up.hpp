@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solver/conic/conic_data.hpp"
-#include "solver/methods/conic/warm_start.hpp"
+#include "solver/ipm/warm_start.hpp"
 #include "solver/methods/method.hpp"
 #include "solver/reduce/conic/equilibration.hpp"
 

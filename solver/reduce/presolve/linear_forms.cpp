@@ -1,5 +1,7 @@
 #include "solver/reduce/presolve/linear_forms.hpp"
 
+#include <algorithm>
+
 #include "interp/base/limits.hpp"
 
 namespace lissos {
@@ -106,6 +108,33 @@ std::optional<std::map<int, LinearForm>> KnownZeros::solved() {
   }
   if (is_contradictory_ || is_exhausted()) return std::nullopt;
   return values;
+}
+
+bool PivotedEquations::add(LinearForm form) {
+  poll_limits();
+  std::erase_if(form, [](const auto& term) { return term.second.is_zero(); });
+  for (const auto& [pivot, row] : rows_) {
+    if (!form.contains(pivot)) continue;
+    const Rational factor = form[pivot] / row.at(pivot);
+    for (const auto& [unknown, value] : row) {
+      if ((form[unknown] -= factor * value) == 0) form.erase(unknown);
+    }
+  }
+  if (form.empty() || form.rbegin()->first == kNoUnknown) return form.empty();
+  const auto size = [](const auto& term) {
+    return term.first == kNoUnknown ? Rational(0) : abs(term.second);
+  };
+  rows_.emplace_back(std::ranges::max_element(form, {}, size)->first, form);
+  return true;
+}
+
+void PivotedEquations::impose(std::vector<Rational>& unknowns) const {
+  for (auto row = rows_.rbegin(); row != rows_.rend(); ++row) {
+    Rational miss = 0;
+    for (const auto& [unknown, value] : row->second)
+      miss += unknown == kNoUnknown ? value : value * unknowns[unknown];
+    unknowns[row->first] -= miss / row->second.at(row->first);
+  }
 }
 
 }  // namespace lissos

@@ -50,4 +50,17 @@ class KnownZeros {
   bool is_contradictory_ = false;
 };
 
+/// Linear equations in the unknowns, which are made to hold by changing as few of them as they need. Each
+/// changes the one with its largest coefficient.
+class PivotedEquations {
+ public:
+  /// False if it contradicts the others.
+  bool add(LinearForm form);
+  void impose(std::vector<Rational>& unknowns) const;
+  std::size_t rank() const { return rows_.size(); }
+
+ private:
+  std::vector<std::pair<int, LinearForm>> rows_;
+};
+
 }  // namespace lissos

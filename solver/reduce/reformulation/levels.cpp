@@ -30,12 +30,17 @@ Expression difference_of(Expression a, const Expression& b) {
 
 }  // namespace
 
+Rational level_slope(const Formulation& formulation, int scalar, int bits) {
+  Arithmetic arithmetic(HUGE_VAL);
+  return affine_form(with_rounded_constants(arithmetic, formulation.whole_objective(), bits))
+      .at(scalar)
+      .coefficient({});
+}
+
 Levels::Levels(const Formulation& formulation, int scalar, int bits)
     : formulation_(formulation), scalar_(scalar) {
   Arithmetic arithmetic(HUGE_VAL);
-  const Affine objective =
-      affine_form(with_rounded_constants(arithmetic, formulation.whole_objective(), bits));
-  sign_ = (objective.at(scalar).coefficient({}) > 0) == formulation.statement.maximize ? 1 : -1;
+  sign_ = (level_slope(formulation, scalar, bits) > 0) == formulation.statement.maximize ? 1 : -1;
   for (std::size_t k = 0; k < formulation.statement.requirements.size(); ++k) {
     conditions_.push_back(formulation.whole_condition(k));
     conditions_.back().transform([&](const Expression& e) { return released(arithmetic, e); });
@@ -56,12 +61,10 @@ Expression Levels::level() const {
   return sign_ > 0 ? scalar_unknown(scalar_) : negated(scalar_unknown(scalar_));
 }
 
-Formulation Levels::at(const Rational& value) const {
-  const Expression fixed = Expression::of(Rational(sign_ * value));
-  Formulation own =
-      formulation_.transformed([&](const Expression& e) { return with_scalar(e, scalar_, fixed); }, true);
-  own.set_objective({}, false);
-  own.add({Relation::zero, {{difference_of(scalar_unknown(scalar_), fixed)}}, {}, "the level"});
+Fixed Levels::at(const Rational& value) const {
+  Fixed own = fixed(formulation_,
+                    {{place_of(formulation_.statement, scalar_), Expression::of(Rational(sign_ * value))}});
+  own.formulation.set_objective({}, false);
   return own;
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
-#include "solver/algebra/formulation.hpp"
+#include "solver/algebra/fixing.hpp"
 #include "solver/poly/domain.hpp"
 
 namespace lissos {
+
+/// The objective's factor of its one scalar unknown.
+Rational level_slope(const Formulation& formulation, int scalar, int bits);
 
 /// Convex programs that stand for one whose objective's scalar unknown multiplies others. The level is that
 /// unknown, with the sign that makes higher levels better. None of these programs has an objective.
@@ -18,7 +21,7 @@ class Levels {
   const std::vector<Constraint>& own_constraints() const { return own_constraints_; }
 
   /// The program at one level. It is inner.
-  Formulation at(const Rational& value) const;
+  Fixed at(const Rational& value) const;
 
   /// An outer program for all levels in the range. Each product of the level with an unknown becomes a new
   /// unknown, and each constraint is also multiplied by the level's distance from each end of the range. That

@@ -209,7 +209,7 @@ class Reformulator {
     }),
                                        label);
     const std::int64_t scalar = root.parts.begin()->first[0].symbol.index;
-    result_.determinant_roots.push_back(&owner_of(work_.statement, scalar) - work_.statement.unknowns.data());
+    result_.determinant_roots.push_back(place_of(work_.statement, scalar));
     return root;
   }
 
@@ -278,20 +278,20 @@ Reformulation reformulate(const Formulation& formulation, const Approximations& 
   }
 }
 
-int bisected_unknown(const Formulation& formulation, int bits) {
+bool is_convex(const Condition& condition, int bits) {
+  if (std::ranges::any_of(condition.domain,
+                          [](const Condition& part) { return degree_in_unknowns(part.p) > 0; }))
+    return false;
+  if (degree_in_unknowns(condition.p) <= 1) return true;
+  if (!is_quadratic_inequality(condition)) return false;
   Arithmetic arithmetic(HUGE_VAL);
+  const Expression rounded = rounded_expression(arithmetic, condition.p.entries[0], bits);
+  return completed_squares(negated(rounded), bits, rounded != condition.p.entries[0]).has_value();
+}
 
-  const auto is_convex = [&](const Condition& condition) {
-    if (std::ranges::any_of(condition.domain,
-                            [](const Condition& part) { return degree_in_unknowns(part.p) > 0; }))
-      return false;
-    if (degree_in_unknowns(condition.p) <= 1) return true;
-    if (!is_quadratic_inequality(condition)) return false;
-    const Expression rounded = rounded_expression(arithmetic, condition.p.entries[0], bits);
-    return completed_squares(negated(rounded), bits, rounded != condition.p.entries[0]).has_value();
-  };
-  const bool convex =
-      std::ranges::all_of(formulation.conditions, [&](const auto& entry) { return is_convex(entry.second); });
+int bisected_unknown(const Formulation& formulation, int bits) {
+  const bool convex = std::ranges::all_of(
+      formulation.conditions, [bits](const auto& entry) { return is_convex(entry.second, bits); });
   return convex ? -1 : formulation.objective_unknown();
 }
 

@@ -50,6 +50,7 @@ struct Reformulation {
 /// what cannot be handled soundly.
 Reformulation reformulate(const Formulation& formulation, const Approximations& approximations, Run& run);
 
+bool is_convex(const Condition& condition, int bits);
 /// The scalar unknown that must be fixed for the formulation to be convex; -1 if it is convex as it is.
 int bisected_unknown(const Formulation& formulation, int bits);
 

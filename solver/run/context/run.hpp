@@ -6,6 +6,7 @@
 #include <numeric>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "interp/base/limits.hpp"
 #include "interp/base/phases.hpp"
@@ -15,6 +16,7 @@
 #include "solver/run/context/checkpoint.hpp"
 #include "solver/run/context/memory.hpp"
 #include "solver/run/context/plan.hpp"
+#include "solver/run/context/precedents.hpp"
 
 namespace lissos {
 
@@ -116,6 +118,24 @@ class Run {
     Run& run_;
   };
 
+  /// Lets the sessions of its lifetime start from these precedents, and leave their own there; or with null,
+  /// from none.
+  class Recalling {
+   public:
+    Recalling(Run& run, Precedents* own) : run_(run), outer_(std::exchange(run.precedents_, own)) {}
+    ~Recalling() { run_.precedents_ = outer_; }
+    Recalling(const Recalling&) = delete;
+    Recalling& operator=(const Recalling&) = delete;
+
+   private:
+    Run& run_;
+    Precedents* outer_;
+  };
+  /// Null with checkpoints, or in a team, whose iterates must be those of any other solve.
+  Precedents* precedents() const {
+    return stated_.checkpoint.empty() && observer_.team.transport() == nullptr ? precedents_ : nullptr;
+  }
+
   /// Does auxiliary solves, under the same limits and from the same budget. They have no log and no
   /// checkpoints, and each process of a team does them alone.
   void aside(const std::string& reduction, const std::function<void(Run&)>& work);
@@ -157,6 +177,7 @@ class Run {
   Work spent_;
   std::vector<AttemptRecord> attempts_;
   std::vector<std::string> reductions_;
+  Precedents* precedents_ = nullptr;
   LimitScope limits_{[this] { return limit_state(); }, [this] { stop_at_once(); }};
 };
 

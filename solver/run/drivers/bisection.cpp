@@ -47,6 +47,13 @@ class LevelSearch {
     return {best_, best_ && best_ == high_ ? high_ : above_best(true)};
   }
 
+  void seek() { find_feasible(); }
+
+  bool is_beaten(const Rational& level) {
+    tried_[*(best_ = level)] = Trial::feasible;
+    return look_far_above();
+  }
+
  private:
   Rational within_bounds(const Rational& level) const {
     return low_ && level < *low_ ? *low_ : high_ && level > *high_ ? *high_ : level;
@@ -143,6 +150,18 @@ Rational simplest_between(const Rational& a, const Rational& b) {
   const Rational whole(Integer(numerator(a)) / Integer(denominator(a)));
   if (whole == a || whole + 1 <= b) return whole == a ? a : whole + 1;
   return whole + 1 / simplest_between(1 / (b - whole), 1 / (a - whole));
+}
+
+void seek_feasible_level(const std::function<Trial(const Rational&)>& trial,
+                         const std::optional<Rational>& low, const std::optional<Rational>& high,
+                         const std::function<bool()>& stopping) {
+  LevelSearch(trial, low, high, stopping).seek();
+}
+
+bool has_level_far_above(const std::function<Trial(const Rational&)>& trial, const Rational& level,
+                         const std::optional<Rational>& high, const std::function<bool()>& stopping) {
+  const std::optional<Rational> low;
+  return LevelSearch(trial, low, high, stopping).is_beaten(level);
 }
 
 LevelBracket highest_level(const std::function<Trial(const Rational&)>& trial,

@@ -27,6 +27,13 @@ LevelBracket highest_level(const std::function<Trial(const Rational&)>& trial,
                            const std::optional<Rational>& low, const std::optional<Rational>& high,
                            double tolerance, const std::function<bool()>& stopping);
 
+/// Only the first and the last part of that search: for any feasible level, and for one far above this one.
+void seek_feasible_level(const std::function<Trial(const Rational&)>& trial,
+                         const std::optional<Rational>& low, const std::optional<Rational>& high,
+                         const std::function<bool()>& stopping);
+bool has_level_far_above(const std::function<Trial(const Rational&)>& trial, const Rational& level,
+                         const std::optional<Rational>& high, const std::function<bool()>& stopping);
+
 /// The fraction with the least denominator, and then the least size, between the two, ends included.
 Rational simplest_between(const Rational& a, const Rational& b);
 

@@ -6,7 +6,8 @@
 
 #include "interp/base/limits.hpp"
 #include "solver/algebra/constants.hpp"
-#include "solver/algebra/substitution.hpp"
+#include "solver/algebra/elementary.hpp"
+#include "solver/algebra/fixing.hpp"
 #include "solver/judge/sos/exact_checks.hpp"
 
 namespace lissos {
@@ -30,6 +31,10 @@ constexpr double kLogarithmRange = 2;
 // The solver's error is absolute for an objective near 0, so a root this far below what was expected may be
 // 0.
 constexpr double kSmallRoot = 1e-3;
+// The best objective is found to this share of what is given up of it, and at least to the second number.
+constexpr double kRetreatAccuracy = 0.01;
+constexpr double kLoosestBest = 1e-4;
+constexpr int kRetreatBits = 48;
 
 /// Removes the terms that the shapes forbid, which the solve has made 0 only up to its residual.
 void enforce_shapes(const Formulation& formulation, std::vector<UnknownValue>& values) {
@@ -39,6 +44,18 @@ void enforce_shapes(const Formulation& formulation, std::vector<UnknownValue>& v
     value.scaled =
         Rescaler(value.box)(shape.allowed_part(arithmetic, Rescaler(inverse_box(value.box))(value.scaled)));
   }
+}
+
+/// The objective's change with the logarithm of det^(1/n), for its one logdet.
+Rational logdet_weight(const Formulation& formulation) {
+  for (const auto& [symbols, p] : formulation.objective->parts) {
+    if (symbols.empty() || symbols.back().symbol.kind != Symbol::Kind::logdet) continue;
+    const Expression factor{{{Product(symbols.begin(), symbols.end() - 1), p}}};
+    if (has_open_logdet(Expression::of(symbols.back().symbol)))
+      return matrix_order(symbols.back().symbol.arguments->size()) *
+             abs(constant_value(factor, kRetreatBits));
+  }
+  return 1;
 }
 
 /// Refines the bands around sines and the expected values of determinants, with a session for each side.
@@ -52,11 +69,48 @@ class Refinement {
         has_objective_(formulation.whole_objective().has_unknowns()),
         width_(has_objective_ ? tolerance_ : std::max(tolerance_, kFirstEnclosure)) {}
 
-  SolvedProgram solve() {
+  void solve() {
     do {
       do solve_both_sides();
       while (narrows_bands());
     } while (recentres_determinants());
+  }
+
+  /// After `solve`, puts the centre of the points that are at most the retreat worse in the result's place.
+  /// False if the known point is as good as any.
+  bool move_inside(const Retreat& retreat, const Options& options) {
+    if (!result().objective) return true;
+    Statement& plain = inner_.plain.statement;
+    const Rational best = *result().objective, size = std::max(abs(best), Rational(result().unit));
+    restore_result();
+    if (!result().objective || run_.stopping()) {
+      result().facts = result().facts.through(Fidelity::inner);
+      return true;
+    }
+    // The plain objective of a lone logdet is det^(1/n), which n times its share of loss costs the logarithm.
+    const bool is_root = !inner_.plain.determinant_roots.empty() && !inner_.plain.logarithms;
+    const Rational rate = is_root ? logdet_weight(formulation_) / size : Rational(1);
+    const Rational loss = retreat.loss(*result().objective, rate * size, plain.maximize) / rate;
+    if (retreat.known && loss <= Rational(tolerance_) * size) return false;
+
+    Affine room = affine_of(Polynomial(shortened((plain.maximize ? -best : best) + loss, kRetreatBits)));
+    add_affine(room, plain.maximize ? 1 : -1, std::exchange(plain.objective, {}));
+    plain.requirements.push_back({Relation::nonnegative, {{std::move(room)}}, {}, "the backoff"});
+    run_.note("looking for a point well inside");
+    const Run::Within within(run_, "backoff");
+    result() = solve_reformulation(inner_.plain, Question::optimum, options, run_);
+    result().facts = inner_.plain.lifted(result().facts);
+    plain.requirements.pop_back();
+    if (result().objective) {
+      result().certificates.pop_back();
+      restore_result();
+    }
+    as_point_of(formulation_, result(), options);
+    result().ending.fall_short("no point well inside could be verified; the program may have no interior");
+    return true;
+  }
+
+  SolvedProgram finish() {
     if (run_.stopping()) result().ending = run_.ending(options_.accuracy());
     if (result().objective) restore_result();
     inner_.plain.statement.unknowns = formulation_.statement.unknowns;
@@ -212,14 +266,9 @@ class Refinement {
 
 void evaluate_objective(const Formulation& formulation, Result& result, const Options& options) {
   const std::vector<Rational> scalars = scalar_values(formulation.statement, result.unknowns);
-  Arithmetic arithmetic(HUGE_VAL);
   try {
-    const Expression constant =
-        replaced(arithmetic, formulation.whole_objective(), [&](const Symbol& symbol) {
-          return symbol.kind == Symbol::Kind::unknown ? std::optional(Expression::of(scalars[symbol.index]))
-                                                      : std::nullopt;
-        });
-    const Rational value = constant_value(constant, options.working_bits());
+    const Rational value =
+        constant_value(at_scalars(formulation.whole_objective(), scalars), options.working_bits());
     if (!std::isfinite(nearest<double>(value)))
       throw ArithmeticFault("the objective is beyond the range of double");
     result.objective = value;
@@ -232,7 +281,47 @@ void evaluate_objective(const Formulation& formulation, Result& result, const Op
 }
 
 SolvedProgram solve_convex(const Formulation& formulation, const Options& options, Run& run) {
-  return Refinement(formulation, options, run).solve();
+  Refinement refinement(formulation, options, run);
+  refinement.solve();
+  return refinement.finish();
+}
+
+Result solve_auxiliary(const std::function<std::optional<Formulation>()>& make, const Options& options,
+                       Run& run) {
+  try {
+    if (const std::optional<Formulation> program = run.stopping() ? std::nullopt : make())
+      return solve_convex(*program, options, run).result;
+  } catch (const ArithmeticFault&) {
+    return {};
+  } catch (const Error& error) {
+    if (error.fault() == Fault::internal) throw;
+  }
+  return {};
+}
+
+Rational Retreat::loss(const Rational& best, const Rational& size, bool maximize) const {
+  const Rational most = Rational(share) * size;
+  return known ? std::min(most, (maximize ? best - *known : *known - best) / 2) : most;
+}
+
+double Retreat::accuracy() const { return std::min(kRetreatAccuracy * share, kLoosestBest); }
+
+std::optional<SolvedProgram> solve_inside(const Formulation& formulation, const Retreat& retreat,
+                                          const Options& options, Run& run) {
+  if (!formulation.whole_objective().has_unknowns()) return solve_convex(formulation, options, run);
+  Options rough = options;
+  rough.stated_tolerance = std::max(retreat.accuracy(), options.accuracy().tolerance);
+  Refinement refinement(formulation, rough, run);
+  refinement.solve();
+  if (!refinement.move_inside(retreat, options)) return std::nullopt;
+  return refinement.finish();
+}
+
+void as_point_of(const Formulation& formulation, Result& result, const Options& options) {
+  if (result.objective) evaluate_objective(formulation, result, options);
+  result.sign = formulation.statement.maximize ? -1 : 1;
+  result.facts =
+      result.facts.through(Fidelity::inner).in_units(result.sign * result.objective.value_or(0), 1);
 }
 
 }  // namespace lissos

@@ -10,6 +10,8 @@
 #include "solver/reduce/reformulation/enclosure.hpp"
 #include "solver/reduce/reformulation/levels.hpp"
 #include "solver/run/drivers/bisection.hpp"
+#include "solver/run/drivers/fixed_solve.hpp"
+#include "solver/run/drivers/margins.hpp"
 
 namespace lissos {
 namespace {
@@ -31,27 +33,46 @@ constexpr double kEndMargin = 1e-4;
 constexpr int kRangeGrowth = 16;
 // Below this size, as in the bisection, a level counts as 0.
 constexpr double kLeastLevel = 0x1p-40;
+// The two levels beside the margins' root are this share of the tolerance from it.
+constexpr double kRootDistance = 0.4;
 
 class LevelSolve {
  public:
-  LevelSolve(const Formulation& formulation, int scalar, const Options& options, Run& run)
+  LevelSolve(const Formulation& formulation, int scalar, double tolerance, const Options& options, Run& run)
       : formulation_(formulation),
         unknown_(owner_of(formulation.statement, scalar)),
         options_(options),
         run_(run),
-        tolerance_(options.accuracy().accepted_error()),
+        scalar_(scalar),
+        tolerance_(tolerance),
         levels_(formulation, scalar, options.working_bits()),
         bounds_(stated_bounds(levels_.own_constraints(), 1)[0]) {
     for (const auto& entry : formulation.conditions) has_sines_ |= has_harmonics_in(entry.second);
+    // A loose tolerance is that of the level alone.
+    if (options.accuracy().tolerance > Accuracy::kDefaultTolerance) options_.stated_tolerance.reset();
   }
 
-  SolvedProgram solve() {
+  SolvedProgram solve(bool wants_bound, const std::optional<Rational>& known = std::nullopt) {
+    const auto try_level = [this](const Rational& level) { return trial(level); };
+    const auto stopping = [this] { return run_.stopping(); };
+    if (known) trial(levels_.sign() * *known);
+    if (!best_) seek_feasible_level(try_level, bounds_.low, bounds_.high, stopping);
     Facts facts;
-    for (int round = 0; round <= kMostRestarts; ++round) {
-      highest_level([this](const Rational& level) { return trial(level); },
-                    best_ ? std::optional(best_level_) : bounds_.low,
-                    infeasible_.empty() ? bounds_.high : infeasible_.begin()->first, tolerance_ / 2,
-                    [this] { return run_.stopping(); });
+    bool is_closed = best_ && close_by_margins();
+    if (is_closed && wants_bound) facts = bound_by_margin();
+    is_closed &= !wants_bound || infeasible_.contains(above_root_);
+    // The margins' root is one end of an interval of feasible levels, and there may be others.
+    if (best_ && wants_bound && !infeasible_.empty() && !holds(facts.bound()) &&
+        has_level_far_above(try_level, best_level_, bounds_.high, stopping))
+      is_closed = false;
+    const bool is_done = holds(facts.bound()) || (is_closed && !wants_bound);
+    for (int round = 0; round <= kMostRestarts && !is_done; ++round) {
+      if (!std::exchange(is_closed, false)) {
+        highest_level(try_level, best_ ? std::optional(best_level_) : bounds_.low,
+                      !best_ || infeasible_.empty() ? bounds_.high : infeasible_.begin()->first,
+                      tolerance_ / 2, stopping);
+      }
+      if (best_ && !wants_bound && (!infeasible_.empty() || best_level_ == bounds_.high)) break;
       const std::size_t found = feasible_levels_.size();
       facts = best_ ? facts_above_best() : examine(bounds_, kMostRanges);
       if (feasible_levels_.size() == found) break;
@@ -80,25 +101,28 @@ class LevelSolve {
 
   Trial trial(const Rational& level) {
     if (best_ && level == best_level_) return Trial::feasible;
+    if (infeasible_.contains(level)) return Trial::infeasible;
     if (has_sines_ && !infeasible_.empty() && best_ &&
         level > kFarthestWithSines * abs(infeasible_.begin()->first))
       return Trial::undecided;
     run_.note("bisection: trying " + text(level));
     try {
-      SolvedProgram solved = solve_convex(levels_.at(level), options_, run_);
+      const Fixed rest = levels_.at(level);
+      SolvedProgram solved = solve_convex(rest.formulation, options_, run_);
       const Verdict verdict = solved.result.verdict();
       const Status status = verdict.status();
       run_.note(fmt::format("bisection: {} is {}", text(level),
                             status == Status::optimal ? "feasible" : status_name(status)));
-      if (status == Status::infeasible && best_) infeasible_.emplace(level, solved.result.facts);
+      if (status == Status::infeasible && (!best_ || level > best_level_))
+        infeasible_.emplace(level, solved.result.facts);
       if (status != Status::optimal)
         return status == Status::infeasible ? Trial::infeasible : Trial::undecided;
       // Just past the boundary a program is feasible up to its residual. So once a level has been verified,
       // only such levels count.
       if (best_ && best_->result.verdict().verified() && !verdict.verified()) return Trial::undecided;
-      solved.result.unknowns[&unknown_ - formulation_.statement.unknowns.data()].scaled =
-          Polynomial(Rational(levels_.sign() * level));
-      best_ = std::move(solved);
+      if (best_ && level < best_level_) return Trial::feasible;
+      if (first_point_.empty() && verdict.verified()) first_point_ = short_values(rest, solved);
+      best_ = restored(formulation_, rest, std::move(solved), options_);
       feasible_levels_.push_back(best_level_ = level);
       infeasible_.erase(infeasible_.begin(), infeasible_.upper_bound(level));
       return Trial::feasible;
@@ -110,17 +134,40 @@ class LevelSolve {
     }
   }
 
-  /// A program that cannot be reformulated or does not fit has no facts.
-  Result auxiliary(const std::function<std::optional<Formulation>()>& make) {
-    try {
-      if (const std::optional<Formulation> program = run_.stopping() ? std::nullopt : make())
-        return solve_convex(*program, options_, run_).result;
-    } catch (const ArithmeticFault&) {
-      return {};
-    } catch (const Error& error) {
-      if (error.fault() == Fault::internal) throw;
+  /// Takes the best level to the boundary, by the margins of a few levels. False if they do not lead there.
+  bool close_by_margins() {
+    if (first_point_.empty() || has_sines_ || !Margins::suit(formulation_, scalar_)) return false;
+    margins_.emplace(formulation_, scalar_, first_point_, options_, run_);
+    const double step = std::max(tolerance_, Margins::kFinestStep);
+    const std::optional<Rational> lowest = infeasible_.empty() ? bounds_.high : infeasible_.begin()->first;
+    const std::optional<Rational> root = margins_->root(best_level_, lowest, step);
+    infeasible_.merge(margins_->infeasible);
+    if (!root) return false;
+    if (Margins::is_dwarfed(nearest<double>(*root), nearest<double>(best_level_))) {
+      first_point_.clear();
+      const Rational nearer = *root - abs(*root) / 2;
+      return trial(simplest_between(nearer, nearer - abs(*root) / 8)) == Trial::feasible &&
+             close_by_margins();
     }
-    return {};
+    const long double size = abs(approximate(*root));
+    const Rational distance = round_to_grid(kRootDistance * step * size, step * size, 8);
+    above_root_ = *root + distance;
+    if (*root - distance > best_level_ && trial(*root - distance) != Trial::feasible) return false;
+    return step == tolerance_;
+  }
+
+  /// The bound from the range above the margins' root. If that has none, the level there is tried by itself.
+  Facts bound_by_margin() {
+    run_.note("bisection: trying all levels from " + text(above_root_) + " on");
+    const Facts above = margins_->infeasibility_within({above_root_, bounds_.high});
+    const Facts level = holds(above.infeasibility()) ? above : margins_->infeasibility_at(above_root_);
+    if (holds(level.infeasibility())) infeasible_.emplace(above_root_, level);
+    return holds(above.infeasibility()) ? bound_from_empty_level_set(above, -above_root_, abs(best_level_))
+                                        : Facts();
+  }
+
+  Result auxiliary(const std::function<std::optional<Formulation>()>& make) {
+    return solve_auxiliary(make, options_, run_);
   }
 
   Facts infeasibility_within(const Bounds& range) {
@@ -246,6 +293,7 @@ class LevelSolve {
   Ending ending(const Facts& facts) {
     const bool stopping = run_.stopping();
     Ending ending = run_.ending(options_.accuracy());
+    ending.tolerance = tolerance_;
     if (holds(facts.infeasibility()) || holds(facts.unboundedness())) return ending;
     if (!best_) {
       ending.fall_short(
@@ -265,8 +313,9 @@ class LevelSolve {
 
   const Formulation& formulation_;
   const Unknown& unknown_;
-  const Options& options_;
+  Options options_;
   Run& run_;
+  int scalar_;
   double tolerance_;
   Levels levels_;
   Bounds bounds_;
@@ -278,13 +327,26 @@ class LevelSolve {
   /// The infeasible levels above the best.
   std::map<Rational, Facts> infeasible_;
   bool assumes_interval_ = false;
+  /// The unknowns at the first verified level, from which margins are measured.
+  Values first_point_;
+  std::optional<Margins> margins_;
+  Rational above_root_;
 };
 
 }  // namespace
 
 SolvedProgram solve_by_levels(const Formulation& formulation, int scalar, const Options& options, Run& run) {
   const Run::Within within(run, "bisection");
-  return LevelSolve(formulation, scalar, options, run).solve();
+  return LevelSolve(formulation, scalar, options.accuracy().accepted_error(), options, run).solve(true);
+}
+
+SolvedProgram highest_feasible_level(const Formulation& formulation, int scalar,
+                                     const std::optional<Rational>& known, double tolerance,
+                                     const Options& options, Run& run) {
+  const Run::Within within(run, "bisection");
+  return LevelSolve(formulation, scalar, std::max(tolerance, options.accuracy().accepted_error()), options,
+                    run)
+      .solve(false, known);
 }
 
 }  // namespace lissos

@@ -11,4 +11,10 @@ namespace lissos {
 /// feasible levels that the bisection has missed.
 SolvedProgram solve_by_levels(const Formulation& formulation, int scalar, const Options& options, Run& run);
 
+/// The same search to this relative tolerance, without looking for a bound. It tries a `known` value of the
+/// scalar first.
+SolvedProgram highest_feasible_level(const Formulation& formulation, int scalar,
+                                     const std::optional<Rational>& known, double tolerance,
+                                     const Options& options, Run& run);
+
 }  // namespace lissos

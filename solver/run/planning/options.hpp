@@ -1,6 +1,8 @@
 #pragma once
 
+#include <map>
 #include <optional>
+
 #include "solver/run/context/run.hpp"
 
 namespace lissos {
@@ -11,6 +13,18 @@ enum class ComplexForm { automatic, hermitian, real };
 enum class Sparsity { automatic, none, correlative, term, both, mixed };
 /// What a Gram matrix must be: semidefinite, diagonally dominant, or that after a scaling.
 enum class GramCone { sos, dd, sdd };
+
+struct Expression;
+
+/// An unknown's value, as .pop text or as an expression that belongs to no problem.
+struct StatedValue {
+  std::string text;
+  std::shared_ptr<const Expression> expression;
+
+  bool operator==(const StatedValue&) const = default;
+};
+/// By the names of the unknowns.
+using StatedValues = std::map<std::string, StatedValue>;
 
 /// Ways of solving that no option names. Auxiliary solves and solver/run/first_version.hpp close some.
 struct Routes {
@@ -63,7 +77,11 @@ struct Options : Limits {
   TermExtension term_extension = TermExtension::block;
   GramCone gram_cone = GramCone::sos;
   int basis_changes = 0;
-  /// Whether a conic program with new b, c or h starts from an iterate of its last solve.
+  StatedValues givens, starts;
+  /// The share of the objective that is given up for a point well inside. Absent: none, but in alternation.
+  std::optional<double> backoff;
+  std::optional<int> rounds;
+  /// Whether a program with new givens, or with new b, c or h, starts from an iterate of its last solve.
   bool warm_start = true;
   /// The basis of an exported relaxation. Absent: the one that serves an SDP solver better.
   std::optional<Family> basis;

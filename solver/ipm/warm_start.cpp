@@ -1,4 +1,4 @@
-#include "solver/methods/conic/warm_start.hpp"
+#include "solver/ipm/warm_start.hpp"
 
 #include <cmath>
 

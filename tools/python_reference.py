@@ -15,6 +15,7 @@ SECTIONS = {
     "functions": "Variables, unknowns and functions",
     "expressions": "Expressions",
     "problems": "Solving",
+    "batches": "Batches",
     "modelling": "Objectives, and programs in SymPy",
     "results": "Results and files",
     "conic": "Conic programs",

@@ -16,6 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The optima of each page's .pop snippets, in turn. All but the first and the third have a closed form.
 OPTIMA = {
     "README.md": [-1.0316284535],
+    "design-loops.md": [-3],
     "pop-format.md": [-0.875, 0.01006, 1 / math.sqrt(3), 1, 1.25],
     "structure.md": [0, -9 / 4 * (2 / 7) ** (1 / 3)],
 }

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import integrate, optimize
 
 GALLERY = Path(__file__).resolve().parents[2] / "docs" / "gallery"
 
 
-def run(name):
+def run(name, status="optimal"):
     program = (GALLERY / f"{name}.py").read_text().split("\n# The picture")[0]
     assert len(program.splitlines()) <= 15 and program in GALLERY.with_suffix(".md").read_text()
     names = runpy.run_path(str(GALLERY / f"{name}.py"))
-    assert names["result"].status == "optimal" and names["result"].verified
+    assert names["result"].status == status and names["result"].verified
     assert Path(f"{name}.png").stat().st_size > 5000
     return names, names["result"]
 
@@ -25,6 +25,34 @@ def test_the_level_is_the_least_at_which_v_stops_falling():
     c, s = np.cos(angles), np.sin(angles)
     level = 1 / np.max(c**2 * s * (2 * s - c) / (1.5 * c**2 - c * s + s**2))
     assert run("attraction")[1].objective == pytest.approx(level, rel=2e-6)
+
+
+def test_the_larger_region_attracts_and_has_half_as_much_area_again():
+    names, result = run("alternation", "feasible")
+    grid = np.array(np.meshgrid(np.linspace(-4, 4, 161), np.linspace(-4, 4, 161)))
+    inside = result.value(names["v"])(*grid) <= 1
+    assert inside.sum() >= 1.5 * (names["linear"](*grid) <= 2.30448).sum()
+
+    def field(_, states):
+        x, y = states.reshape(2, -1)
+        return np.concatenate([-y, x + (x**2 - 1) * y])
+
+    ends = integrate.solve_ivp(field, (0, 40), grid[:, inside].ravel(), t_eval=[40], rtol=1e-6).y
+    assert np.abs(ends).max() < 1e-3
+
+
+def test_the_funnel_holds_the_pendulums_errors():
+    names, result = run("funnel", "feasible")
+    levels, v = result.value(names["level"]), names["v"]
+    assert levels[0] > levels[-1] and np.all(np.diff(result.rounds) >= 0)
+    angles = np.linspace(0, 2 * np.pi, 60)
+    a, w = np.array([np.cos(angles), np.sin(angles)]) * np.sqrt(
+        0.9 * levels[0] / v(np.cos(angles), np.sin(angles))
+    )
+    for k, angle in enumerate(names["swing"][:-1]):
+        for _ in range(20):
+            a, w = a + 0.005 * w, w + 0.005 * (np.sin(angle) - np.sin(angle + a) - 3 * a - 2 * w)
+        assert v(a, w).max() <= levels[k + 1]
 
 
 def test_the_barrier_separates_the_discs_and_never_rises():

@@ -38,7 +38,7 @@ def present_interface(build):
         for k in range(100)
         if (name := library.lissos_option_name(ctypes.c_size_t(k)))
     }
-    for command in ("solve", "verify", "export", "points"):
+    for command in ("solve", "batch", "verify", "export", "points"):
         names |= {
             f"flag {command} {flag}"
             for flag in re.findall(r"^  (?:-.,)?(--[\w-]+)", shell(f"lissos {command} --help"), re.MULTILINE)
@@ -47,6 +47,7 @@ def present_interface(build):
         ("polynomial", "complex z\nminimize real(z)\nsubject to\nabs2(z) = 1"),
         ("polynomial", "variables x\nminimize x"),
         ("program", "variables x\npolynomial p degree 2\nminimize subs(p, x, 0)\nsubject to\np - 1 is sos"),
+        ("program", "unknowns a b\nstart a = 1\nsubject to\na*b >= 1"),
         ("conic", "1\n1\n1\n1\n0 1 1 1 2\n1 1 1 1 1\n"),
     ]
     for kind, text in problems:

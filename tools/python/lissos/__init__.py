@@ -2,6 +2,7 @@
 
 from lissos._library import LissosError, version
 from lissos.barrier import Oracle, Points, points
+from lissos.batches import solve_batch
 from lissos.conic import Cone, ConicProgram, ConicResult
 from lissos.expressions import Array, Constraint, Expression
 from lissos.functions import (
@@ -30,6 +31,8 @@ from lissos.functions import (
     sos,
     sphere_integral,
     sqrt,
+    tan,
+    taylor,
     unknowns,
     variables,
 )
@@ -81,10 +84,13 @@ __all__ = [
     "psd",
     "sin",
     "solve",
+    "solve_batch",
     "solve_file",
     "sos",
     "sphere_integral",
     "sqrt",
+    "tan",
+    "taylor",
     "unknowns",
     "variables",
     "verify",

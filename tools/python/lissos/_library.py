@@ -10,13 +10,15 @@ import sys
 import threading
 import warnings
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from lissos._progress import STEPS, ProgressLine
 
 Array: TypeAlias = NDArray[np.float64]
 Option = str | int | float | bool | os.PathLike[str] | None
@@ -60,9 +62,14 @@ for _name in (
     "problem_text",
     "expression_text",
     "expression_json",
+    "expression_state",
+    "equation_duals_json",
 ):
     getattr(library, f"lissos_{_name}").restype = ctypes.c_char_p
-for _name in "create new_variable new_number new_constant new_unknown new_polynomial new_sum apply solved_value solved_unknown".split():
+for _name in (
+    *"create copy new_variable new_number new_constant new_unknown new_polynomial new_sum new_from_state".split(),
+    *"apply with_givens solved_value solved_unknown".split(),
+):
     getattr(library, f"lissos_{_name}").restype = ctypes.c_void_p
 library.lissos_free_expression.argtypes = library.lissos_expression_size.argtypes = [ctypes.c_void_p]
 library.lissos_free_expression.restype = None
@@ -143,21 +150,41 @@ def as_argument(value: object) -> object:
 
 
 class Handle:
-    """One solver. `verbose` prints its log, and the other options are those of the command. None is the default."""
+    """One solver. `verbose` prints its log, `progress` shows the steps of a long loop, and the other options are those
+    of the command. None is the default."""
 
     def __init__(self, options: Mapping[str, Option]) -> None:
-        self.pointer = ctypes.c_void_p(library.lissos_create())
+        self._own(library.lissos_create(), options)
+        for name, value in options.items():
+            if name not in ("verbose", "progress") and value is not None:
+                self.call("set_option", name, str(value).lower() if isinstance(value, bool) else str(value))
+
+    def copy(self) -> "Handle":
+        """Another solver with the same options, problem and result."""
+        pointer = library.lissos_copy(self.pointer)
+        self.check(0 if pointer else library.lissos_last_error_code(self.pointer))
+        other = Handle.__new__(Handle)
+        other._own(pointer, self.options)
+        other.history += self.history
+        return other
+
+    def _own(self, pointer: int, options: Mapping[str, Option]) -> None:
+        self.pointer = ctypes.c_void_p(pointer)
         weakref.finalize(self, library.lissos_destroy, self.pointer)
+        self.options = dict(options)
         history: list[dict[str, float]] = []
         alerts: list[str] = []
         self.history, self._alerts = history, alerts
         verbose = options.get("verbose", False)
+        self._line = shown = ProgressLine(False if verbose else options.get("progress"))
 
         def log(level: int, line: bytes, _data: object) -> None:
             if level > 0:
                 alerts.append(line.decode(errors="replace"))
             elif verbose:
                 print(line.decode(errors="replace"), file=sys.stderr)
+            elif line.startswith(STEPS):
+                shown.show(line.decode(errors="replace"))
 
         def record(progress: Any, _data: object) -> int:
             history.append({field[0]: getattr(progress[0], field[0]) for field in Progress._fields_})
@@ -167,9 +194,6 @@ class Handle:
         self._record = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.POINTER(Progress), ctypes.c_void_p)(record)
         self.call("set_log_callback", self._log, None)
         self.call("set_progress_callback", self._record, None)
-        for name, value in options.items():
-            if name != "verbose" and value is not None:
-                self.call("set_option", name, str(value).lower() if isinstance(value, bool) else str(value))
 
     def check(self, code: int) -> None:
         while self._alerts:
@@ -189,22 +213,15 @@ class Handle:
 
     def interruptible(self, function: Any, arguments: Sequence[object]) -> Any:
         converted = [*map(as_argument, arguments)]
-        answer: Future[Any] = Future()
+        return in_background(lambda: function(self.pointer, *converted), [self])
 
-        def work() -> None:
-            try:
-                answer.set_result(function(self.pointer, *converted))
-            except BaseException as error:
-                answer.set_exception(error)
-
-        threading.Thread(target=work).start()
+    def solve(self) -> None:
+        self.history.clear()
+        self._line.begin()
         try:
-            answer.exception()
-        except BaseException:
-            library.lissos_interrupt(self.pointer)
-            answer.exception()
-            raise
-        return answer.result()
+            self.call_long("solve")
+        finally:
+            self._line.end()
 
     def text(self, name: str, *arguments: object) -> str:
         answer = getattr(library, f"lissos_{name}")(self.pointer, *map(as_argument, arguments))
@@ -213,3 +230,24 @@ class Handle:
 
     def json(self) -> dict[str, Any]:
         return dict(json.loads(self.text("result_json")))
+
+
+def in_background(call: Callable[[], Any], handles: Sequence[Handle]) -> Any:
+    """Makes the call on another thread, so that this one can take Ctrl-C and stop the solvers."""
+    answer: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=work).start()
+    try:
+        answer.exception()
+    except BaseException:
+        for handle in handles:
+            library.lissos_interrupt(handle.pointer)
+        answer.exception()
+        raise
+    return answer.result()

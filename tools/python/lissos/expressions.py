@@ -133,7 +133,7 @@ class Expression:
     and never changes. Comparing it gives a Constraint."""
 
     # A sum waits as `_pending` until it is needed, so that a loop of n additions costs n and not n squared.
-    __slots__ = ("_pointer", "_pending", "_is_summand", "_arguments", "_summary")
+    __slots__ = ("_pointer", "_pending", "_is_summand", "_arguments", "_summary", "_hash")
 
     def __init__(
         self, pointer: int | None, pending: tuple[Expression, int, Expression] | None = None
@@ -143,6 +143,7 @@ class Expression:
         self._is_summand = False
         self._arguments: tuple[Expression, ...] | None = None
         self._summary: dict[str, Any] | None = None
+        self._hash: int | None = None
 
     def __del__(self, free: Any = library.lissos_free_expression) -> None:
         if self._pointer:
@@ -155,7 +156,16 @@ class Expression:
         return self
 
     def __reduce__(self) -> Any:
-        raise TypeError("an Expression cannot be pickled; keep its text() or to_sympy(), or save the Problem")
+        arguments = [
+            (item["name"], item["complex"]) for e in self.variables for item in e._described()["variables"]
+        ]
+        ranks = {name: _declaration_ranks[name] for name, _ in arguments if name in _declaration_ranks}
+        return unpickled, (context().text("expression_state", self._argument()), arguments, ranks)
+
+    def _name(self) -> str:
+        """That of its first unknown, or else the expression itself."""
+        factors = (factor for part in self._described(True)["parts"] for factor in part["factors"])
+        return str(next((factor["name"] for factor in factors if "name" in factor), self))
 
     def _address(self) -> int:
         if self._pointer is None:
@@ -264,7 +274,9 @@ class Expression:
         return noted(equal, True) if equal is NotImplemented else not equal._holds(True)
 
     def __hash__(self) -> int:
-        return hash(self.text())
+        if self._hash is None:
+            self._hash = hash(self.text())
+        return self._hash
 
     def __bool__(self) -> bool:
         return self._size() > 0
@@ -311,6 +323,9 @@ class Expression:
 
     def cos(self) -> Expression:
         return apply("cos", self, quick=True)
+
+    def tan(self) -> Expression:
+        return apply("tan", self, quick=True)
 
     def sqrt(self) -> Expression:
         return apply("sqrt", self, quick=True)
@@ -485,6 +500,17 @@ class Expression:
         return self._shown(_notation.PLAIN)
 
 
+def unpickled(state: str, arguments: list[tuple[str, bool]], ranks: dict[str, int]) -> Expression:
+    """Variables that are new to this process keep the order that they had in the other."""
+    found = made("new_from_state", state, quick=len(state) < QUICK_WORK)
+    found._arguments = tuple(made("new_variable", name, int(kind)) for name, kind in arguments)
+    for (name, _), variable in zip(arguments, found._arguments, strict=True):
+        _declared.setdefault(name, variable)
+        if name in ranks:
+            _declaration_ranks.setdefault(name, ranks[name])
+    return found
+
+
 class Constraint(_truth.Suspect):
     """`entries`, a scalar or a square matrix, is in the `relation` ">=", "==" or "sos" to 0."""
 
@@ -521,6 +547,15 @@ class Constraint(_truth.Suspect):
         return self is other or noted(NotImplemented)
 
     __hash__ = object.__hash__
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A mark that another constraint was dropped stays, but not the frames of this process."""
+        return {**vars(self), "_loss": self._loss and _truth.Loss(self._loss.place, self._loss.partners)}
+
+    def __copy__(self) -> Constraint:
+        other = Constraint.__new__(Constraint)
+        vars(other).update(vars(self))
+        return other
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
         return combined(ufunc, method, inputs, keywords)
@@ -628,6 +663,10 @@ class Array(np.ndarray):
 
     def __eq__(self, other: object) -> Any:
         return noted(super().__eq__(other))
+
+    def __hash__(self) -> int:
+        """By identity, so that an array of unknowns can be a key of `given`."""
+        return id(self)
 
     def __rshift__(self, other: Any) -> Any:
         if np.shape(other) != self.shape and (np.ndim(other) > 0 or other):

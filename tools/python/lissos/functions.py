@@ -64,6 +64,10 @@ def unknowns(names: str, shape: Shape = (), *, symmetric: bool = False) -> Any:
     return named_array(names, shape, symmetric, lambda name: made("new_unknown", name))
 
 
+def is_variable(e: Expression) -> bool:
+    return len(e.variables) == 1 and not e - e.variables[0]
+
+
 def polynomial(
     names: str,
     variables: Any,
@@ -75,7 +79,8 @@ def polynomial(
     symmetric: bool = False,
 ) -> Any:
     """An unknown polynomial of these variables with the degrees from `lowest` to `degree`, or only the "even"
-    or "odd" ones. With `lowest` equal to `degree` it is homogeneous. Its basis is that of Chebyshev, on a box that the solver chooses."""
+    or "odd" ones. With `lowest` equal to `degree` it is homogeneous. Its basis is that of Chebyshev, on a box that the solver chooses.
+    Among the variables may be expressions with sines and cosines, such as 1 - cos(x)."""
     if parity not in PARITIES:
         raise LissosError(f"the parity is 'even', 'odd' or None, not {parity!r}")
     arguments = flat(variables)
@@ -83,7 +88,8 @@ def polynomial(
     def make(name: str) -> Expression:
         sizes = operator.index(lowest), operator.index(degree), PARITIES[parity]
         unknown = made("new_polynomial", name, len(arguments), pointers(arguments), *sizes, quick=False)
-        unknown._arguments = tuple(arguments)
+        if all(map(is_variable, arguments)):
+            unknown._arguments = tuple(arguments)
         return unknown
 
     return named_array(names, shape, symmetric, make)
@@ -186,6 +192,16 @@ def cos(angle: Any) -> Any:
     return each(Expression.cos, angle)
 
 
+def tan(angle: Any) -> Any:
+    """The quotient of sin and cos."""
+    return each(Expression.tan, angle)
+
+
+def taylor(e: Any, degree: int) -> Any:
+    """The Taylor polynomial of this total degree, about the origin of all variables."""
+    return each(functools.partial(apply, "taylor"), e, degree)
+
+
 def abs2(z: Any) -> Any:
     """The squared modulus of each entry."""
     return each(functools.partial(apply, "abs2"), z)
@@ -272,6 +288,7 @@ def from_sympy(expression: Any, /, **known: Any) -> Any:
     functions = {
         sympy.sin: sin,
         sympy.cos: cos,
+        sympy.tan: tan,
         sympy.conjugate: np.conjugate,
         sympy.re: operator.attrgetter("real"),
         sympy.im: operator.attrgetter("imag"),

@@ -118,7 +118,7 @@ class Writer:
 
 
 def optimize(
-    sense: str, objective: Expression, constraints: Sequence[Expression], options: dict[str, Option]
+    sense: str, objective: Expression, constraints: Sequence[Expression], options: dict[str, Any]
 ) -> Result:
     listed = isinstance(constraints, Iterable) and not hasattr(constraints, "free_symbols")
     constraints = list(constraints) if listed else constraints
@@ -151,13 +151,13 @@ def optimize(
     return result
 
 
-def minimize(objective: Expression, constraints: Sequence[Expression] = (), **options: Option) -> Result:
+def minimize(objective: Expression, constraints: Sequence[Expression] = (), **options: Any) -> Result:
     """Solves the Problem of native expressions, or finds the global minimum of a SymPy expression or a Polynomial.
     With those, the variables are real and ordered by name, and a matrix as a constraint is semidefinite."""
     return optimize("minimize", objective, constraints, options)
 
 
-def maximize(objective: Expression, constraints: Sequence[Expression] = (), **options: Option) -> Result:
+def maximize(objective: Expression, constraints: Sequence[Expression] = (), **options: Any) -> Result:
     """As `minimize`."""
     return optimize("maximize", objective, constraints, options)
 

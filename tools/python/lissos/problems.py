@@ -3,14 +3,16 @@
 import ctypes
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lissos import _truth, results
+from lissos import _truth, _values, results
 from lissos._library import Handle, LissosError, Option
+from lissos._values import Values
 from lissos.expressions import Constraint, Expression, in_declared_order, pointers, scalar
 from lissos.functions import constraint_list
 from lissos.results import Result
@@ -42,6 +44,13 @@ class Problem:
         self.objective = scalar(maximize if self.maximize else 0 if minimize is None else minimize)
         self.constraints = constraint_list(constraints)
         _truth.note_problem()
+        self._kept = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_kept"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _kept=threading.local())
 
     def _expressions(self) -> Iterator[Expression]:
         yield self.objective
@@ -49,8 +58,9 @@ class Problem:
             for part in (constraint, *constraint.domain):
                 yield from part.entries
 
-    def _stated(self, options: dict[str, Option]) -> Handle:
+    def _stated(self, options: dict[str, Option], given: Values = None, start: Values = None) -> Handle:
         handle = Handle(options)
+        _values.assign(handle, given, start)
         used = in_declared_order(item for e in self._expressions() for item in e._described()["variables"])
         real = [name.encode() for name, is_complex in used if not is_complex]
         handle.call("begin_problem", len(real), (ctypes.c_char_p * len(real))(*real))
@@ -73,20 +83,37 @@ class Problem:
                 raise LissosError(f"constraint {number}: {error}", error.code) from None
         return handle
 
-    def solve(self, **options: Option) -> Result:
-        return Result(self._stated(options))
+    def solve(self, *, given: Values = None, start: Values = None, **options: Option) -> Result:
+        """`given` fixes unknowns, and `start` begins an alternation. Each is a dict from unknowns, or arrays of them,
+        to values. With `given`, the problem stays built for the next solve, which starts from this one's iterates."""
+        if given is None:
+            return Result(self._stated(options, None, start))
+        # The attributes may have been changed since. Each thread has a solver of its own.
+        parts = [self.maximize, *self.constraints, *self._expressions()]
+        handle, built = vars(self._kept).pop("solver", (None, []))
+        if handle is None or handle.options != options or list(map(id, built)) != list(map(id, parts)):
+            handle = self._stated(options)
+        try:
+            _values.assign(handle, given, start)
+            handle.solve()
+        except LissosError:
+            self._kept.solver = handle, parts
+            raise
+        # After Ctrl-C the solver is dropped, since an interrupt may still wait in it.
+        self._kept.solver = handle, parts
+        return Result(handle.copy(), is_solved=True)
 
-    def preview(self, **options: Option) -> str:
+    def preview(self, *, given: Values = None, start: Values = None, **options: Option) -> str:
         """The sizes of the relaxations, with their predicted time and memory."""
-        return self._stated(options).text("preview")
+        return self._stated(options, given, start).text("preview")
 
-    def text(self) -> str:
+    def text(self, *, given: Values = None, start: Values = None) -> str:
         """In the .pop format, with all expressions expanded and all numbers exact."""
-        return self._stated({}).text("problem_text")
+        return self._stated({}, given, start).text("problem_text")
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, given: Values = None, start: Values = None) -> None:
         """Writes that text. It replaces only a file that was saved in this way."""
-        self._stated({}).call_long("write_problem", Path(path))
+        self._stated({}, given, start).call_long("write_problem", Path(path))
 
 
 def is_native(item: Any) -> bool:
@@ -99,7 +126,7 @@ def holds_false(item: Any) -> bool:
     return any(map(holds_false, item)) if isinstance(item, list | tuple) else item is False
 
 
-def solve(text: Any, **options: Option) -> Result:
+def solve(text: Any, **options: Any) -> Result:
     """Solves a text in the .pop format or any other that the command reads, or constraints without an objective."""
     if isinstance(text, str | bytes):
         return results.solve(text, **options)

@@ -1,6 +1,9 @@
 """Solving problems in text and files, and what comes back."""
 
+import contextlib
 import ctypes
+import json
+import math
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lissos import _values
 from lissos._library import Array, Handle, LissosError, Option, in_python_terms
+from lissos._values import Values
 from lissos.expressions import Expression, flat, made, wrapped
 
 
@@ -27,11 +32,12 @@ class Square:
 
 
 class Result:
-    """`data` is the whole JSON result, and `history` has the log's columns for each iterate."""
+    """`data` is the whole JSON result, and `history` has the log's columns for each iterate. It can be pickled."""
 
-    def __init__(self, handle: Handle) -> None:
-        handle.call_long("solve")
-        self._handle = handle
+    def __init__(self, handle: Handle, *, is_solved: bool = False) -> None:
+        if not is_solved:
+            handle.solve()
+        self._handle: Handle | None = handle
         self.data = handle.json()
         self.history = list(handle.history)
         self.status: str = self.data["status"]
@@ -65,8 +71,53 @@ class Result:
         violation: float | None = self.data.get("violation")
         return violation
 
+    @property
+    def rounds(self) -> list[float]:
+        """The objective after each round of an alternation, from the start on. Each was at a verified point."""
+        return list(self.data.get("rounds", []))
+
     def __repr__(self) -> str:
-        return in_python_terms(self._handle.text("result_summary").rstrip())
+        return self._summary
+
+    # A pickled result has no solver. It takes along what it would ask one, and the problem for a certificate.
+
+    def __getstate__(self) -> dict[str, Any]:
+        for name in ("_summary", "_certificates", "_duals", "_solved", "_source"):
+            getattr(self, name)
+        return {**{name: item for name, item in vars(self).items() if name != "_givens"}, "_handle": None}
+
+    def _solver(self) -> Handle:
+        """After pickling, the problem is solved again."""
+        if self._handle is None:
+            if self._source is None:
+                raise LissosError("this pickled result lacks its problem, which cannot be written as text")
+            handle = reading(*self._source)
+            handle.solve()
+            self._handle = handle
+        return self._handle
+
+    @cached_property
+    def _source(self) -> tuple[str, dict[str, Option]] | None:
+        with contextlib.suppress(LissosError):
+            return self._solver().text("problem_text"), self._solver().options
+        return None
+
+    @cached_property
+    def _summary(self) -> str:
+        return in_python_terms(self._solver().text("result_summary").rstrip())
+
+    @cached_property
+    def _solved(self) -> dict[str, Expression]:
+        return {name: made("solved_unknown", name, handle=self._solver()) for name in self.unknowns}
+
+    @cached_property
+    def _givens(self) -> Handle:
+        """A solver that knows only the unknowns' values."""
+        handle = Handle({})
+        for name, value in self._solved.items():
+            unknown = made("new_unknown", name)
+            handle.call("set_given", unknown._argument(), value._argument())
+        return handle
 
     def value(self, expression: Any) -> Any:
         """An expression or an array with the values of an SOS program's unknowns put in, or at the best point of
@@ -74,9 +125,12 @@ class Result:
         if self.objective is None:
             raise LissosError(f"the problem is {self.status}, so it has no values")
         if isinstance(expression, str):
-            found = made("solved_unknown", expression, handle=self._handle)
+            if "_solved" in vars(self) and expression in self._solved:
+                found = self._solved[expression]
+            else:
+                found = made("solved_unknown", expression, handle=self._handle or self._givens)
             if expression not in self.data.get("polynomials", ()):
-                return float(found)
+                return float(found) if found.is_constant else found
             names = self.data["polynomials"][expression]["variables"]
             found._arguments = tuple(
                 made("new_variable", name.removeprefix("real(").rstrip(")"), int("(" in name))
@@ -102,14 +156,19 @@ class Result:
                     if (x := point.get(name)) is not None
                 }
             )
-        found = made("solved_value", expression._argument(), quick=False, handle=self._handle)
+        if "_solved" not in vars(self):
+            found = made("solved_value", expression._argument(), quick=False, handle=self._handle)
+        else:
+            found = made("with_givens", expression._argument(), quick=False, handle=self._givens)
+            if found._described()["has_unknowns"]:
+                raise LissosError(f"the unknown '{found._name()}' is not in the program that was solved")
         found._arguments = expression.variables
         return found
 
     @cached_property
     def _certificates(self) -> list[dict[str, Any]]:
-        self._handle.call("set_option", "details", "true")
-        data = self._handle.json()
+        self._solver().call("set_option", "details", "true")
+        data = self._solver().json()
         return [data["certificate"]] if data.get("certificate") else list(data.get("certificates", []))
 
     def _certificate(self, constraint: int) -> dict[str, Any]:
@@ -144,10 +203,35 @@ class Result:
         values = np.array(own[basis])
         return np.array(own["exponents"], dtype=np.int64), values[0] if len(values) == 1 else values
 
+    def labelled_moments(self, constraint: int = 0) -> dict[Any, Any]:
+        """The same moments by their monomials, as in moments[x**2 * y] and moments[1]."""
+        exponents, values = self.moments(constraint)
+        monomials = monomials_of(self._certificate(constraint)["variables"], exponents.tolist())
+        return dict(zip(monomials, values.T if values.ndim > 1 else values.tolist(), strict=True))
+
+    @cached_property
+    def _duals(self) -> list[dict[str, Any]] | str:
+        try:
+            return list(json.loads(self._solver().text("equation_duals_json")))
+        except LissosError as error:
+            return str(error).removeprefix("lissos_equation_duals_json: ")
+
+    def dual(self, equation: int = 0) -> Any:
+        """Of one of an SOS program's equations, which are counted by themselves: how fast the optimum changes as its
+        right side grows. For an identity of polynomials, it is a dict with that rate for each monomial."""
+        if isinstance(self._duals, str):
+            raise LissosError(self._duals)
+        if not 0 <= equation < len(self._duals):
+            raise LissosError(f"there is no equation {equation}; the result has {len(self._duals)}")
+        own = self._duals[equation]
+        if not np.any(own["exponents"]):
+            return own["duals"][0]
+        return dict(zip(monomials_of(own["variables"], own["exponents"]), own["duals"], strict=True))
+
     def write_certificate(self, path: str | os.PathLike[str]) -> str:
         """Writes an exact certificate, and returns what it proves."""
         written, report = ctypes.c_int(), ctypes.c_char_p()
-        self._handle.call_long("write_certificate", Path(path), ctypes.byref(written), ctypes.byref(report))
+        self._solver().call_long("write_certificate", Path(path), ctypes.byref(written), ctypes.byref(report))
         text = (report.value or b"").decode()
         if not written.value:
             raise LissosError(text.strip())
@@ -155,7 +239,18 @@ class Result:
 
     def verify(self, certificate: str | os.PathLike[str]) -> bool:
         """Whether an exact certificate holds for the problem that was solved."""
-        return holds(self._handle, certificate)
+        return holds(self._solver(), certificate)
+
+
+def monomials_of(names: list[str], exponents: list[list[int]]) -> list[Any]:
+    """The names are those of coordinates, such as x or real(z)."""
+    coordinates = [
+        getattr(made("new_variable", name[5:-1], 1), name[:4])
+        if "(" in name
+        else made("new_variable", name, 0)
+        for name in names
+    ]
+    return [math.prod(x**k for x, k in zip(coordinates, powers, strict=True) if k) for powers in exponents]
 
 
 def holds(handle: Handle, certificate: str | os.PathLike[str]) -> bool:
@@ -164,24 +259,32 @@ def holds(handle: Handle, certificate: str | os.PathLike[str]) -> bool:
     return bool(answer.value)
 
 
-def reading(text: str | bytes, options: dict[str, Option]) -> Handle:
+def reading(
+    text: str | bytes, options: dict[str, Option], given: Values = None, start: Values = None
+) -> Handle:
     handle = Handle(options)
+    _values.assign(handle, given, start)
     handle.call_long("read_string", text)
     return handle
 
 
-def solve(text: str | bytes, **options: Option) -> Result:
+def solve(text: str | bytes, *, given: Values = None, start: Values = None, **options: Option) -> Result:
     """Solves a problem in the .pop format, or any other that the command reads."""
-    return Result(reading(text, options))
+    return Result(reading(text, options, given, start))
 
 
-def solve_file(path: str | os.PathLike[str], **options: Option) -> Result:
-    """Solves a file in any format that the command reads."""
+def solve_file(
+    path: str | os.PathLike[str], *, given: Values = None, start: Values = None, **options: Option
+) -> Result:
+    """Solves a file in any format that the command reads. The keys of `given` and `start` are names."""
     handle = Handle(options)
+    _values.assign(handle, given, start)
     handle.call_long("read_file", Path(path))
     return Result(handle)
 
 
-def verify(text: str, certificate: str | os.PathLike[str]) -> bool:
+def verify(
+    text: str, certificate: str | os.PathLike[str], *, given: Values = None, start: Values = None
+) -> bool:
     """Whether an exact certificate holds for the problem in this text."""
-    return holds(reading(text, {}), certificate)
+    return holds(reading(text, {}, given, start), certificate)

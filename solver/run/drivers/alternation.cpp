@@ -62,7 +62,13 @@ std::optional<InnerPoint> step_by_levels(const Formulation& whole, const Fixed& 
   const auto at = [&](const Rational& value) {
     Values held = rest.values;
     held.emplace(rest.places[place], Expression::of(value));
-    return step_from(whole, std::move(held), retreat, options, run);
+    std::optional<InnerPoint> point = step_from(whole, std::move(held), retreat, options, run);
+    if (point) {
+      Result& result = point->solved.result;
+      result.facts = result.facts.through(Fidelity::inner);
+      result.ending.fall_short(kNoInnerPoint);
+    }
+    return point;
   };
   // The level's own bound may leave no room for the retreat.
   std::optional<InnerPoint> inside = at(level + round_to_grid(approximate(back), abs(approximate(back)), 8));
@@ -140,7 +146,10 @@ class Alternation {
     std::vector<std::string> names;
     for (const auto& start : formulation_.starts)
       names.push_back(fmt::format("'{:.40}'", formulation_.statement.unknowns[start.first].name));
-    if (names.size() > 4) names.erase(names.begin() + 3, names.end() - 1)[-1] = "...";
+    if (names.size() > 4) {
+      names.erase(names.begin() + 3, names.end() - 1);
+      names[2] = "...";
+    }
     Result& result = point_.solved.result;
     const Verdict verdict = result.verdict();
     if (verdict.status() == Status::infeasible) {

@@ -106,7 +106,7 @@ class Refinement {
       restore_result();
     }
     as_point_of(formulation_, result(), options);
-    result().ending.fall_short("no point well inside could be verified; the program may have no interior");
+    result().ending.fall_short(kNoInnerPoint);
     return true;
   }
 

@@ -31,6 +31,9 @@ struct Retreat {
   double accuracy() const;
 };
 
+inline constexpr const char* kNoInnerPoint =
+    "no point well inside could be verified; the program may have no interior";
+
 /// Finds the best objective roughly, and then the centre of the points that are at most the retreat worse. If
 /// there is an objective, there is no bound among the facts. Nothing if the known point is as good as any.
 std::optional<SolvedProgram> solve_inside(const Formulation& formulation, const Retreat& retreat,

@@ -101,6 +101,14 @@ TEST_CASE("a backoff gives up at most its share, for a point inside", "[loops]")
   CHECK(solve_unchecked(text + "\n-1 - x^2 is sos", {{"backoff", "0.1"}})["status"] == "infeasible");
 }
 
+TEST_CASE("a level that was backed off is not called optimal if its point cannot be verified", "[loops]") {
+  const Result result = solve_unchecked(
+      "variables x\nunknowns a b\nmaximize a\nsubject to\nb >= 0\nx^2*(3.7 - x^2) - b*x^2*(a - x^2) is sos\n"
+      "(x - pi)^2*(x^2 - sqrt(2))^2 is sos",
+      {{"backoff", "0.1"}});
+  CHECK(result["status"] == (result["feasible"] == true ? "feasible" : "inaccurate"));
+}
+
 TEST_CASE("margins find a generalized eigenvalue in a few solves", "[loops]") {
   // The greatest t for which x' A x - t s |x|^2 is a sum of squares, with s >= 1, is A's least eigenvalue.
   Random random(GENERATE(1, 2, 3, 4, 5, 6));

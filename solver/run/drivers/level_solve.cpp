@@ -152,6 +152,8 @@ class LevelSolve {
     const long double size = abs(approximate(*root));
     const Rational distance = round_to_grid(kRootDistance * step * size, step * size, 8);
     above_root_ = *root + distance;
+    // The level's own bound is better met exactly.
+    if (bounds_.high && above_root_ >= *bounds_.high) return false;
     if (*root - distance > best_level_ && trial(*root - distance) != Trial::feasible) return false;
     return step == tolerance_;
   }

@@ -8,6 +8,7 @@ option(LISSOS_MPI "Build the module for distributed solves, if MPI and ScaLAPACK
 option(LISSOS_WERROR "Treat compiler warnings as errors" OFF)
 option(LISSOS_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(LISSOS_QUICK "Compile the layers above the methods at -O1: a faster build, and a slower set-up of solves" OFF)
+set(LISSOS_BATCH 16 CACHE STRING "Sources in a batch. Larger ones take less time in all, and more memory")
 option(LISSOS_COVERAGE "Count the lines and branches that run, for gcov" OFF)
 option(LISSOS_UNITY "Compile sources in batches: faster from scratch, slower after a small edit" ON)
 
@@ -28,7 +29,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD ${LISSOS_UNITY})
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE ${LISSOS_BATCH})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 

@@ -9,7 +9,7 @@ namespace lissos {
 namespace {
 
 // A row takes a fraction of a microsecond in 64-bit integers, so this many make a poll's cost negligible.
-constexpr unsigned kRowsBetweenPolls = 256;
+constexpr unsigned kPrefixesBetweenPolls = 256;
 
 }  // namespace
 
@@ -43,7 +43,7 @@ bool PrefixRows::push(int frequency) {
       pop();
       return false;
     }
-    if (++rows_built_ % kRowsBetweenPolls == 0 || echelon_.promoted()) poll_();
+    if (++rows_built_ % kPrefixesBetweenPolls == 0 || echelon_.promoted()) poll_();
     build(row);
     const auto differs = [this](FoldedRow::Entry entry) { return entry.count != entries_[0].count; };
     if ((binary_ && row.in_basis && std::ranges::any_of(entries_, differs)) || !echelon_.add(entries_)) {

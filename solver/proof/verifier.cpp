@@ -19,12 +19,12 @@ constexpr std::size_t kMostExpandedTerms = 5'000'000;
 /// coefficient that is not 0.
 using Expanded = std::map<std::vector<int>, Rational>;
 
-struct Refutation {
+struct Objection {
   std::string reason;
 };
 
 void demand(bool holds, std::string_view reason) {
-  if (!holds) throw Refutation{std::string(reason)};
+  if (!holds) throw Objection{std::string(reason)};
 }
 
 /// Symmetric elimination without fractions (Bareiss). A zero pivot must have a zero row.
@@ -241,8 +241,8 @@ std::optional<std::string> proof_fault(const Statement& statement, const Proof& 
   Verifier verifier(statement, proof);
   try {
     verifier.run();
-  } catch (const Refutation& refutation) {
-    return verifier.place + refutation.reason;
+  } catch (const Objection& objection) {
+    return verifier.place + objection.reason;
   }
   return std::nullopt;
 }

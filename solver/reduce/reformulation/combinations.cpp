@@ -12,7 +12,7 @@ namespace lissos {
 namespace {
 
 // Each product is eliminated against the earlier ones.
-constexpr double kMostProducts = 20000;
+constexpr double kMostMembers = 20000;
 
 /// A term of an expression, without its number and its unknown.
 using TermKey = std::pair<Product, Monomial>;
@@ -33,9 +33,9 @@ std::vector<Expression> independent_products(Arithmetic& arithmetic, std::span<c
   if (std::ranges::any_of(arguments, [](const Expression& e) { return e.has_unknowns() || !e.is_real(); }))
     throw ArithmeticFault("the arguments of an unknown polynomial must be real, and without unknowns");
   const auto n = static_cast<int>(arguments.size());
-  if (count_multi_indices(n, shape.degree) > kMostProducts)
+  if (count_multi_indices(n, shape.degree) > kMostMembers)
     throw ArithmeticFault(
-        fmt::format("a polynomial in sines and cosines has more than {} terms", kMostProducts));
+        fmt::format("a polynomial in sines and cosines has more than {} terms", kMostMembers));
   std::map<Monomial, Expression> products = {{{}, Expression::of(Rational(1))}};
   std::map<TermKey, int> places;
   PivotedEquations span;

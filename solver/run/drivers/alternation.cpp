@@ -19,7 +19,7 @@ namespace {
 // The share of the objective that a step gives up, unless the options state one.
 constexpr double kStepBackoff = 0.02;
 // Rounds end once one gains less than this share of the objective, unless the options state a tolerance.
-constexpr double kLeastGain = 1e-3;
+constexpr double kLeastRoundGain = 1e-3;
 constexpr int kDefaultRounds = 50;
 // A round with a bisection takes about three times as long as another.
 constexpr int kRoundsForBisection = 3;
@@ -117,7 +117,7 @@ class Alternation {
         run_(run),
         groups_(alternating_groups(formulation, options.working_bits())),
         share_(options.backoff.value_or(kStepBackoff)),
-        least_gain_(options.stated_tolerance.value_or(kLeastGain)) {
+        least_gain_(options.stated_tolerance.value_or(kLeastRoundGain)) {
     if (const int scalar = formulation.objective_unknown(); scalar >= 0) {
       const std::size_t place = place_of(formulation.statement, scalar);
       if (std::ranges::count(groups_[0], place) > 0) level_ = place;

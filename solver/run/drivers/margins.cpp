@@ -26,7 +26,7 @@ constexpr double kDwarfingFactor = 30;
 constexpr double kRoughRoot = 0.1;
 // A margin is found to this share of the square of the least one so far, since the secant's error falls as
 // fast, but at least to the second number.
-constexpr double kMarginShare = 1e-3;
+constexpr double kMarginErrorShare = 1e-3;
 constexpr double kLoosestMargin = 1e-4;
 
 bool has_scalar(const Symmetric<Expression>& p, int scalar) {
@@ -104,7 +104,7 @@ std::optional<Rational> Margins::root(const Rational& feasible, const std::optio
   std::optional<double> found;
   const auto margin_at = [&](double level) {
     const double tolerance =
-        std::clamp(kMarginShare * least * least, Accuracy::kDefaultTolerance, kLoosestMargin);
+        std::clamp(kMarginErrorShare * least * least, Accuracy::kDefaultTolerance, kLoosestMargin);
     const Result result = solve_at(Rational(level), tolerance);
     if (const Facts facts = infeasibility_from_bound(result.facts, -1); holds(facts.infeasibility()))
       infeasible.emplace(level, facts);

@@ -138,6 +138,7 @@ TEST_CASE("Inequalities are tight if a positive combination of them vanishes, an
   Random random(GENERATE(range(1, 41)));
   const int unknowns = random.integer(2, 7), tight = random.integer(0, 5), loose = random.integer(0, 8);
   std::vector<Rational> point;
+  point.reserve(unknowns);
   for (int j = 0; j < unknowns; ++j) point.emplace_back(random.integer(-9, 9), 7);
   const auto form_with_value = [&](const Rational& value) {
     LinearForm form{{kNoUnknown, value}};

@@ -141,9 +141,11 @@ long double Wide::rounded() const {
     const bool in_range = Digits::is_regular(*this) && std::abs(exponent_) < ExtendedDigits::kBias;
     if (in_range && bits_ == ExtendedDigits::kBits)
       return ExtendedDigits::number(limbs_.data(), exponent_, kind_ < 0);
-    if (in_range && bits_ == kQuadBits) {
+    if (in_range && ExtendedDigits::kLimbs == 1 && bits_ > kLimbBits) {
       // To nearest, and to an even significand in a tie.
-      const Limb significand = limbs_[1] + (limbs_[0] > kTopBit - limbs_[1] % 2 ? 1 : 0);
+      const Limb* const top = limbs_.data() + Digits::limb_count(*this) - 1;
+      const bool breaks_tie = *top % 2 == 1 || std::any_of(limbs_.data(), top - 1, std::identity());
+      const Limb significand = *top + (top[-1] > kTopBit - (breaks_tie ? 1 : 0) ? 1 : 0);
       const std::array<Limb, 2> limbs = {significand | kTopBit};
       return ExtendedDigits::number(limbs.data(), exponent_ + (significand == 0 ? 1 : 0), kind_ < 0);
     }

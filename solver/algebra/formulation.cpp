@@ -272,6 +272,11 @@ bool is_quadratic_inequality(const Condition& condition, int fixed) {
          !condition.p.entries[0].has_variables() && degree_in_unknowns(condition.p, fixed) <= 2;
 }
 
+int variable_of(const Statement& statement, int coordinate) {
+  const auto after = std::ranges::upper_bound(statement.variables, coordinate, {}, &Variable::coordinate);
+  return static_cast<int>(after - statement.variables.begin()) - 1;
+}
+
 const Unknown& owner_of(const Statement& statement, std::int64_t scalar) {
   return *std::prev(std::ranges::upper_bound(statement.unknowns, scalar, {}, &Unknown::first));
 }

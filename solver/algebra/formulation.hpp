@@ -87,6 +87,8 @@ bool has_open_logdet(const Expression& e);
 
 /// The unknown that has this scalar among its coefficients.
 const Unknown& owner_of(const Statement& statement, std::int64_t scalar);
+/// The place of the variable that has this coordinate.
+int variable_of(const Statement& statement, int coordinate);
 /// Its place among the unknowns.
 inline std::size_t place_of(const Statement& statement, std::int64_t scalar) {
   return &owner_of(statement, scalar) - statement.unknowns.data();

@@ -297,10 +297,7 @@ Expression PopExpressionParser::function_value(const Token& name, const Scope::E
   }
   // The variables that the function holds beside its parameters stay in its value.
   for (const int coordinate : named_ ? entry.value.coordinates() : std::vector<int>()) {
-    const std::vector<Variable>& variables = scope_.statement.variables;
-    const auto after = std::ranges::upper_bound(variables, coordinate, {}, &Variable::coordinate);
-    if (coordinate < Scope::kFirstParameter)
-      named_->push_back(static_cast<int>(after - variables.begin()) - 1);
+    if (coordinate < Scope::kFirstParameter) named_->push_back(variable_of(scope_.statement, coordinate));
   }
   return compose(arithmetic_, entry.value, values);
 }

@@ -140,17 +140,12 @@ void Scope::declare_polynomial(Arithmetic& arithmetic, const std::string& name, 
 
 void Scope::declare_combination(Arithmetic& arithmetic, const std::string& name, const Shape& shape,
                                 std::span<const Expression> arguments) {
-  Expression sum;
-  for (int k = 0; const Expression& member : independent_products(arithmetic, arguments, shape)) {
-    const std::string scalar = fmt::format("{}_{}", name, k++);
+  Expression sum = unknown_combination(arithmetic, name, arguments, shape, [this](const std::string& scalar) {
     declare_unknown(scalar);
-    arithmetic.add(sum, 1, arithmetic.multiply_out(member, find(scalar)->value));
-  }
+    return find(scalar)->value;
+  });
   std::vector<int> places;
-  for (const int coordinate : sum.coordinates()) {
-    const auto after = std::ranges::upper_bound(statement.variables, coordinate, {}, &Variable::coordinate);
-    places.push_back(static_cast<int>(after - statement.variables.begin()) - 1);
-  }
+  for (const int coordinate : sum.coordinates()) places.push_back(variable_of(statement, coordinate));
   define(name, std::move(sum), std::move(places));
   combinations.push_back(name);
 }

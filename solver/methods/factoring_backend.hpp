@@ -24,7 +24,7 @@ std::unique_ptr<NewtonBackend<T>> factoring_backend(const ConicProblem<T>& probl
     }
   }
   run.require_memory(run.observer().team.size() * alone, what);
-  return Backends<T>::direct(problem);
+  return Backends<T>::direct(problem, Storage::automatic, run.kept<KeptFactor>());
 }
 
 }  // namespace lissos

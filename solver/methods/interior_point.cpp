@@ -1,5 +1,6 @@
 #include "solver/methods/interior_point.hpp"
 
+#include "solver/ipm/warm_start.hpp"
 #include "solver/iterative/iterative_newton.hpp"
 #include "solver/iterative/projected_newton.hpp"
 #include "solver/methods/factoring_backend.hpp"
@@ -60,6 +61,13 @@ Solution<T> run_on(NewtonBackend<T>& backend, const ConicProblem<T>& problem, co
   return method(problem, settings);
 }
 
+std::vector<Index> sizes_of(const ConicProblem<double>& problem) {
+  std::vector<Index> sizes = {problem.c.size(), problem.b.size()};
+  for (const ConeUse<double>& use : problem.cones)
+    sizes.insert(sizes.end(), {use.cone->dimension(), use.cone->dual_dimension()});
+  return sizes;
+}
+
 /// The run from one of the iterates, if the judge has no doubt of its result.
 std::optional<Solution<double>> warm_run(WarmStarts<double>& iterates, const Embedding<double>& embedding,
                                          NewtonBackend<double>& backend, const Settings<double>& settings,
@@ -90,7 +98,7 @@ Solution<T> judged_run(NewtonBackend<T>& backend, bool is_verified, const ConicP
   if constexpr (std::is_same_v<T, double>) {
     if (run.precedents() != nullptr && is_verified && settings.start == nullptr &&
         !suits_implicit_grams(problem)) {
-      trail = &run.precedents()->next(problem);
+      trail = &run.precedents()->next<WarmStarts<double>>(sizes_of(problem));
       embedding.emplace(problem);
       settings.visit = [&, visit = settings.visit](const Iterate<T>& iterate) {
         trail->record(*embedding, iterate);

@@ -24,7 +24,8 @@ struct RelaxationRun {
   RelaxationRun(const ScaledStatement& scaled, const Plan& plan, Run& run)
       : relaxation(scaled.program, run.observer(),
                    {std::is_same_v<T, Wide> && !plan.scalar.is_wide(),
-                    plan.coordinates.weighted && (!scaled.bound() || plan.scalar.is_wide())}),
+                    plan.coordinates.weighted && (!scaled.bound() || plan.scalar.is_wide())},
+                   std::is_same_v<T, double> ? run.kept<Spaces<T>>() : nullptr),
         goal(Goal<T>::of(scaled, relaxation, plan)),
         settings(run.settings<T>(plan)) {
     goal->watch(settings);

@@ -39,7 +39,8 @@ Storage Backends<T>::chosen_storage(const ConicProblem<T>& problem) {
 }
 
 template <class T>
-std::unique_ptr<NewtonBackend<T>> Backends<T>::direct(const ConicProblem<T>& problem, Storage storage) {
+std::unique_ptr<NewtonBackend<T>> Backends<T>::direct(const ConicProblem<T>& problem, Storage storage,
+                                                      KeptFactor* kept) {
   Partition partition = Partition::of(problem);
   if constexpr (std::is_same_v<T, double>) {
     if (storage == Storage::automatic) {
@@ -47,7 +48,7 @@ std::unique_ptr<NewtonBackend<T>> Backends<T>::direct(const ConicProblem<T>& pro
     }
   }
   if (!prefers_dense(storage, dense_flops(problem), partition))
-    return std::make_unique<SparseNewton<T>>(problem, std::move(partition));
+    return std::make_unique<SparseNewton<T>>(problem, std::move(partition), kept);
   if constexpr (std::is_same_v<T, double>) {
     if (SingleNewton::suits(problem)) return std::make_unique<SingleNewton>(problem);
   }

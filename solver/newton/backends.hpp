@@ -2,6 +2,7 @@
 
 #include "solver/ipm/conic_problem.hpp"
 #include "solver/ipm/newton.hpp"
+#include "solver/newton/sparse_factor.hpp"
 
 namespace lissos {
 
@@ -15,9 +16,10 @@ enum class Storage {
 template <class T>
 class Backends {
  public:
-  /// The direct back end that suits the problem's structure.
+  /// The direct back end that suits the problem's structure. See CoreSystem for `kept`.
   static std::unique_ptr<NewtonBackend<T>> direct(const ConicProblem<T>& problem,
-                                                  Storage storage = Storage::automatic);
+                                                  Storage storage = Storage::automatic,
+                                                  KeptFactor* kept = nullptr);
   /// An estimate of the memory that it would take, in bytes, found in time and memory linear in the problem.
   /// The fill of a sparse factorization is guessed.
   static double direct_bytes(const ConicProblem<T>& problem, Storage storage = Storage::automatic);

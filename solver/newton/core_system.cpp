@@ -48,7 +48,7 @@ std::optional<LowerPattern> sparse_pattern(const IndexLists& cliques, Index node
 }
 
 template <class T>
-CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& cliques)
+CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& cliques, KeptFactor* kept)
     : order_(order), variables_(variables), scale_(order) {
   const Index largest_dense =
       std::is_same_v<T, double> || is_definite() ? kLargestSmallCore : kLargestPivotedCore;
@@ -57,7 +57,8 @@ CoreSystem<T>::CoreSystem(Index order, Index variables, const IndexLists& clique
   if (pattern) {
     pattern_ = *std::move(pattern);
     values_.resize(pattern_.rows.size());
-    if constexpr (std::is_same_v<T, double>) sparse_ = pivoted_sparse_factor(pattern_, variables);
+    if constexpr (std::is_same_v<T, double>)
+      sparse_ = kept != nullptr ? kept->of(pattern_, variables) : pivoted_sparse_factor(pattern_, variables);
     if constexpr (std::is_same_v<T, Extended>) sparse_ = extended_sparse_factor(pattern_, is_definite());
   } else {
     resize_within_limits(dense_, order, order);

@@ -22,8 +22,8 @@ template <class T>
 class CoreSystem {
  public:
   /// P has the first `variables` of the `order` nodes. Each of `cliques` holds the nodes of a term,
-  /// ascending.
-  CoreSystem(Index order, Index variables, const IndexLists& cliques);
+  /// ascending. A sparse matrix in double takes its factorization from `kept`, unless that is null.
+  CoreSystem(Index order, Index variables, const IndexLists& cliques, KeptFactor* kept = nullptr);
   CoreSystem(const CoreSystem&) = delete;
   CoreSystem& operator=(const CoreSystem&) = delete;
 
@@ -56,7 +56,7 @@ class CoreSystem {
 
   LowerPattern pattern_;
   std::vector<T> values_;
-  std::unique_ptr<SparseFactor<T>> sparse_;
+  std::shared_ptr<SparseFactor<T>> sparse_;
 
   Matrix<T> dense_;
   ShiftedCholesky<T> cholesky_;

@@ -238,6 +238,15 @@ std::unique_ptr<SparseFactor<double>> pivoted_sparse_factor(const LowerPattern& 
   return std::make_unique<UmfpackFactor>(pattern, variables);
 }
 
+std::shared_ptr<SparseFactor<double>> KeptFactor::of(const LowerPattern& pattern, Index variables) {
+  if (last_.use_count() != 1 || !last_->factor || last_->variables != variables ||
+      last_->pattern != pattern) {
+    last_ = std::make_shared<Patterned>(Patterned{pattern, variables});
+    last_->factor = pivoted_sparse_factor(last_->pattern, variables);
+  }
+  return {last_, last_->factor.get()};
+}
+
 std::unique_ptr<SparseFactor<Extended>> extended_sparse_factor(const LowerPattern& pattern, bool definite) {
   return std::make_unique<ExtendedFactor>(pattern, definite);
 }

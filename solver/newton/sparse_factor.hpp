@@ -12,6 +12,8 @@ namespace lissos {
 struct LowerPattern {
   std::vector<Index> starts;
   std::vector<Index> rows;
+
+  bool operator==(const LowerPattern&) const = default;
 };
 
 /// The factorizations of the matrices with one pattern, which must outlive them.
@@ -30,6 +32,22 @@ class SparseFactor {
 /// does not pivot, and so would need shifts that drown the small eigenvalues of a Hessian. The first
 /// `variables` nodes are those of one sign.
 std::unique_ptr<SparseFactor<double>> pivoted_sparse_factor(const LowerPattern& pattern, Index variables);
+
+/// The last such factorization that was asked for. Its ordering and its symbolic part serve any later matrix
+/// of its pattern.
+class KeptFactor {
+ public:
+  /// The kept one if it has this pattern and is no longer in use; else a new one, which takes its place.
+  std::shared_ptr<SparseFactor<double>> of(const LowerPattern& pattern, Index variables);
+
+ private:
+  struct Patterned {
+    LowerPattern pattern;
+    Index variables;
+    std::unique_ptr<SparseFactor<double>> factor{};
+  };
+  std::shared_ptr<Patterned> last_;
+};
 
 /// Eigen's LDL^T, since SuiteSparse has no long double. An indefinite matrix does need those shifts.
 std::unique_ptr<SparseFactor<Extended>> extended_sparse_factor(const LowerPattern& pattern, bool definite);

@@ -27,8 +27,9 @@ Index balanced_grain(Index count) { return std::max<Index>(1, count / 64); }
 }  // namespace
 
 template <class T>
-SparseNewton<T>::SparseNewton(const ConicProblem<T>& problem, Partition partition)
-    : partition_(std::move(partition)),
+SparseNewton<T>::SparseNewton(const ConicProblem<T>& problem, Partition partition, KeptFactor* kept)
+    : kept_(kept),
+      partition_(std::move(partition)),
       flops_(partition_.flops() + kPieceOverhead * length(partition_.blocks)),
       spans_(cone_spans(problem.cones)),
       cones_(ConeBlock<T>::split(problem)),
@@ -203,7 +204,7 @@ void SparseNewton<T>::plan_core() {
       cliques.close();
     }
   }
-  core_.emplace(is_border ? count : count + partition_.rows, count, cliques);
+  core_.emplace(is_border ? count : count + partition_.rows, count, cliques, kept_);
 }
 
 template <class T>

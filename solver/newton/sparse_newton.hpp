@@ -21,7 +21,8 @@ namespace lissos {
 template <class T>
 class SparseNewton final : public NewtonBackend<T> {
  public:
-  SparseNewton(const ConicProblem<T>& problem, Partition partition);
+  /// See CoreSystem for `kept`, which must outlive it.
+  SparseNewton(const ConicProblem<T>& problem, Partition partition, KeptFactor* kept = nullptr);
 
   std::string name() const override { return "direct"; }
   bool factor(Barriers<T> barriers, T mu) override;
@@ -67,6 +68,7 @@ class SparseNewton final : public NewtonBackend<T> {
   void eliminate(VectorOut<T> x, VectorOut<T> y);
   void for_each_block(const std::function<void(Index)>& body) const;
 
+  KeptFactor* kept_;
   Partition partition_;
   double flops_;
   std::vector<ConeSpan> spans_;

@@ -25,14 +25,31 @@ Box inverse_box(const Box& box) {
   return inverse;
 }
 
+Rescaler::Rescaler(Box box, Family family)
+    : box_(std::move(box)),
+      family_(family),
+      is_centred_(std::ranges::all_of(box_, [](const Range& range) { return range.center.is_zero(); })) {}
+
 Polynomial Rescaler::operator()(const Polynomial& p) {
   const auto stays = [this](const auto& term) {
     return std::ranges::all_of(term.first, [this](Factor factor) { return box_[factor.variable].is_unit(); });
   };
   if (std::ranges::all_of(p.terms(), stays)) return in_family(p, family_);
+  if (family_ == Family::monomial && p.family() == family_ && is_centred_) return stretched(p);
   if (const std::optional<int> only = dense_variable(p))
     return composed(p, *only, box_[*only].center, box_[*only].radius, family_);
   return replace_factors(p, family_, [&](Factor factor) { return image(p.family(), factor); });
+}
+
+Polynomial Rescaler::stretched(const Polynomial& p) {
+  Polynomial result;
+  for (const auto& [monomial, coefficient] : p.terms()) {
+    const auto [known, is_new] = stretches_.try_emplace(monomial, 1);
+    for (const auto [i, k] : is_new ? std::span(monomial) : std::span<const Factor>())
+      known->second *= power(box_[i].radius, k);
+    result.add_term(monomial, coefficient * known->second);
+  }
+  return result;
 }
 
 Univariate Rescaler::image(Family source, Factor factor) {

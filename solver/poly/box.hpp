@@ -33,14 +33,18 @@ Box inverse_box(const Box& box);
 /// Writes polynomials of x as polynomials of t in one family, exactly.
 class Rescaler {
  public:
-  explicit Rescaler(Box box, Family family = Family::chebyshev) : box_(std::move(box)), family_(family) {}
+  explicit Rescaler(Box box, Family family = Family::chebyshev);
   Polynomial operator()(const Polynomial& p);
 
  private:
+  /// From monomials to monomials, about the origin, each term is only scaled.
+  Polynomial stretched(const Polynomial& p);
   Univariate image(Family source, Factor factor);
 
   Box box_;
   Family family_;
+  bool is_centred_;
+  std::map<Monomial, Rational> stretches_;
   /// The images of a variable's basis polynomials of degree 0, 1, ..., by coefficient.
   std::map<std::pair<Family, int>, std::vector<std::vector<Rational>>> images_;
 };

@@ -66,7 +66,16 @@ template Rational exactly(const Wide&);
 
 Wide widened(const Rational& value, int direction) {
   const mpfr_rnd_t rounding = direction < 0 ? MPFR_RNDD : direction > 0 ? MPFR_RNDU : MPFR_RNDN;
-  return Wide::View::result([&](mpfr_ptr out) { mpfr_set_q(out, value.backend().data(), rounding); });
+  mpq_srcptr raw = value.backend().data();
+  return Wide::View::result([&](mpfr_ptr out) {
+    // Scaled data are mostly binary fractions, which need no division.
+    if (mpz_popcount(mpq_denref(raw)) == 1) {
+      mpfr_set_z_2exp(out, mpq_numref(raw), -static_cast<mpfr_exp_t>(mpz_scan1(mpq_denref(raw), 0)),
+                      rounding);
+    } else {
+      mpfr_set_q(out, raw, rounding);
+    }
+  });
 }
 
 template <class T>

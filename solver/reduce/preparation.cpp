@@ -50,7 +50,7 @@ const PreparedProgram& Preparation::reduced_program(const Plan& plan) const {
 std::shared_ptr<const ProgramScaling> Preparation::scaling(const Plan& plan) const {
   if (problem_ && plan.coordinates.boxes.empty()) return in_first_box(plan.coordinates.real);
   if (problem_) return std::make_shared<const ProgramScaling>(*problem_, plan.coordinates);
-  return std::make_shared<const ProgramScaling>(reduced_program(plan), plan.coordinates, plan.structure);
+  return std::make_shared<ProgramScaling>(reduced_program(plan), plan.coordinates, plan.structure);
 }
 
 std::vector<LayoutSize> Preparation::sizes(const Plan& plan) const {

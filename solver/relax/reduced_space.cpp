@@ -72,8 +72,8 @@ std::map<Monomial, int> ReducedSpace<T>::own_places(const Layout::Square& square
 template <class T>
 typename Space<T>::Row ReducedSpace<T>::coordinates(const Polynomial& p) const {
   typename Space<T>::Row row;
-  const Polynomial form = layout_.normal_form(p);
-  for (const auto& [term, coefficient] : form.terms())
+  const Polynomial form = layout_.quotient ? layout_.normal_form(p) : Polynomial();
+  for (const auto& [term, coefficient] : (layout_.quotient ? form : p).terms())
     row.emplace_back(layout_.places.at(term), nearest<T>(coefficient));
   return row;
 }

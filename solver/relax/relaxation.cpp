@@ -1,6 +1,7 @@
 #include "solver/relax/relaxation.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "interp/maps/face_map.hpp"
 #include "solver/poly/domain.hpp"
@@ -14,12 +15,11 @@
 
 namespace lissos {
 template <class T>
-Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice)
+Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice,
+                          Spaces<T>* kept)
     : program_(program), choice_(choice) {
-  // Constraints of one shape share their points, tables and plans.
-  std::map<std::tuple<std::vector<Part>, int, OracleKind, Family, bool>,
-           std::pair<std::shared_ptr<Space<T>>, std::shared_ptr<Space<T>>>>
-      known;
+  const Spaces<T> earlier = kept != nullptr ? std::exchange(*kept, {}) : Spaces<T>();
+  Spaces<T> known;
   std::vector<std::shared_ptr<Space<T>>> checking;
   for (const ScaledSos& sos : program.constraints) {
     observer.throw_if_stopped();
@@ -28,15 +28,11 @@ Relaxation<T>::Relaxation(const ScaledProgram& program, const Observer& observer
       continue;
     }
     const OracleKind oracle = choice.in_coefficients ? OracleKind::coefficient : sos.oracle;
-    auto& [space, checker] = known[{sos.layout.parts, sos.layout.is_reduced ? -1 : sos.layout.order, oracle,
-                                    sos.layout.family, sos.layout.has_phase_symmetry}];
-    if (!space || sos.layout.is_reduced) {
-      space = Spaces<T>::make(sos.layout, oracle, observer);
-      checker = space->checking_space();
-    }
+    const auto [space, checker] = known.of(sos.layout, oracle, observer, earlier);
     spaces_.push_back(space);
     checking.push_back(checker);
   }
+  if (kept != nullptr) *kept = std::move(known);
   if (checking != spaces_) check_ = AssembledProgram<T>::of(program, checking).problem;
   auto assembled = AssembledProgram<T>::of(program, spaces_);
   conic_ = std::move(assembled.problem);

@@ -28,8 +28,10 @@ class Relaxation {
  public:
   using Place = typename AssembledProgram<T>::Place;
 
-  /// The program must outlive the relaxation.
-  Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice = {});
+  /// The program must outlive the relaxation. It takes what it can from the `kept` spaces, and leaves its own
+  /// in their place.
+  Relaxation(const ScaledProgram& program, const Observer& observer, SpaceChoice choice = {},
+             Spaces<T>* kept = nullptr);
 
   const ConicProblem<T>& conic() const& { return conic_; }
   ConicProblem<T> conic() && { return std::move(conic_); }

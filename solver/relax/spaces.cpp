@@ -256,6 +256,20 @@ std::shared_ptr<Space<T>> Spaces<T>::make(const Layout& layout, OracleKind oracl
   return std::make_shared<LatticeSpace<T>>(std::make_shared<TableStore>(layout), oracle, observer);
 }
 
+template <class T>
+typename Spaces<T>::Pair Spaces<T>::of(const Layout& layout, OracleKind oracle, const Observer& observer,
+                                       const Spaces& earlier) {
+  const auto made = [&] {
+    const std::shared_ptr<Space<T>> space = make(layout, oracle, observer);
+    return Pair{space, space->checking_space()};
+  };
+  if (layout.is_reduced) return made();
+  const std::tuple shape(layout.parts, layout.order, oracle, layout.family, layout.has_phase_symmetry);
+  if (!by_shape_.contains(shape))
+    by_shape_.emplace(shape, earlier.by_shape_.contains(shape) ? earlier.by_shape_.at(shape) : made());
+  return by_shape_.at(shape);
+}
+
 OracleKind resolve_oracle(OracleKind wanted, const LayoutSize& size) {
   if (size.hermitian) return OracleKind::dense;
   // Constants have no points to choose.

@@ -80,11 +80,22 @@ T weighted_residual(VectorIn<T> p, const Vector<T>& sizes) {
   return sum;
 }
 
+/// The spaces of one relaxation. Layouts of one shape share their points, tables and plans.
 template <class T>
 class Spaces {
  public:
   /// A layout in monomials needs the coefficient oracle.
   static std::shared_ptr<Space<T>> make(const Layout& layout, OracleKind oracle, const Observer& observer);
+
+  struct Pair {
+    std::shared_ptr<Space<T>> own;
+    std::shared_ptr<Space<T>> checking;
+  };
+  /// Takes them from these spaces or from the earlier ones, if either has that shape.
+  Pair of(const Layout& layout, OracleKind oracle, const Observer& observer, const Spaces& earlier);
+
+ private:
+  std::map<std::tuple<std::vector<Part>, int, OracleKind, Family, bool>, Pair> by_shape_;
 };
 
 /// Up to this many moments the choice of oracle gains no time that a user would notice, and auto is dct.

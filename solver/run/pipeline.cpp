@@ -68,6 +68,7 @@ StatementPlanner Pipeline::planner() {
   // The stated requirements tell that without multiplying out any products.
   const bool has_choice =
       !points_ && options_.complex == ComplexForm::automatic && options_.routes.presolve &&
+      std::ranges::any_of(preparation_.statement().variables, &Variable::complex) &&
       std::ranges::any_of(preparation_.requirements(stated_), has_complex, &LocalRequirement::parts);
   if (has_choice) {
     const InPhase phase(Phase::prepare);
@@ -76,25 +77,42 @@ StatementPlanner Pipeline::planner() {
   return StatementPlanner(input());
 }
 
-Result Pipeline::solve() {
-  bool has_second_form = false;
-  try {
-    if (!is_settled_exactly()) {
-      const bool was_real = stated_.coordinates.real;
-      const StatementPlanner plans = planner();
-      std::optional<Run::Within> within;
-      if (stated_.coordinates.real != was_real) within.emplace(run_, "real squares");
-      make_attempts(plans, history_, run_, [this](const Step& step) { return attempt(step); });
-      has_second_form = history_.relaxations() > 0 && plans.has_second_form();
-      if (points_ && !history_.series.empty() &&
-          (history_.series.size() > 1 || history_.series[0].attempts.size() > 1))
-        look_for_descent();
-    }
-  } catch (const Error& error) {
-    if (error.fault() != Fault::interrupted) throw;
+void Pipeline::search(KeptPlan* kept) try {
+  if (is_settled_exactly()) return;
+  const bool was_real = stated_.coordinates.real;
+  const StatementPlanner plans = planner();
+  if (kept != nullptr) {
+    history_.recalled = kept->step(preparation_.statement(), stated_, plans, WorkBudget(options_, run_));
+    if (!history_.recalled) return;
   }
+  std::optional<Run::Within> within;
+  if (stated_.coordinates.real != was_real) within.emplace(run_, "real squares");
+  make_attempts(plans, history_, run_, [this](const Step& step) { return attempt(step); });
+  has_second_form_ = kept == nullptr && history_.relaxations() > 0 && plans.has_second_form();
+  if (points_ && !history_.series.empty() &&
+      (history_.series.size() > 1 || history_.series[0].attempts.size() > 1))
+    look_for_descent();
+} catch (const Error& error) {
+  // A fresh solve may have a smaller plan than the one that was kept.
+  if (error.fault() != Fault::interrupted && (kept == nullptr || error.fault() != Fault::too_large)) throw;
+}
+
+Result Pipeline::solve(KeptPlan* kept) {
+  search(nullptr);
+  // Real squares may say more of a program than the Hermitian ones that would be kept.
+  if (kept != nullptr && (points_ || !has_second_form_)) kept->take(preparation_.statement(), history_);
+  return result();
+}
+
+std::optional<Result> Pipeline::solve_again(KeptPlan& kept) {
+  const Run::Within within(run_, "kept plan");
+  search(&kept);
+  return kept.renew(history_) || run_.stopping() ? std::optional(result()) : std::nullopt;
+}
+
+Result Pipeline::result() {
   Result result = points_ ? problem_result(history_, preparation_, *points_, obstruction_, run_)
-                          : program_result(history_, preparation_.whole_statement(), has_second_form, run_);
+                          : program_result(history_, preparation_.whole_statement(), has_second_form_, run_);
   if (history_.series.empty()) result.plan = stated_;
   // What a plan holds for its attempt refers to this pipeline.
   result.plan.scaled.reset();
@@ -123,7 +141,7 @@ Candidate Pipeline::attempt(const Step& step) {
   try {
     if (points_) test_bound(plan, candidate);
     const bool is_final = candidate.finding.evidence >= Evidence::unchecked && !candidate.is_far_out;
-    if (candidate.scaled && !is_final && !run_.stopping()) {
+    if (candidate.scaled && !is_final && !history_.recalled && !run_.stopping()) {
       const InPhase phase(Phase::prepare);
       candidate.refit =
           refit_for(preparation_, plan, candidate, history_.best_point ? &history_.best_point->x : nullptr);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/methods/minimizers/minimizers.hpp"
+#include "solver/run/planning/kept_plan.hpp"
 #include "solver/run/planning/statement_planner.hpp"
 
 namespace lissos {
@@ -14,7 +15,10 @@ class Pipeline {
   /// The arguments must outlive it. Throws if the order is too low for the problem.
   Pipeline(const Statement& statement, Question question, const Options& options, Run& run);
 
-  Result solve();
+  /// Leaves in `kept` what the next solve can begin with, unless that is null.
+  Result solve(KeptPlan* kept = nullptr);
+  /// Makes only the attempt that was kept. Nothing unless that settles the statement, or meets a limit.
+  std::optional<Result> solve_again(KeptPlan& kept);
   /// A line for each attempt that the solve would make if none of them settled more than it must.
   std::string preview();
 
@@ -24,7 +28,10 @@ class Pipeline {
   /// Whether exact arithmetic settles a polynomial problem before any attempt.
   bool is_settled_exactly();
   StatementPlanner planner();
+  /// Makes the attempts that `next` asks for, or with `kept` the one of that plan.
+  void search(KeptPlan* kept);
   Candidate attempt(const Step& step);
+  Result result();
 
   /// The tests of a program's candidate: a feasible point for a ray, and a search for a refutation.
   Candidate solve_program(const Plan& plan);
@@ -42,6 +49,7 @@ class Pipeline {
   Plan stated_;
   History history_;
 
+  bool has_second_form_ = false;
   bool has_tested_known_parts_ = false;
   std::optional<PointSearch> points_;
   std::vector<Polynomial> descent_;

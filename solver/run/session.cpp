@@ -62,7 +62,13 @@ Result Session::solve(Run& run) const {
   const Options options = resuming_options(options_, statement_, question_, run);
   if (run.precedents() != nullptr) run.precedents()->rewind();
   const auto solve_part = [&](const Statement& part) {
-    return Pipeline(part, question_, options, run).solve();
+    KeptPlan* kept = nullptr;
+    if (run.precedents() != nullptr)
+      kept = &run.precedents()->next<KeptPlan>({static_cast<Index>(question_), part.coordinates()});
+    std::optional<Result> again;
+    if (kept != nullptr && kept->suits(options))
+      again = Pipeline(part, question_, options, run).solve_again(*kept);
+    return again ? *std::move(again) : Pipeline(part, question_, options, run).solve(kept);
   };
   return reduced(statement_, options.routes.reductions ? reductions_ : reductions_.first(0), solve_part, run);
 }

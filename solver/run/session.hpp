@@ -9,6 +9,7 @@ namespace lissos {
 ///
 ///     statement -> reduce* -> pipeline -> facts -> lift* -> result
 ///
+/// If its run has Precedents, it starts from what the last session has kept there, and leaves its own.
 /// Bisection and the other drivers in solver/run/drivers are made of sessions.
 class Session {
  public:

@@ -221,11 +221,8 @@ Expression free_unknown(Arithmetic& arithmetic, Declaration declaration) {
 Expression free_combination(Arithmetic& arithmetic, const std::string& name,
                             std::span<const Expression> arguments, const Shape& shape) {
   require_name(name);
-  Expression sum;
-  for (int k = 0; const Expression& member : independent_products(arithmetic, arguments, shape))
-    arithmetic.add(
-        sum, 1, arithmetic.multiply_out(member, free_unknown(arithmetic, {fmt::format("{}_{}", name, k++)})));
-  return sum;
+  return unknown_combination(arithmetic, name, arguments, shape,
+                             [&](const std::string& scalar) { return free_unknown(arithmetic, {scalar}); });
 }
 
 ExpressionNames free_names() {
@@ -315,8 +312,7 @@ Expression in_scope(const Scope& scope, const Expression& value, const std::stri
 Polynomial freed(const Statement& statement, const Polynomial& p) {
   std::map<int, int> numbers;
   for (const int i : p.variables()) {
-    const Variable& own =
-        *std::prev(std::ranges::upper_bound(statement.variables, i, {}, &Variable::coordinate));
+    const Variable& own = statement.variables[variable_of(statement, i)];
     numbers[i] = free_variable(own.name, own.complex).coordinate + i - own.coordinate;
   }
   return relabelled(p, numbers);

@@ -50,8 +50,7 @@ std::unique_ptr<Answer> StatementModel::solve(const Options& options, Run& run) 
   // Without givens, solving again is to give the same result to the last digit.
   const Run::Recalling recalling(run, instance.given && options.warm_start ? &precedents_ : nullptr);
   if (!statement.is_sos_program()) {
-    Result result = own.is_plain() ? Session(statement, Question::bound, options).solve(run)
-                                   : solve_formulated_problem(own, options, run);
+    Result result = solve_problem(own, options, run);
     remark_on_rounding(own, result, options, run);
     return std::make_unique<PolynomialAnswer>(statement, std::move(result));
   }

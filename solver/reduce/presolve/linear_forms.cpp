@@ -30,8 +30,10 @@ std::vector<std::pair<Monomial, Monomial>> splittings(const Monomial& term) {
 std::map<Monomial, LinearForm> monomial_coefficients(const Affine& a) {
   std::map<Monomial, LinearForm> coefficients;
   for (const auto& [unknown, p] : a) {
-    const Polynomial expanded = in_family(p, Family::monomial);
-    for (const auto& [monomial, value] : expanded.terms()) coefficients[monomial].emplace(unknown, value);
+    const bool is_expanded = p.family() == Family::monomial;
+    const Polynomial expanded = is_expanded ? Polynomial() : in_family(p, Family::monomial);
+    for (const auto& [monomial, value] : (is_expanded ? p : expanded).terms())
+      coefficients[monomial].emplace(unknown, value);
   }
   return coefficients;
 }

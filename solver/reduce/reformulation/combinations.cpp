@@ -17,17 +17,6 @@ constexpr double kMostMembers = 20000;
 /// A term of an expression, without its number and its unknown.
 using TermKey = std::pair<Product, Monomial>;
 
-}  // namespace
-
-bool has_angles(std::span<const Expression> arguments) {
-  bool found = false;
-  for (const Expression& argument : arguments) {
-    argument.for_each_symbol(
-        [&](const Symbol& symbol) { found |= symbol.is_harmonic() && symbol.argument().has_variables(); });
-  }
-  return found;
-}
-
 std::vector<Expression> independent_products(Arithmetic& arithmetic, std::span<const Expression> arguments,
                                              const Shape& shape) {
   if (std::ranges::any_of(arguments, [](const Expression& e) { return e.has_unknowns() || !e.is_real(); }))
@@ -57,6 +46,26 @@ std::vector<Expression> independent_products(Arithmetic& arithmetic, std::span<c
   }
   if (kept.empty()) throw ArithmeticFault("the unknown polynomial has no terms of that parity and degree");
   return kept;
+}
+
+}  // namespace
+
+bool has_angles(std::span<const Expression> arguments) {
+  bool found = false;
+  for (const Expression& argument : arguments) {
+    argument.for_each_symbol(
+        [&](const Symbol& symbol) { found |= symbol.is_harmonic() && symbol.argument().has_variables(); });
+  }
+  return found;
+}
+
+Expression unknown_combination(Arithmetic& arithmetic, const std::string& name,
+                               std::span<const Expression> arguments, const Shape& shape,
+                               const std::function<Expression(const std::string&)>& declare) {
+  Expression sum;
+  for (int k = 0; const Expression& member : independent_products(arithmetic, arguments, shape))
+    arithmetic.add(sum, 1, arithmetic.multiply_out(member, declare(fmt::format("{}_{}", name, k++))));
+  return sum;
 }
 
 std::map<Symbol, Rational> matched_scalars(Arithmetic& arithmetic, const Expression& combination,

@@ -5,11 +5,12 @@
 /// Sums of scalar unknowns times known expressions, such as a polynomial in sines and cosines.
 namespace lissos {
 
-/// The products of the arguments whose degrees the shape allows, in graded order, without those that are
-/// combinations of earlier ones, as cos^2 is of 1 and sin^2. Throws if an argument is not real or has
-/// unknowns.
-std::vector<Expression> independent_products(Arithmetic& arithmetic, std::span<const Expression> arguments,
-                                             const Shape& shape);
+/// A new scalar unknown, NAME_0, NAME_1 and so on, times each product of the arguments whose degree the shape
+/// allows. The products are in graded order, without those that are combinations of earlier ones, as cos^2 is
+/// of 1 and sin^2. Throws if an argument is not real or has unknowns.
+Expression unknown_combination(Arithmetic& arithmetic, const std::string& name,
+                               std::span<const Expression> arguments, const Shape& shape,
+                               const std::function<Expression(const std::string&)>& declare);
 
 /// Whether one of them has a sine or a cosine of a variable.
 bool has_angles(std::span<const Expression> arguments);

@@ -6,6 +6,7 @@
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/presolve/tight_inequalities.hpp"
+#include "solver/reduce/scaling/unknown_bases.hpp"
 #include "solver/reduce/structure/gram_support.hpp"
 
 namespace lissos {
@@ -23,7 +24,8 @@ class BasisFilter {
     add_square(Polynomial(Rational(1)), requirement.order);
     for (const Constraint& constraint : requirement.domain)
       add_square(constraint.g.entries[0], requirement.order - half_degree(constraint.g, requirement.parts));
-    for (const Affine& entry : requirement.p.entries) coefficients_.push_back(monomial_coefficients(entry));
+    for (const Affine& entry : requirement.p.entries)
+      coefficients_.push_back(monomial_coefficients(in_monomials_.emplace_back(parts_in_monomials(entry))));
   }
 
   static bool suits(const LocalRequirement& r) {
@@ -37,14 +39,17 @@ class BasisFilter {
     const auto is_absent = [&](const Monomial& term) {
       if (!add_held_part(term, zeros)) return false;
       signed_terms_.push_back(term);
-      return vanishes_on_diagonal(term, zeros);
+      if (!vanishes_on_diagonal(term, zeros)) return false;
+      requirement_.premises.insert(term);
+      return true;
     };
     if (!support_.drop_rows(is_absent)) return false;
     changed_ = true;
     for (const Monomial& term : open_terms()) {
       if (support_.signs(term) != GramSupport::none || !add_held_part(term, zeros)) continue;
       for (auto& forms : coefficients_) {
-        if (auto form = forms.extract(term)) zeros.add(std::move(form.mapped()));
+        if (auto form = forms.extract(term); form && zeros.add(std::move(form.mapped())))
+          requirement_.premises.insert(term);
       }
     }
     return true;
@@ -65,8 +70,11 @@ class BasisFilter {
     }
   }
 
+  void rest_on_signs() { requirement_.premises.insert(signed_terms_.begin(), signed_terms_.end()); }
+
   void finish() {
     if (!changed_) return;
+    requirement_.p.entries = std::move(in_monomials_);
     for (std::size_t k = 0; k < bases_.size(); ++k) {
       std::erase_if(requirement_.bases.emplace_back(first_ranks(length(bases_[k]))),
                     [&](int rank) { return !support_.has(k, bases_[k][rank]); });
@@ -113,6 +121,7 @@ class BasisFilter {
   std::vector<std::vector<Monomial>> bases_;
   GramSupport support_;
   /// By entry of p.
+  std::vector<Affine> in_monomials_;
   std::vector<std::map<Monomial, LinearForm>> coefficients_;
   /// The terms of the last pass whose coefficients can have only one sign.
   std::vector<Monomial> signed_terms_;
@@ -125,6 +134,7 @@ bool learn_from_signs(std::vector<BasisFilter>& filters, KnownZeros& zeros) {
   for (BasisFilter& filter : filters) filter.add_signed_coefficients(forms);
   bool news = false;
   for (const std::size_t k : tight_inequalities(forms, zeros)) news |= zeros.add(std::move(forms[k]));
+  if (news) std::ranges::for_each(filters, &BasisFilter::rest_on_signs);
   return news;
 }
 

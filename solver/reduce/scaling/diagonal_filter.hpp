@@ -5,7 +5,7 @@
 namespace lissos {
 
 /// Finds the monomials that no certificate can use, and gives each requirement that has some its smaller
-/// `bases`, in a box centred on the origin.
+/// `bases` and its p in monomials, in a box centred on the origin.
 ///
 /// This is the reduction of GramSupport, where p lacks a term if its coefficient is 0 whatever the unknowns
 /// are, given the program's identities. A term that no Gram entry makes is one more identity. Left in, such

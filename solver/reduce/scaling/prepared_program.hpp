@@ -16,6 +16,7 @@ class PreparedProgram {
 
   /// The program about its origin. The requirements and all scalings are of this one.
   const Statement& statement() const { return shifted_ ? *shifted_ : stated_; }
+  const Box& origin() const { return origin_; }
   /// Should be called only if the program fits in memory as it is. A second call does nothing.
   void reduce_bases();
   /// Takes a box of these coordinates to the user's origin.

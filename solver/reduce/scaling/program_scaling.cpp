@@ -8,8 +8,8 @@
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/presolve/presolve.hpp"
 #include "solver/reduce/scaling/forced_zeros.hpp"
+#include "solver/reduce/scaling/origin.hpp"
 #include "solver/reduce/scaling/rounded_rescaler.hpp"
-#include "solver/reduce/scaling/sign_symmetry.hpp"
 #include "solver/reduce/scaling/unknown_sizes.hpp"
 
 namespace lissos {
@@ -18,6 +18,8 @@ namespace {
 // A value or an integral that reaches no further than this share past the hull does not widen it. The hull
 // then keeps the constraints' own short numbers.
 constexpr int kHullSlack = 1024;
+// The scaled data have the size 1, so changes of this size leave the scaling about as good as a new one.
+constexpr long double kMostDrift = 0.5;
 
 /// The ranges that each coordinate of an unknown polynomial has in the requirements that it occurs in.
 std::vector<std::vector<Range>> ranges_in_use(const Unknown& unknown,
@@ -75,6 +77,36 @@ Rational largest_part(const Affine& entry) {
   return largest;
 }
 
+bool has_any_term(const Affine& entry, const std::set<Monomial>& terms) {
+  return std::ranges::any_of(entry, [&](const auto& part) {
+    return std::ranges::any_of(part.second.terms(),
+                               [&](const auto& own) { return terms.contains(own.first); });
+  });
+}
+
+/// Whether each part and its slopes vanish at the point.
+bool is_flat_at(const Affine& entry, const std::vector<Rational>& point) {
+  for (const auto& [unknown, p] : entry) {
+    if (evaluate_exactly(p, point) != 0) return false;
+    for (const int i : p.variables()) {
+      if (evaluate_exactly(derivative(p, i), point) != 0) return false;
+    }
+  }
+  return true;
+}
+
+/// The expression in new unknowns, from the share of each old one in them.
+Affine in_combinations(Affine entry, const std::vector<ExactVector>& shares) {
+  Affine result;
+  if (auto known = entry.extract(kNoUnknown)) result.insert(std::move(known));
+  for (const auto& [unknown, p] : entry) {
+    for (const auto& [j, weight] : shares[unknown])
+      result.try_emplace(j, p.family()).first->second.add(weight, p);
+  }
+  std::erase_if(result, [](const auto& part) { return part.second.is_zero(); });
+  return result;
+}
+
 }  // namespace
 
 ProgramScaling::ProgramScaling(const PolynomialProblem& problem, const Coordinates& coordinates)
@@ -104,7 +136,8 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
     }
     unknown_bases_.emplace_back(prepared.stated_box(box, unknown.coordinates), unknown.degree);
   }
-  const UnknownBases bases(statement, boxes);
+  steps_ = {prepared.origin(), coordinates.family, {statement, boxes}};
+  const UnknownBases& bases = steps_->bases;
   std::vector<Symmetric<Affine>> constraints;
   std::vector<ScaledConstraints> domains;
   for (const ScaledRequirement& requirement : requirements) {
@@ -115,6 +148,7 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
                            requirement.family(coordinates.family) == Family::chebyshev;
     const std::optional<RoundedRescaler> rounded =
         may_round ? RoundedRescaler::of(requirement.box, 2 * requirement.order) : std::nullopt;
+    steps_->can_repeat &= !rounded;
     constraints.push_back(p.mapped([&](const Affine& entry) {
       return rounded ? mapped_parts(entry, std::ref(*rounded))
                      : mapped_parts(bases(entry), std::ref(rescale));
@@ -141,7 +175,7 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
   for (int j = 0; j < length(unknown_sizes_); ++j) substitution_.push_back({{j, 1}});
   if (found) {
     if (structure.lossless && (gains_by_splitting(prepared.requirements) || structure.presolved))
-      drop_unknowns(odd_unknowns(constraints, domains, zeros_, cost_, statement.coordinates()), constraints);
+      drop_odd_unknowns({constraints, domains, zeros_, cost_, statement.coordinates()}, constraints);
     orthogonalize_equations();
     orthogonalize_unknowns(constraints, coordinates.family);
   }
@@ -174,6 +208,57 @@ ScaledProgram ProgramScaling::program(const Plan& plan) const {
     add_request(built, requirement.request(plan), plan.structure);
   if (!forced_zeros_.empty()) presolve(built, forced_zeros_);
   return built;
+}
+
+std::optional<Symmetric<Affine>> ProgramScaling::scaled_change(std::size_t k,
+                                                               const Symmetric<Affine>& change) const {
+  const ScaledRequirement& requirement = requirements[k];
+  Rescaler rescale(requirement.box, requirement.family(steps_->family));
+  Symmetric<Affine> scaled{{}, change.size, change.hermitian};
+  for (const Affine& stated : change.entries) {
+    Affine entry =
+        mapped_parts(stated, [&](const Polynomial& p) { return renumber(p, requirement.coordinates); });
+    if (!requirement.premises.empty()) entry = parts_in_monomials(entry);
+    if (has_any_term(entry, requirement.premises)) return std::nullopt;
+    entry = mapped_parts(steps_->bases(entry), std::ref(rescale));
+    if (steps_->symmetries && !steps_->symmetries->leave(entry, k)) return std::nullopt;
+    for (std::size_t u = 0; !forced_zeros_.empty() && u < forced_zeros_[k].size(); ++u) {
+      if (!is_flat_at(entry, forced_zeros_[k][u])) return std::nullopt;
+    }
+    scaled.entries.push_back(std::move(entry));
+  }
+  divide(scaled, requirement.divisor);
+  return scaled;
+}
+
+bool ProgramScaling::follow(const Statement& stated_change) {
+  if (!steps_ || !steps_->can_repeat) return false;
+  std::optional<Statement> moved;
+  if (!std::ranges::all_of(steps_->origin, &Range::is_unit)) moved = shifted(stated_change, steps_->origin);
+  const Statement& change = moved ? *moved : stated_change;
+
+  std::vector<ExactVector> shares(unknown_sizes_.size());
+  for (int j = 0; j < length(substitution_); ++j) {
+    for (const auto& [stated, weight] : substitution_[j]) shares[stated].emplace_back(j, weight);
+  }
+  long double largest = 0;
+  for (std::size_t k = 0; k < requirements.size(); ++k) {
+    std::optional<Symmetric<Affine>> scaled = scaled_change(k, change.requirements[requirements[k].index].p);
+    if (!scaled) return false;
+    for (std::size_t e = 0; e < scaled->entries.size(); ++e) {
+      const Affine entry = in_combinations(std::move(scaled->entries[e]), shares);
+      largest = std::max(largest, approximate(largest_part(entry)));
+      add_affine(requirements[k].p.entries[e], 1, entry);
+    }
+  }
+  Affine cost = steps_->bases(change.objective);
+  offset += known_part(cost).coefficient({});
+  cost.erase(kNoUnknown);
+  if (steps_->symmetries && !steps_->symmetries->leave(cost, 0)) return false;
+  for (auto& [unknown, p] : cost) p *= sign * unknown_sizes_[unknown] / size;
+  cost = in_combinations(std::move(cost), shares);
+  for (const auto& [unknown, p] : cost) cost_[unknown] += p.coefficient({});
+  return (steps_->drift += std::max(largest, approximate(largest_part(cost)))) <= kMostDrift;
 }
 
 std::vector<UnknownValue> ProgramScaling::values(const std::vector<Rational>& unknowns) const {
@@ -257,17 +342,25 @@ Divisor ProgramScaling::normalize(Symmetric<Affine>& p, bool balancing) const {
     largest = std::max(largest, sizes[e] / divisor.at(positions[e].row, positions[e].column));
   if (largest == 0) return {};
   divisor.size = largest;
+  divide(p, divisor);
+  return divisor;
+}
+
+void ProgramScaling::divide(Symmetric<Affine>& p, const Divisor& divisor) const {
+  const std::vector<Position> positions = entry_positions(p.size, p.hermitian);
   for (std::size_t e = 0; e < positions.size(); ++e) {
     const Rational inverse = 1 / divisor.at(positions[e].row, positions[e].column);
     for (auto& [unknown, part] : p.entries[e])
       part *= unknown == kNoUnknown ? inverse : inverse * unknown_sizes_[unknown];
   }
-  return divisor;
 }
 
-void ProgramScaling::drop_unknowns(const std::vector<bool>& dropped,
-                                   std::vector<Symmetric<Affine>>& constraints) {
+void ProgramScaling::drop_odd_unknowns(SignSymmetries symmetries,
+                                       std::vector<Symmetric<Affine>>& constraints) {
+  std::vector<bool> dropped(cost_.size());
+  for (int j = 0; j < length(cost_); ++j) dropped[j] = symmetries.negates(j);
   if (std::ranges::count(dropped, true) == 0) return;
+  steps_->symmetries = std::move(symmetries);
   std::vector<int> kept, places(dropped.size());
   for (int j = 0; j < length(dropped); ++j) {
     places[j] = static_cast<int>(kept.size());
@@ -334,6 +427,7 @@ void ProgramScaling::orthogonalize_unknowns(std::vector<Symmetric<Affine>>& cons
 
   auto combinations = orthogonalized(columns);
   if (!combinations) return;
+  steps_->can_repeat &= combinations->size() == columns.size();
   for (const Coefficient& coefficient : coefficients)
     coefficient.entry->erase(coefficient.entry->upper_bound(kNoUnknown), coefficient.entry->end());
   cost_.assign(combinations->size(), 0);

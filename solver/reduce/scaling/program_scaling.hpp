@@ -3,6 +3,7 @@
 #include "solver/reduce/scaling/orthogonalize.hpp"
 #include "solver/reduce/scaling/prepared_program.hpp"
 #include "solver/reduce/scaling/scaled_requirement.hpp"
+#include "solver/reduce/scaling/sign_symmetry.hpp"
 #include "solver/reduce/scaling/unknown_bases.hpp"
 
 namespace lissos {
@@ -46,6 +47,11 @@ class ProgramScaling {
     return requirements.size() == 1 && requirements[0].is_bound ? requirements.data() : nullptr;
   }
 
+  /// Adds a change of an SOS program's data, as change_between gives it, in the same coordinates and with the
+  /// same reductions. False, and of no further use, if the change touches anything that a reduction rests
+  /// on, or if all changes together have grown too large for the scaling.
+  bool follow(const Statement& stated_change);
+
   /// What the program's unknowns stand for, about the user's origin.
   std::vector<UnknownValue> values(const std::vector<Rational>& unknowns) const;
   /// The user's objective at them.
@@ -64,10 +70,13 @@ class ProgramScaling {
                     const UnknownBases& bases);
   /// Scales the unknowns, and then divides by the size of the largest part.
   Divisor normalize(Symmetric<Affine>& p, bool balancing) const;
-  /// Sets these unknowns to 0.
-  void drop_unknowns(const std::vector<bool>& dropped, std::vector<Symmetric<Affine>>& constraints);
+  void divide(Symmetric<Affine>& p, const Divisor& divisor) const;
+  /// Sets the unknowns to 0 that the symmetries negate.
+  void drop_odd_unknowns(SignSymmetries symmetries, std::vector<Symmetric<Affine>>& constraints);
   void orthogonalize_equations();
   void orthogonalize_unknowns(std::vector<Symmetric<Affine>>& constraints, Family family);
+  /// The change of one requirement after step 2. Nothing if it touches what a reduction rests on.
+  std::optional<Symmetric<Affine>> scaled_change(std::size_t k, const Symmetric<Affine>& change) const;
 
   /// See presolve. Empty if there is to be none.
   std::vector<std::vector<std::vector<Rational>>> forced_zeros_;
@@ -81,6 +90,20 @@ class ProgramScaling {
   std::vector<Rational> unknown_sizes_;
   /// For each of the program's first unknowns, the coefficients that it stands for, in units of those sizes.
   std::vector<ExactVector> substitution_;
+
+  /// The steps as they were taken, for changes to follow.
+  struct Steps {
+    Box origin;
+    Family family;
+    UnknownBases bases;
+    /// Absent if they have set no unknown to 0.
+    std::optional<SignSymmetries> symmetries{};
+    /// False once a step has rounded, or has left out an unknown that depends on the others.
+    bool can_repeat = true;
+    /// The sum of the changes' sizes.
+    long double drift = 0;
+  };
+  std::optional<Steps> steps_;
 };
 
 }  // namespace lissos

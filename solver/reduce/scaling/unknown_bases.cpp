@@ -24,6 +24,10 @@ Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polyno
   return result;
 }
 
+Affine parts_in_monomials(const Affine& a) {
+  return mapped_parts(a, [](const Polynomial& p) { return in_family(p, Family::monomial); });
+}
+
 HeldProduct mapped_parts(const HeldProduct& product,
                          const std::function<Polynomial(const Polynomial&)>& map) {
   return {map(product.factor), mapped_parts(product.inner, map)};

@@ -8,7 +8,9 @@ namespace lissos {
 /// Applies a map to the known part and to the factor of each unknown.
 Affine mapped_parts(const Affine& a, const std::function<Polynomial(const Polynomial&)>& map);
 
-/// Applies it to the factor as well.
+Affine parts_in_monomials(const Affine& a);
+
+/// Applies a map to the factor as well.
 HeldProduct mapped_parts(const HeldProduct& product, const std::function<Polynomial(const Polynomial&)>& map);
 
 /// Whether any coefficient of the unknown occurs.

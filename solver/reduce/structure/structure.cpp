@@ -278,8 +278,9 @@ void number_moments(ScaledSos& piece) {
   layout.support.insert(Monomial());
   for (const Affine& entry : piece.p.entries) {
     for (const auto& part : entry) {
-      const Polynomial form = layout.normal_form(part.second);
-      for (const auto& term : form.terms()) layout.support.insert(term.first);
+      const Polynomial form = layout.quotient ? layout.normal_form(part.second) : Polynomial();
+      for (const auto& term : (layout.quotient ? form : part.second).terms())
+        layout.support.insert(term.first);
     }
   }
   layout.places = number_orbits(layout.support, layout.symmetries);

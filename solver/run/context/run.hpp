@@ -135,6 +135,11 @@ class Run {
   Precedents* precedents() const {
     return stated_.checkpoint.empty() && observer_.team.transport() == nullptr ? precedents_ : nullptr;
   }
+  /// Their shared record of this type, if there are any.
+  template <class Record>
+  Record* kept() const {
+    return precedents() != nullptr ? &precedents_->shared<Record>() : nullptr;
+  }
 
   /// Does auxiliary solves, under the same limits and from the same budget. They have no log and no
   /// checkpoints, and each process of a team does them alone.

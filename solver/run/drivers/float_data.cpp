@@ -39,21 +39,21 @@ bool has_floats(const Polynomial& p) {
   return std::ranges::any_of(p.terms(), [](const auto& term) { return is_from_float(term.second); });
 }
 
-Polynomial without_rounding_errors(const Polynomial& p) {
-  const long double least = kNoiseShare * approximate(p.largest_coefficient());
-  Polynomial kept(p.family());
-  for (const auto& [term, value] : p.terms()) {
-    if (std::abs(approximate(value)) > least || !is_from_float(value)) kept.add_term(term, value);
-  }
-  return kept;
+/// The test of p's terms. Few polynomials have a number from floating point, and only those are measured.
+auto rounding_error_test(const Polynomial& p) {
+  const long double least = has_floats(p) ? kNoiseShare * approximate(p.largest_coefficient()) : 0;
+  return [least](const auto& term) {
+    return least > 0 && std::abs(approximate(term.second)) <= least && is_from_float(term.second);
+  };
 }
 
-std::size_t rounding_errors_in(const Polynomial& p) {
-  long double largest = 0;
-  for (const auto& term : p.terms()) largest = std::max(largest, std::abs(approximate(term.second)));
-  return std::ranges::count_if(p.terms(), [&](const auto& term) {
-    return std::abs(approximate(term.second)) <= kNoiseShare * largest && is_from_float(term.second);
-  });
+Polynomial without_rounding_errors(const Polynomial& p) {
+  const auto is_error = rounding_error_test(p);
+  Polynomial kept(p.family());
+  for (const auto& term : p.terms()) {
+    if (!is_error(term)) kept.add_term(term.first, term.second);
+  }
+  return kept;
 }
 
 /// Calls visit(p, may_turn) on each polynomial, where `may_turn` says that a symmetry may change its sign.
@@ -127,9 +127,8 @@ bool has_answer(Formulation changed, const Result& result, const Options& stated
   if (is_program && bisected_unknown(changed, options.working_bits()) < 0) changed.set_objective({}, false);
   Result own;
   run.aside("without rounding errors", [&](Run& quiet) {
-    own = is_program           ? solve_formulated_program(changed, options, quiet).result
-          : changed.is_plain() ? Session(changed.statement, Question::bound, options).solve(quiet)
-                               : solve_formulated_problem(changed, options, quiet);
+    own = is_program ? solve_formulated_program(changed, options, quiet).result
+                     : solve_problem(changed, options, quiet);
   });
   return holds(own.facts.point()) || (!is_program && !holds(own.facts.infeasibility()) &&
                                       holds(own.facts.bound()) && own.rungs.size() >= result.rungs.size());
@@ -138,7 +137,9 @@ bool has_answer(Formulation changed, const Result& result, const Options& stated
 std::string rounding_remark(const Formulation& formulation, const Result& result, const Options& options,
                             Run& run) {
   std::size_t errors = 0;
-  for_each_polynomial(formulation, [&](const Polynomial& p, bool) { errors += rounding_errors_in(p); });
+  for_each_polynomial(formulation, [&](const Polynomial& p, bool) {
+    errors += std::ranges::count_if(p.terms(), rounding_error_test(p));
+  });
   const std::string terms = fmt::format("{} term{} below {:g} of the largest", errors, errors == 1 ? "" : "s",
                                         static_cast<double>(kNoiseShare));
   if (result.verdict().status() != Status::infeasible) {

@@ -23,6 +23,11 @@ Reformulation finest_reformulation(const Formulation& formulation, const Options
 
 }  // namespace
 
+Result solve_problem(const Formulation& formulation, const Options& options, Run& run) {
+  return formulation.is_plain() ? Session(formulation.statement, Question::bound, options).solve(run)
+                                : solve_formulated_problem(formulation, options, run);
+}
+
 SolvedProgram solve_formulated_program(const Formulation& formulation, const Options& options, Run& run) {
   if (!formulation.starts.empty()) return alternate(formulation, options, run);
   if (options.backoff) return back_off(formulation, options, run);

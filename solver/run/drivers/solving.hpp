@@ -6,6 +6,8 @@
 /// Solves formulations, and gives the results in the user's own terms. None may have a flaw.
 namespace lissos {
 
+/// A polynomial problem, plain or not.
+Result solve_problem(const Formulation& formulation, const Options& options, Run& run);
 SolvedProgram solve_formulated_program(const Formulation& formulation, const Options& options, Run& run);
 
 /// The statement that a solve would end with, multiplied out, for an export or an exact certificate. Throws

@@ -86,6 +86,8 @@ struct History {
   const Options& options;
   Accuracy accuracy;
   bool has_objective = true;
+  /// The one attempt to make, if an earlier solve has left it.
+  std::optional<Step> recalled;
   std::vector<Series> series;
   /// The plans that the budget did not allow.
   std::vector<Step> declined;

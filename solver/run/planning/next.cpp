@@ -185,6 +185,7 @@ class Climb {
 }  // namespace
 
 Decision next(const Planner& planner, const History& history, const WorkBudget& budget) {
+  if (history.recalled) return {history.series.empty() ? history.recalled : std::nullopt};
   if (std::optional<Step> remedy = next_remedy(planner, history, budget)) return {std::move(remedy)};
   return Climb(planner, history, budget).decide();
 }

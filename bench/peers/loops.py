@@ -50,8 +50,10 @@ def again_row(name: str, make: Callable[[Any], lissos.Problem], count: int) -> l
     k = lissos.unknowns("k")
     problem = make(k)
     fresh = median_seconds(lambda step: make(1 + step / 100).solve(threads=1), count)
+    unsolved = [make(k) for _ in range(5)]
+    first = median_seconds(lambda step: unsolved[step].solve(given={k: 1}, threads=1), len(unsolved))
     again = median_seconds(lambda step: problem.solve(given={k: 1 + step / 100}, threads=1), count)
-    return [name, harness.digits(1e3 * fresh, 2), harness.digits(1e3 * again, 2)]
+    return [name, *(harness.digits(1e3 * seconds, 2) for seconds in (fresh, first, again))]
 
 
 def resident_mebibytes() -> float:
@@ -96,7 +98,7 @@ def main() -> None:
         ("a quartic Lyapunov function in 6", quartic_lyapunov, 10),
     ]
     again = harness.table(
-        ["program", "built and solved, ms", "again, ms"], [again_row(*row) for row in programs]
+        ["program", "built and solved, ms", "first solve, ms", "again, ms"], [again_row(*row) for row in programs]
     )
     loops = harness.table(["loop", "status", "seconds"], loop_rows())
     harness.write_section(

@@ -26,6 +26,10 @@ constexpr double kScaledDirectionError = 0.05;
 // kRetreat, down to about a fifth of its length.
 constexpr int kMostRetreats = 8;
 constexpr double kRetreat = 0.8;
+// A step that takes up a change of the data centres this many times as much, and at least by the second
+// number. It can then be a whole one, which leaves nothing of the change.
+constexpr double kAbsorbingCentring = 2;
+constexpr double kLeastAbsorbingCentring = 0.3;
 
 double step_length(double boundary) {
   return std::min(1.0, boundary * std::lerp(kShortStepShare, kLongStepShare, std::min(boundary, 1.0)));
@@ -90,20 +94,43 @@ RightSide<T> ScaledStepper<T>::corrector_side(const Iterate<T>& from, const Poin
 
 template <class T>
 std::optional<Step<T>> ScaledStepper<T>::step(const Iterate<T>& from) {
+  return step(from, nullptr);
+}
+
+template <class T>
+std::optional<Step<T>> ScaledStepper<T>::absorb(const Iterate<T>& from, std::optional<Residual<T>>& excess) {
+  std::optional<Step<T>> taken = step(from, &*excess);
+  if (!taken) return taken;
+  Residual<T> rest = embedding_.residual(taken->iterate.point);
+  rest.add(-1, *excess);
+  if (Directions<T>::norm(*excess) <= Directions<T>::norm(rest)) excess.reset();
+  return taken;
+}
+
+template <class T>
+std::optional<Step<T>> ScaledStepper<T>::step(const Iterate<T>& from, Residual<T>* excess) {
   const InPhase phase(Phase::step);
   const Point<T>& w = from.point;
   if (!directions_.factor(from, 1, w.kappa / w.tau, w.dual_variable)) return std::nullopt;
   Point<T> d = directions_.estimate({1, -w.dual_variable, -w.kappa});
   const double predicted = std::min(1.0, boundary(from, d));
   if (!(predicted > 0)) return std::nullopt;
-  const double sigma = pow(1 - predicted, 1 + predicted);
+  double sigma = pow(1 - predicted, 1 + predicted);
+  std::optional<Residual<T>> removal;
+  if (excess != nullptr) {
+    sigma = std::clamp(kAbsorbingCentring * sigma, kLeastAbsorbingCentring, 1.0);
+    removal = embedding_.zero_residual();
+    removal->add(-sigma, *excess);
+  }
   const T allowance = kScaledDirectionError * std::max(sigma, 1 - kLongStepShare) *
                       std::min(from.mu, directions_.residual_norm());
 
   double length = 0;
   for (int round = 0; round < most_correctors_; ++round) {
     const double weight = std::min(1.0, (round == 0 ? predicted : length) / kTrustedStep);
-    Point<T> corrected = directions_.solve(corrector_side(from, d, sigma, weight), allowance);
+    RightSide<T> side = corrector_side(from, d, sigma, weight);
+    if (removal) side.extra = &*removal;
+    Point<T> corrected = directions_.solve(side, allowance);
     const double before = length;
     const double reach = step_length(boundary(from, corrected));
     if (!(reach > before)) break;
@@ -116,7 +143,10 @@ std::optional<Step<T>> ScaledStepper<T>::step(const Iterate<T>& from) {
   for (int retreat = 0; retreat < kMostRetreats && length > 0; ++retreat, length *= kRetreat) {
     Point<T> trial = w;
     trial.add(length, d);
-    if (auto next = admit(std::move(trial))) return Step<T>{std::move(*next), length * (1 - sigma)};
+    std::optional<Iterate<T>> next = admit(std::move(trial));
+    if (!next) continue;
+    if (excess != nullptr) excess->add(length / sigma, *removal);
+    return Step<T>{std::move(*next), length * (1 - sigma)};
   }
   return std::nullopt;
 }

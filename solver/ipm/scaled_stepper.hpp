@@ -19,12 +19,11 @@ class ScaledStepper final : public Stepper<T> {
 
   std::optional<Iterate<T>> admit(Point<T> point) const override;
   std::optional<Step<T>> step(const Iterate<T>& from) override;
-  std::optional<Step<T>> absorb(const Iterate<T>& from, std::optional<Residual<T>>& excess) override {
-    excess.reset();
-    return step(from);
-  }
+  std::optional<Step<T>> absorb(const Iterate<T>& from, std::optional<Residual<T>>& excess) override;
 
  private:
+  /// A whole step would remove all of the `excess`, unless that is null, which keeps what is left.
+  std::optional<Step<T>> step(const Iterate<T>& from, Residual<T>* excess);
   /// The step along d that reaches the boundary, at most kFarBoundary.
   double boundary(const Iterate<T>& from, const Point<T>& d) const;
   /// `last` is the direction that `boundary` saw last, and `weight` the share of its term that is taken.

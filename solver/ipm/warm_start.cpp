@@ -10,8 +10,10 @@ constexpr double kSavedSpacing = 0.4;
 // Below this mu, rounding leaves an iterate too little room for any change.
 constexpr double kLeastSavedMu = 1e-8;
 // A relative change e turns the optimal face by about e, which an iterate can follow while e^2 is below its
-// distance from the boundary. This is the measured best multiple of e^2.
+// distance from the boundary. These are the measured best multiples of e^2, for nonsymmetric steps and for
+// scaled ones.
 constexpr double kDepthPerChange = 1;
+constexpr double kScaledDepthPerChange = 0.4;
 
 }  // namespace
 
@@ -29,6 +31,7 @@ template <class T>
 std::optional<WarmStart<T>> WarmStarts<T>::start(const Embedding<T>& embedding) {
   const ConicProblem<T>& p = embedding.problem();
   const auto share = [](T change, T size) -> T { return change / std::max<T>(size, 1e-3); };
+  const double depth = embedding.has_scalings() ? kScaledDepthPerChange : kDepthPerChange;
   for (; !saved_.empty(); saved_.pop_back()) {
     const SavedIterate& saved = saved_.back();
     Residual<T> excess = embedding.residual(saved.point);
@@ -37,7 +40,7 @@ std::optional<WarmStart<T>> WarmStarts<T>::start(const Embedding<T>& embedding) 
         share(excess.x.squaredNorm(), p.c.squaredNorm()),
         share(excess.y.squaredNorm() + excess.z.squaredNorm(), p.b.squaredNorm() + p.h.squaredNorm()));
     // Both sides are over tau^2, in the units of the solution.
-    if (saved.mu < kDepthPerChange * change) continue;
+    if (saved.mu < depth * change) continue;
     return WarmStart<T>{saved.point, std::move(excess)};
   }
   return std::nullopt;

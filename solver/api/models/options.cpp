@@ -173,7 +173,7 @@ const OptionEntry kOptionTable[] = {
     {"checkpoint-interval", "seconds", "60", "the least time between two checkpoints",
      [](Options& o, Text v) { return assign_number(o.checkpoint_interval, v, 0.0, kUnlimited); }},
     {"warm-start", "false or true", "true",
-     "after a change of a given, or of b, c or h, start from an iterate of the last solve",
+     "after a change of a given, or of b, c or h, start from what the last solve has found",
      [](Options& o, Text v) {
        return assign_choice(o.warm_start, v, {"false", "true"});
      }},

@@ -253,4 +253,22 @@ TEST_CASE("long second-order cones on short rows are a diagonal and two outer pr
   CHECK(check_sparse_solve(problem).split.size() == 2);
 }
 
+TEST_CASE("a kept factorization serves other values of its own pattern alone", "[newton]") {
+  const LowerPattern chain{{0, 2, 4, 5}, {0, 1, 1, 2, 2}}, diagonal{{0, 1, 2, 3}, {0, 1, 2}};
+  KeptFactor kept;
+  const auto solved = [&](const LowerPattern& pattern, const std::vector<double>& values) {
+    const auto factor = kept.of(pattern, 3);
+    REQUIRE(factor->factor(values));
+    Vector<double> x = Vector<double>::Ones(3);
+    factor->solve(x);
+    return x;
+  };
+  CHECK(solved(chain, {2, -1, 2, -1, 2}).isApprox(Eigen::Vector3d(1.5, 2, 1.5)));
+  const std::weak_ptr<SparseFactor<double>> first = kept.of(chain, 3);
+  CHECK(solved(chain, {4, 1, 3, 1, 4}).isApprox(Eigen::Vector3d::Constant(0.2)));
+  CHECK_FALSE(first.expired());
+  CHECK(solved(diagonal, {1, 2, 4}).isApprox(Eigen::Vector3d(1, 0.5, 0.25)));
+  CHECK(first.expired());
+}
+
 }  // namespace lissos::test

@@ -8,6 +8,7 @@ dependencies:
   - cxx-compiler
   - cmake
   - make
+  - bliss
   - cli11
   - eigen
   - fftw

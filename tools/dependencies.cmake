@@ -70,6 +70,8 @@ lissos_find_library(umfpack libsuitesparse-dev)
 target_link_libraries(lissos_dependencies INTERFACE ${CMAKE_DL_LIBS})
 lissos_find_header(nlopt nlopt.h libnlopt-dev)
 lissos_find_library(nlopt libnlopt-dev)
+lissos_find_header(bliss bliss/bliss_C.h libbliss-dev)
+lissos_find_library(bliss libbliss-dev)
 
 target_include_directories(lissos_dependencies INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(lissos_dependencies INTERFACE LISSOS_VERSION="${PROJECT_VERSION}")

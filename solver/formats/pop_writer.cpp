@@ -65,12 +65,24 @@ class PopWriter {
     }
   }
 
-  void write_symmetry(Permutation permutation) {
+  void write_symmetry(const Permutation& permutation) {
     begin_line("symmetry ");
-    while (!permutation.empty()) {
+    std::set<int> written;
+    for (const auto& move : permutation) {
+      const SignedCoordinate first{move.first};
+      const auto name = [this](int i) -> const Variable& {
+        return statement_.variables[variable_of(statement_, i)];
+      };
+      if (written.contains(first.coordinate) || name(first.coordinate).coordinate != first.coordinate)
+        continue;
       text_ += '(';
-      for (int i = permutation.begin()->first; permutation.contains(i); i = permutation.extract(i).mapped())
-        text_ += coordinates_[i] + ' ';
+      SignedCoordinate member = first;
+      do {
+        written.insert(member.coordinate);
+        text_ += (member.sign < 0 ? "-" : "") + name(member.coordinate).name + ' ';
+        const SignedCoordinate next = permutation.at(member.coordinate);
+        member = {next.coordinate, member.sign * next.sign};
+      } while (member != first);
       text_.back() = ')';
     }
   }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "interp/base/multi_index.hpp"
-
 #include "solver/methods/factored/margin_search.hpp"
 #include "solver/reduce/held_products.hpp"
 #include "solver/run/costs/costs.hpp"
@@ -13,23 +11,6 @@ namespace {
 
 // With fewer moments than this in all, the relaxation leaves no time worth saving.
 constexpr double kLeastSearchedMoments = 500;
-
-/// A cheap bound on the moments of all constraints.
-double most_moments(const Statement& statement, int order) {
-  double moments = 0;
-  for (const Requirement& requirement : statement.requirements) {
-    if (!requirement.held.empty()) return HUGE_VAL;
-    int degree = requirement.domain.empty() ? 0 : 2 * order;
-    for (const Affine& entry : requirement.p.entries) {
-      for (const auto& part : entry) degree = std::max(degree, part.second.degree());
-    }
-    if (degree > 2 * kHighestSearchedOrder) return 0;
-    if (requirement.relation != Relation::zero)
-      moments +=
-          length(requirement.p.entries) * count_multi_indices(statement.coordinates(), degree + degree % 2);
-  }
-  return moments;
-}
 
 }  // namespace
 

@@ -108,11 +108,11 @@ const char* requirement_fault(const Requirement& requirement) {
            "holds "
            "everywhere, and 'p is sos on ...' to give it a domain";
   }
-  if (requirement.p.size > 1 &&
-      std::ranges::any_of(requirement.domain, [](const Constraint& c) { return c.g.size > 1; })) {
-    return "the domain of a matrix constraint cannot itself have a matrix inequality";
-  }
   return nullptr;
+}
+
+bool has_matrix_on_matrices(int size, const std::vector<Constraint>& domain) {
+  return size > 1 && std::ranges::any_of(domain, [](const Constraint& c) { return c.g.size > 1; });
 }
 
 Constraint constraint_of(const Requirement& requirement) {

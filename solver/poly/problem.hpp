@@ -83,8 +83,13 @@ struct Constraint {
   std::string label;
 };
 
-/// The image of each coordinate that moves.
-using Permutation = std::map<int, int>;
+struct SignedCoordinate {
+  int coordinate;
+  int sign = 1;
+  auto operator<=>(const SignedCoordinate&) const = default;
+};
+/// What takes the place of each coordinate that moves or changes its sign.
+using Permutation = std::map<int, SignedCoordinate>;
 
 /// A statement that is no SOS program, as a minimization.
 struct PolynomialProblem {
@@ -157,6 +162,9 @@ Statement statement_of(const PolynomialProblem& problem);
 /// Why this cannot be an SOS program's objective or requirement; null if it can.
 const char* objective_fault(const Affine& objective);
 const char* requirement_fault(const Requirement& requirement);
+
+/// Whether a p of this size and one of the constraints are both matrices.
+bool has_matrix_on_matrices(int size, const std::vector<Constraint>& domain);
 
 /// A requirement without unknowns, as a constraint on the variables.
 Constraint constraint_of(const Requirement& requirement);

@@ -106,7 +106,7 @@ void restate(ExactIdentity& identity, const ScaledRequirement& requirement, cons
     const auto count = length(square.basis);
     for (Index i = 0; i < square.size * count; ++i) {
       for (Index j = 0; j < square.size * count; ++j)
-        square.at(i, j) *= size.at(i / count, j / count) / weight.at(i / count, j / count);
+        square.at(i, j) *= gram_factor(size, weight, square.size, i / count, j / count);
     }
   }
   for (ExactMultiple& multiple : identity.multiples) {
@@ -204,6 +204,12 @@ Plan plan_for_bound(const Preparation& preparation, const Result& result, const 
 
 /// The stated plan, in the boxes that the point was found in.
 Plan plan_for_point(const Preparation& preparation, const Result& result, Plan plan) {
+  // A point that was found with smaller bases gets its certificate with those.
+  if (result.plan.structure.can_lose()) {
+    plan.structure = result.plan.structure;
+    plan.structure.presolved = false;
+    plan.coordinates.keeps_origin = result.plan.coordinates.keeps_origin;
+  }
   plan.structure.for_proof = true;
   plan.coordinates = {
       .real = true, .oracle = OracleKind::coefficient, .keeps_origin = plan.coordinates.keeps_origin};

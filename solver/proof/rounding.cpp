@@ -26,7 +26,7 @@ Polynomial member_product(Family family, const Monomial& a, const Monomial& b) {
   return Polynomial(family, a) * Polynomial(family, b);
 }
 
-/// What a Gram matrix makes of each entry of p. For a matrix weight there is only one.
+/// What a Gram matrix makes of each entry of p.
 std::vector<Polynomial> made_by(const ScaledSos& sos, const ExactSquare& square) {
   const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
   const Symmetric<Polynomial>& g = square.weight.empty() ? one : sos.domain[square.weight[0]].g;
@@ -46,8 +46,8 @@ std::vector<Polynomial> made_by(const ScaledSos& sos, const ExactSquare& square)
         for (const Monomial& term : terms) sum.add_term(term, both / terms.size());
       }
     }
-    const bool in_weight = g.size > 1;
-    entries[in_weight ? 0 : e].add(in_weight && row != column ? 2 : 1, sum * g.entries[in_weight ? e : 0]);
+    const KroneckerEntry own = kronecker_entry(positions, static_cast<Index>(e), sos.p.size, g.size);
+    entries[own.outer].add(own.is_in_diagonal_block && row != column ? 2 : 1, sum * g.entries[own.inner]);
   }
   return entries;
 }

@@ -156,7 +156,8 @@ class Verifier {
     return domain[k].g.mapped([this](const Polynomial& entry) { return expanded(entry); });
   }
 
-  /// Subtracts weight * b^T Q b from `rest`. If either is a matrix, Q has a block for each of its entries.
+  /// Subtracts weight * b^T Q b from `rest`. Q has a block for each entry of the Kronecker product of the
+  /// two.
   void subtract(const ExactSquare& square, const ExactIdentity& identity,
                 const std::vector<Constraint>& domain, Symmetric<Expanded>& rest) {
     Symmetric<Expanded> weight =
@@ -167,14 +168,16 @@ class Verifier {
       demand(factor.size == 1, "a weight is a product of matrices");
       for (Expanded& entry : weight.entries) entry = times(entry, factor.entries[0]);
     }
-    demand(std::min(weight.size, rest.size) == 1 && square.size == weight.size * rest.size,
-           "a Gram matrix has the wrong order");
+    demand(square.size == weight.size * rest.size, "a Gram matrix has the wrong order");
     std::vector<Expanded> basis;
     basis.reserve(square.basis.size());
     for (const Monomial& monomial : square.basis) basis.push_back(member(square.family, monomial, &identity));
     const std::size_t count = basis.size();
-    for (int column = 0, entry = 0; column < square.size; ++column) {
-      for (int row = column; row < square.size; ++row, ++entry) {
+    const auto place_of = [](int size, int i, int j) {
+      return std::min(i, j) * (2 * size - std::min(i, j) - 1) / 2 + std::max(i, j);
+    };
+    for (int column = 0; column < square.size; ++column) {
+      for (int row = column; row < square.size; ++row) {
         Expanded form;
         for (std::size_t a = 0; a < count; ++a) {
           Expanded inner;
@@ -182,9 +185,10 @@ class Verifier {
             add(inner, square.at(row * count + a, column * count + b), basis[b]);
           for (const auto& [variables, coefficient] : basis[a]) add(form, coefficient, inner, variables);
         }
-        if (weight.size == 1) add(rest.entries[entry], -1, times(weight.entries[0], form));
-        if (weight.size > 1)
-          add(rest.entries[0], row == column ? -1 : -2, times(weight.entries[entry], form));
+        // A block on the diagonal of `rest` also has the mirror image of each of its entries.
+        const int i = row / weight.size, j = column / weight.size;
+        add(rest.entries[place_of(rest.size, i, j)], i == j && row != column ? -2 : -1,
+            times(weight.entries[place_of(weight.size, row % weight.size, column % weight.size)], form));
       }
     }
   }

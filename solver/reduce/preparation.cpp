@@ -35,11 +35,12 @@ const std::vector<LocalRequirement>& Preparation::requirements(const Plan& plan)
 }
 
 PreparedProgram& Preparation::prepared(const Plan& plan) const {
-  std::optional<PreparedProgram>& program = programs_[plan.coordinates.real ? 1 : 0];
-  if (program) return *program;
+  const std::array key = {plan.coordinates.real, plan.coordinates.keeps_origin, plan.structure.can_lose(),
+                          plan.structure.in_polytope};
+  if (programs_.contains(key)) return programs_.at(key);
   requirements_.reset();
   if (!multiplied_out_ && has_held_products(statement_)) multiplied_out_ = multiplied_out(statement_, run_);
-  return program.emplace(whole_statement(), plan);
+  return programs_.try_emplace(key, whole_statement(), plan).first->second;
 }
 
 const PreparedProgram& Preparation::reduced_program(const Plan& plan) const {
@@ -69,7 +70,8 @@ std::shared_ptr<const ScaledStatement> Preparation::scaled(const Plan& plan) con
   const std::shared_ptr<const ProgramScaling> own = scaling(plan);
   ScaledStatement scaled{own->program(plan), own};
   // A new box may lack the symmetries that made the relaxation fit.
-  if (!plan.coordinates.boxes.empty() && problem_ && !problem_->symmetries.empty())
+  if (!plan.coordinates.boxes.empty() &&
+      ((problem_ && !problem_->symmetries.empty()) || !plan.structure.symmetries.empty()))
     run_.require_memory(program_cost(scaled.program, sizeof(double)).bytes, "the relaxation");
   return std::make_shared<const ScaledStatement>(std::move(scaled));
 }

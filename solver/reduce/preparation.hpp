@@ -57,7 +57,8 @@ class Preparation {
   mutable std::optional<Statement> multiplied_out_;
   /// With Hermitian squares, and with real ones.
   mutable std::array<std::shared_ptr<const ProgramScaling>, 2> in_first_box_;
-  mutable std::array<std::optional<PreparedProgram>, 2> programs_;
+  /// By the kind of their squares, whether they keep the origin, and their restrictions.
+  mutable std::map<std::array<bool, 4>, PreparedProgram> programs_;
 };
 
 }  // namespace lissos

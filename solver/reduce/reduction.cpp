@@ -8,7 +8,8 @@ namespace lissos {
   ROW(drop_unused_variables, "unused variables") \
   ROW(restate_equalities, "restated equalities") \
   ROW(split_into_parts, "independent parts") \
-  ROW(split_off_free_parts, "parts without a cost")
+  ROW(split_off_free_parts, "parts without a cost") \
+  ROW(make_unknowns_invariant, "invariant unknowns")
 // clang-format on
 
 #define LISSOS_DECLARED(function, name) std::optional<Reduced> function(const Statement&, Question);

@@ -1,6 +1,7 @@
 #include "solver/reduce/unused_variables.hpp"
 
 #include "solver/poly/domain.hpp"
+#include "solver/poly/permutation.hpp"
 #include "solver/reduce/reduction.hpp"
 
 namespace lissos {
@@ -26,16 +27,7 @@ PolynomialProblem in_coordinates(const Statement& statement, const std::vector<i
   for (Variable& variable : problem.variables) variable.coordinate = place(variable.coordinate);
   problem.objective = renumber(problem.objective, coordinates);
   problem.constraints = renumber(std::move(problem.constraints), coordinates);
-  for (const Permutation& symmetry : std::exchange(problem.symmetries, {})) {
-    // Constraints that were added after the declaration may have made it no permutation of those that occur.
-    if (std::ranges::any_of(symmetry,
-                            [&](const auto& move) { return occurs(move.first) != occurs(move.second); }))
-      continue;
-    Permutation& own = problem.symmetries.emplace_back();
-    for (const auto& [from, to] : symmetry) {
-      if (occurs(from)) own.emplace(place(from), place(to));
-    }
-  }
+  problem.symmetries = renumber(problem.symmetries, coordinates);
   return problem;
 }
 

@@ -128,25 +128,30 @@ class ProgramAssembler {
                                           m);
   }
 
-  /// The rows of G for one square: `rows` for each pair of an entry of p and an entry of the weight.
+  /// The rows of G for one square: `rows` for each entry of the Kronecker product of p and the weight.
   void add_square_rows(const ScaledSos& sos, const Layout::Square& square, const Space<T>& space,
                        Index column, Index rows) {
     const Symmetric<Polynomial> one{{Polynomial(Rational(1))}};
     const Symmetric<Polynomial>& g = square.constraint < 0 ? one : sos.domain[square.constraint].g;
-    const std::vector<T> weights = entry_weights<T>(g);
-    for (std::size_t w = 0; w < weights.size(); ++w) {
-      Triplets<T> localizer;
+    std::vector<Triplets<T>> localizers;
+    for (const Polynomial& entry : g.entries) {
+      Triplets<T>& localizer = localizers.emplace_back();
       if (square.degree > 0 || rows > 1) {
-        localizer = space.localizer(g.entries[w], square, rows);
+        localizer = space.localizer(entry, square, rows);
       } else {
-        for (const auto& [i, value] : space.coordinates(g.entries[w])) localizer.emplace_back(0, i, value);
+        for (const auto& [i, value] : space.coordinates(entry)) localizer.emplace_back(0, i, value);
       }
-      for (Index e = 0; e < length(sos.p.entries); ++e, cone_rows_ += rows) {
-        for (const auto& entry : localizer) {
-          g_.emplace_back(cone_rows_ + entry.row(), column + e * space.dimension() + entry.col(),
-                          -weights[w] * entry.value());
-        }
-      }
+    }
+    const std::vector<Position> positions =
+        entry_positions(sos.p.size * g.size, sos.p.hermitian || g.hermitian);
+    for (Index k = 0; k < length(positions); ++k, cone_rows_ += rows) {
+      const KroneckerEntry own = kronecker_entry(positions, k, sos.p.size, g.size);
+      // The moments of an entry off p's diagonal have their factor already.
+      const T weight =
+          own.is_in_diagonal_block && positions[k].row != positions[k].column ? sqrt(T(2)) : T(1);
+      for (const auto& entry : localizers[own.inner])
+        g_.emplace_back(cone_rows_ + entry.row(), column + own.outer * space.dimension() + entry.col(),
+                        -weight * entry.value());
     }
   }
 

@@ -11,6 +11,12 @@ Rational Divisor::of_entry(std::size_t entry) const {
   return at(position.row, position.column);
 }
 
+Rational gram_factor(const Divisor& size, const Divisor& weight, int blocks, Index i, Index j) {
+  const Index inner =
+      weight.rows.empty() ? blocks / std::max<Index>(length(size.rows), 1) : length(weight.rows);
+  return size.at(i / inner, j / inner) / weight.at(i % inner, j % inner);
+}
+
 void unscale(Certificate& certificate, const Divisor& size, const Rational& objective_size,
              const std::vector<Divisor>& sizes) {
   Representation& terms = certificate.terms;
@@ -21,7 +27,7 @@ void unscale(Certificate& certificate, const Divisor& size, const Rational& obje
       for (Index j = 0; j < gram.cols(); j += count) {
         for (Index i = 0; i < gram.rows(); i += count)
           gram.block(i, j, count, count) *=
-              nearest<T>(size.at(i / count, j / count) / weight.at(i / count, j / count));
+              nearest<T>(gram_factor(size, weight, square.size, i / count, j / count));
       }
     });
   }

@@ -31,6 +31,9 @@ struct Divisor {
   Rational of_entry(std::size_t entry) const;
 };
 
+/// Their quotient for the block (i, j) of a Gram matrix with so many rows of blocks, as in GramBlock.
+Rational gram_factor(const Divisor& size, const Divisor& weight, int blocks, Index i, Index j);
+
 /// Undoes the division of the certified polynomial by `size` and of the constraints by their `sizes`. The
 /// moments become those of an objective that was divided by `objective_size`.
 void unscale(Certificate& certificate, const Divisor& size, const Rational& objective_size,

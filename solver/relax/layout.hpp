@@ -11,10 +11,10 @@ namespace lissos {
 class GramSplit;
 class Quotient;
 
-/// A permutation of the variables, and the place that it gives each constraint of a domain.
+/// A signed permutation of the variables, and what it makes of each constraint of a domain.
 struct Symmetry {
   Permutation variables;
-  std::vector<int> constraints;
+  std::vector<SignedCoordinate> constraints;
 };
 
 /// A face of the semidefinite cone: the Gram matrices V X V^T, where the columns of V are exact.
@@ -65,6 +65,9 @@ struct Layout {
   std::set<Monomial> support{};
   /// The moment of each term of the support, and of its images under the symmetries.
   std::map<Monomial, int> places{};
+  /// For the terms whose moment is the negative of that in their place, -1, and for those whose moment is 0,
+  /// 0.
+  std::map<Monomial, int> signs{};
   /// Whether each moment outside the support is 0 by symmetry.
   bool has_all_moments = true;
   /// Moments that these take to each other are one. Only for a reduced layout.
@@ -84,6 +87,7 @@ struct Layout {
   std::vector<Monomial> members() const;
   /// The normal form in the quotient, if there is one.
   Polynomial normal_form(const Polynomial& p) const;
+  int sign_of(const Monomial& term) const { return signs.contains(term) ? signs.at(term) : 1; }
   /// The number of moments of a reduced layout.
   Index count_places() const;
 };

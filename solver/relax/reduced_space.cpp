@@ -18,7 +18,8 @@ class MomentLookup {
   MomentLookup(const Layout& layout, const Vector<double>& x) : layout_(layout), x_(x) {}
 
   double operator()(const Monomial& term) {
-    if (const auto place = layout_.places.find(term); place != layout_.places.end()) return x_[place->second];
+    if (const auto place = layout_.places.find(term); place != layout_.places.end())
+      return layout_.sign_of(term) * x_[place->second];
     if (const auto known = rewritten_.find(term); known != rewritten_.end()) return known->second;
     const std::optional<Polynomial> parts =
         layout_.quotient ? layout_.quotient->rewritten(term) : std::nullopt;
@@ -64,9 +65,10 @@ std::map<Monomial, int> ReducedSpace<T>::own_places(const Layout::Square& square
   if (layout_.quotient) {
     for (const Monomial& product : std::exchange(products, {})) products.insert(shortened(product));
   }
-  // A weight need not have the symmetries.
-  return number_orbits(
-      products, std::span(layout_.symmetries).first(square.constraint < 0 ? layout_.symmetries.size() : 0));
+  // A weight need not have the symmetries, and a product table has no signs.
+  const bool merges = square.constraint < 0 && !has_signs(layout_.symmetries);
+  return number_orbits(products, std::span(layout_.symmetries).first(merges ? layout_.symmetries.size() : 0))
+      .places;
 }
 
 template <class T>
@@ -74,7 +76,10 @@ typename Space<T>::Row ReducedSpace<T>::coordinates(const Polynomial& p) const {
   typename Space<T>::Row row;
   const Polynomial form = layout_.quotient ? layout_.normal_form(p) : Polynomial();
   for (const auto& [term, coefficient] : (layout_.quotient ? form : p).terms())
-    row.emplace_back(layout_.places.at(term), nearest<T>(coefficient));
+
+    if (const int sign = layout_.sign_of(term); sign != 0)
+      row.emplace_back(layout_.places.at(term),
+                       sign > 0 ? nearest<T>(coefficient) : -nearest<T>(coefficient));
   return row;
 }
 
@@ -118,7 +123,9 @@ Triplets<T> ReducedSpace<T>::localizer(const Polynomial& g, const Layout::Square
     for (const auto& [shift, coefficient] : weight.terms()) {
       const std::vector<Monomial> terms = product_terms(layout_.family, product, shift);
       for (const Monomial& term : terms)
-        entries.emplace_back(row, layout_.places.at(term), nearest<T>(coefficient) / T(length(terms)));
+        if (const int sign = layout_.sign_of(term); sign != 0)
+          entries.emplace_back(row, layout_.places.at(term),
+                               nearest<T>(coefficient) / T(sign * length(terms)));
     }
   }
   return entries;

@@ -6,8 +6,9 @@
 
 namespace lissos {
 
-/// One term of a certificate: with b the basis, g b^T X b. For matrices X has m x m blocks X_ij, and the term
-/// is the sum of g_ij b^T X_ij b if the weight is the matrix, or has the entries g b^T X_ij b if p is.
+/// One term of a certificate: with b the basis, g b^T X b. For matrices X has blocks X_ik,jl, where i and j
+/// run over the rows of p, and k and l, the faster, over those of the weight. The term's entry (i, j) is then
+/// the sum of g_kl b^T X_ik,jl b over k and l.
 struct GramBlock {
   int constraint = Layout::kUnweighted;
   std::vector<Monomial> basis;

@@ -1,12 +1,22 @@
 #include "solver/relax/scaled_program.hpp"
 
 #include <algorithm>
+#include "cones/semidefinite.hpp"
 #include "solver/relax/gram_split.hpp"
 
 namespace lissos {
 
 int matrix_size_of(const ScaledSos& sos, const Layout::Square& square) {
   return sos.p.size * (square.constraint < 0 ? 1 : sos.domain[square.constraint].g.size);
+}
+
+KroneckerEntry kronecker_entry(std::span<const Position> positions, Index k, int outer_size, int inner_size) {
+  const auto [row, column, imaginary] = positions[k];
+  const bool is_in_diagonal_block = row / inner_size == column / inner_size;
+  if (outer_size == 1 || inner_size == 1)
+    return {outer_size == 1 ? 0 : k, outer_size == 1 ? k : 0, is_in_diagonal_block};
+  return {triangle_index(outer_size, row / inner_size, column / inner_size),
+          triangle_index(inner_size, row % inner_size, column % inner_size), is_in_diagonal_block};
 }
 
 Index gram_order_of(const ScaledSos& sos, const Layout::Square& square) {

@@ -21,6 +21,16 @@ struct ScaledSos {
 /// The order of the matrix whose entries the square's polynomials are.
 int matrix_size_of(const ScaledSos& sos, const Layout::Square& square);
 
+/// An entry of the Kronecker product of two symmetric matrices, by the places of its factors among their
+/// entries.
+struct KroneckerEntry {
+  Index outer;
+  Index inner;
+  bool is_in_diagonal_block;
+};
+/// The one with the place k among the product's positions. Those may be Hermitian only if a size is 1.
+KroneckerEntry kronecker_entry(std::span<const Position> positions, Index k, int outer_size, int inner_size);
+
 /// The order of its Gram matrix, on its face if it has one.
 Index gram_order_of(const ScaledSos& sos, const Layout::Square& square);
 /// The orders of its cones: that one, or those of its blocks if it is split.

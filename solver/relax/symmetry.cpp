@@ -6,30 +6,36 @@
 namespace lissos {
 namespace {
 
-template <class Item, class Image>
-std::set<Item> orbit_of(const Item& first, std::span<const Symmetry> symmetries, Image image) {
-  std::set<Item> orbit = {first};
-  for (std::vector<Item> open = {first}; !open.empty();) {
-    const Item item = std::move(open.back());
+/// The images of a term under the group, each with its sign. All signs are 0 if one image has both.
+std::map<WeightedTerm, int> orbit_of(const WeightedTerm& first, std::span<const Symmetry> symmetries) {
+  std::map<WeightedTerm, int> orbit = {{first, 1}};
+  bool vanishes = false;
+  for (std::vector<WeightedTerm> open = {first}; !open.empty();) {
+    const WeightedTerm term = std::move(open.back());
     open.pop_back();
     for (const Symmetry& symmetry : symmetries) {
-      if (Item next = image(item, symmetry); orbit.insert(next).second) open.push_back(std::move(next));
+      auto [next, sign] = image_of_weighted(term, symmetry);
+      sign *= orbit.at(term);
+      const auto [known, is_new] = orbit.emplace(next, sign);
+      vanishes |= known->second != sign;
+      if (is_new) open.push_back(std::move(next));
     }
   }
+  for (auto& entry : orbit) entry.second *= vanishes ? 0 : 1;
   return orbit;
 }
 
-/// Absent items count as 0.
-template <class Item, class Value, class Image>
-std::map<Item, Value> orbit_means(const std::map<Item, Value>& values, std::span<const Symmetry> symmetries,
-                                  Image image) {
-  std::map<Item, Value> means;
+/// Absent terms count as 0.
+std::map<WeightedTerm, Rational> orbit_means(const std::map<WeightedTerm, Rational>& values,
+                                             std::span<const Symmetry> symmetries) {
+  std::map<WeightedTerm, Rational> means;
   for (const auto& entry : values) {
     if (means.contains(entry.first)) continue;
-    const std::set<Item> orbit = orbit_of(entry.first, symmetries, image);
-    Value sum = 0;
-    for (const Item& item : orbit) sum += values.contains(item) ? values.at(item) : Value(0);
-    for (const Item& item : orbit) means.emplace(item, sum / Value(length(orbit)));
+    const std::map<WeightedTerm, int> orbit = orbit_of(entry.first, symmetries);
+    Rational sum = 0;
+    for (const auto& [term, sign] : orbit)
+      sum += values.contains(term) ? sign * values.at(term) : Rational(0);
+    for (const auto& [term, sign] : orbit) means.emplace(term, sign * sum / length(orbit));
   }
   return means;
 }
@@ -39,8 +45,8 @@ std::map<Item, Value> orbit_means(const std::map<Item, Value>& values, std::span
 struct JoinedSquare {
   GramBlock block;
   std::map<Monomial, int> places;
-  /// For each symmetry, the image of the weight and that of each row.
-  std::vector<std::pair<JoinedSquare*, std::vector<Index>>> images;
+  /// For each symmetry, the image of the weight, that of each row, and the signs of the basis.
+  std::vector<std::tuple<JoinedSquare*, std::vector<Index>, std::vector<int>>> images;
   Eigen::Matrix<bool, Eigen::Dynamic, Eigen::Dynamic> is_averaged;
 };
 
@@ -50,8 +56,8 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
   for (const GramBlock& square : squares) {
     for (const Monomial& first : square.basis) {
       if (joined[square.constraint].places.contains(first)) continue;
-      for (const auto& [constraint, member] :
-           orbit_of(WeightedTerm(square.constraint, first), symmetries, image_of_weighted)) {
+      for (const auto& image : orbit_of({square.constraint, first}, symmetries)) {
+        const auto& [constraint, member] = image.first;
         JoinedSquare& own = joined[constraint];
         own.places.emplace(member, length(own.block.basis));
         own.block.basis.push_back(member);
@@ -76,8 +82,10 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
     own.block.change([order](auto& gram) { gram.setZero(order, order); });
     own.is_averaged.setConstant(order, order, false);
     for (const Symmetry& symmetry : symmetries) {
-      JoinedSquare& other = joined.at(image_of_weighted({constraint, {}}, symmetry).first);
-      own.images.emplace_back(&other, rows_in(other, own.block.basis, symmetry.variables));
+      JoinedSquare& other = joined.at(image_of_weighted({constraint, {}}, symmetry).first.first);
+      std::vector<int> signs;
+      for (const Monomial& member : own.block.basis) signs.push_back(sign_under(member, symmetry.variables));
+      own.images.emplace_back(&other, rows_in(other, own.block.basis, symmetry.variables), std::move(signs));
     }
   }
   for (const GramBlock& square : squares) {
@@ -95,19 +103,27 @@ std::map<int, JoinedSquare> joined_squares(const std::vector<GramBlock>& squares
 
 /// Replaces each entry in the orbit of this one by their mean.
 void average_orbit(JoinedSquare& first, Index row, Index column) {
-  std::vector<std::tuple<JoinedSquare*, Index, Index>> orbit = {{&first, row, column}};
-  first.is_averaged(row, column) = true;
+  using Entry = std::tuple<JoinedSquare*, Index, Index>;
+  std::vector<std::pair<Entry, int>> orbit = {{{&first, row, column}, 1}};
+  std::map<Entry, int> seen(orbit.begin(), orbit.end());
+  bool vanishes = false;
   for (std::size_t next = 0; next < orbit.size(); ++next) {
-    const auto [square, i, j] = orbit[next];
-    for (const auto& [other, rows] : square->images) {
-      if (!std::exchange(other->is_averaged(rows[i], rows[j]), true))
-        orbit.emplace_back(other, rows[i], rows[j]);
+    const auto [square, i, j] = orbit[next].first;
+    square->is_averaged(i, j) = true;
+    for (const auto& [other, rows, signs] : square->images) {
+      const int sign = orbit[next].second * signs[i % length(signs)] * signs[j % length(signs)];
+      const auto [known, is_new] = seen.emplace(Entry(other, rows[i], rows[j]), sign);
+      vanishes |= known->second != sign;
+      if (is_new) orbit.emplace_back(*known);
     }
   }
-  const auto average = [&orbit]<class T>(Matrix<T> GramBlock::*gram) {
+  const auto average = [&]<class T>(Matrix<T> GramBlock::*gram) {
+    const auto at = [gram](const Entry& entry) -> T& {
+      return (std::get<0>(entry)->block.*gram)(std::get<1>(entry), std::get<2>(entry));
+    };
     T sum = 0;
-    for (const auto& [square, i, j] : orbit) sum += (square->block.*gram)(i, j);
-    for (const auto& [square, i, j] : orbit) (square->block.*gram)(i, j) = sum / T(length(orbit));
+    for (const auto& [entry, sign] : orbit) sum += T(vanishes ? 0 : sign) * at(entry);
+    for (const auto& [entry, sign] : orbit) at(entry) = T(sign) * sum / T(length(orbit));
   };
   average(&GramBlock::gram);
   if (first.block.bits > 0) average(&GramBlock::wide);
@@ -128,57 +144,35 @@ void average_squares(std::vector<GramBlock>& squares, std::span<const Symmetry> 
 
 }  // namespace
 
-Monomial permuted(Monomial monomial, const Permutation& permutation) {
-  for (Factor& factor : monomial) {
-    if (const auto image = permutation.find(factor.variable); image != permutation.end())
-      factor.variable = image->second;
-  }
-  std::sort(monomial.begin(), monomial.end());
-  return monomial;
+std::pair<WeightedTerm, int> image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry) {
+  const SignedCoordinate weight =
+      term.first < 0 ? SignedCoordinate{term.first} : symmetry.constraints[term.first];
+  return {{weight.coordinate, permuted(term.second, symmetry.variables)},
+          weight.sign * sign_under(term.second, symmetry.variables)};
 }
 
-Polynomial permuted(const Polynomial& p, const Permutation& permutation) {
-  Polynomial image(p.family());
-  for (const auto& [term, coefficient] : p.terms()) image.add_term(permuted(term, permutation), coefficient);
-  return image;
+bool has_signs(std::span<const Symmetry> symmetries) {
+  return std::ranges::any_of(symmetries, [](const Symmetry& symmetry) {
+    return std::ranges::any_of(symmetry.variables, [](const auto& move) { return move.second.sign < 0; });
+  });
 }
 
-WeightedTerm image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry) {
-  return {term.first < 0 ? term.first : symmetry.constraints[term.first],
-          permuted(term.second, symmetry.variables)};
-}
-
-std::vector<int> constraint_images(const std::vector<Constraint>& constraints,
-                                   const Permutation& permutation) {
-  const auto form = [](const Constraint& constraint, const Permutation& moved) {
-    std::pair<bool, std::vector<Polynomial::Terms>> key(constraint.equality, {});
-    for (const Polynomial& entry : constraint.g.entries)
-      key.second.push_back(permuted(in_family(entry, Family::chebyshev), moved).terms());
-    return key;
-  };
-  std::map<std::pair<bool, std::vector<Polynomial::Terms>>, int> places;
-  for (int k = 0; k < length(constraints); ++k) places.emplace(form(constraints[k], {}), k);
-  std::vector<int> images;
-  images.reserve(constraints.size());
-  for (const Constraint& constraint : constraints) {
-    const auto place = places.find(form(constraint, permutation));
-    images.push_back(place == places.end() ? -1 : place->second);
-  }
-  return images;
-}
-
-std::map<Monomial, int> number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries) {
-  const auto image = [](const Monomial& term, const Symmetry& symmetry) {
-    return permuted(term, symmetry.variables);
-  };
-  std::map<Monomial, int> numbers;
+Orbits number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries) {
+  Orbits orbits;
   int count = 0;
   for (const Monomial& term : terms) {
-    if (numbers.contains(term)) continue;
-    for (const Monomial& member : orbit_of(term, symmetries, image)) numbers.emplace(member, count);
-    ++count;
+    if (symmetries.empty()) {
+      orbits.places.emplace_hint(orbits.places.end(), term, count++);
+    } else if (!orbits.places.contains(term)) {
+      const std::map<WeightedTerm, int> orbit = orbit_of({Layout::kUnweighted, term}, symmetries);
+      const int place = orbit.begin()->second == 0 ? 0 : count++;
+      for (const auto& [member, sign] : orbit) {
+        orbits.places.emplace(member.second, place);
+        if (sign != 1) orbits.signs.emplace(member.second, sign);
+      }
+    }
   }
-  return numbers;
+  return orbits;
 }
 
 void keep_one_multiple_an_orbit(Layout& layout) {
@@ -187,8 +181,9 @@ void keep_one_multiple_an_orbit(Layout& layout) {
   std::erase_if(layout.multiples, [&](const Layout::Multiple& multiple) {
     const WeightedTerm term(multiple.constraint, multiple.factor.terms().begin()->first);
     if (seen.contains(term)) return true;
-    seen.merge(orbit_of(term, layout.symmetries, image_of_weighted));
-    return false;
+    const std::map<WeightedTerm, int> orbit = orbit_of(term, layout.symmetries);
+    for (const auto& image : orbit) seen.insert(image.first);
+    return orbit.at(term) == 0;
   });
 }
 
@@ -201,7 +196,7 @@ void average_over_group(Representation& representation, std::span<const Symmetry
     const Polynomial q = in_family(multiplier[0], family);
     for (const auto& [term, coefficient] : q.terms()) terms[{constraint, term}] = coefficient;
   }
-  for (const auto& [term, coefficient] : orbit_means(terms, symmetries, image_of_weighted)) {
+  for (const auto& [term, coefficient] : orbit_means(terms, symmetries)) {
     representation.multipliers.try_emplace(term.first, 1, Polynomial(family))
         .first->second[0]
         .add_term(term.second, coefficient);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "solver/poly/permutation.hpp"
 #include "solver/relax/representation.hpp"
 
 namespace lissos {
@@ -9,20 +10,21 @@ namespace lissos {
 // If a problem is invariant under a group, so is some optimal functional: the mean of any one over the group.
 // The terms in one orbit can therefore share one moment.
 
-Monomial permuted(Monomial monomial, const Permutation& permutation);
-Polynomial permuted(const Polynomial& p, const Permutation& permutation);
-
 /// A constraint, or Layout::kUnweighted, with a monomial.
 using WeightedTerm = std::pair<int, Monomial>;
-WeightedTerm image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry);
+/// The image, and its sign.
+std::pair<WeightedTerm, int> image_of_weighted(const WeightedTerm& term, const Symmetry& symmetry);
 
-/// For each constraint, the place of the one that the permutation makes of it; -1 if there is none.
-std::vector<int> constraint_images(const std::vector<Constraint>& constraints,
-                                   const Permutation& permutation);
+bool has_signs(std::span<const Symmetry> symmetries);
 
+/// As the `places` and the `signs` of a Layout.
+struct Orbits {
+  std::map<Monomial, int> places;
+  std::map<Monomial, int> signs;
+};
 /// Numbers the orbits of the terms under the group that the symmetries generate, in the order of their first
-/// terms.
-std::map<Monomial, int> number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries);
+/// terms. An orbit that holds a term's negative gets no number of its own.
+Orbits number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries);
 
 /// The multiples in one orbit say the same of such moments, so one of them is enough.
 void keep_one_multiple_an_orbit(Layout& layout);

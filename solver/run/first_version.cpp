@@ -16,7 +16,9 @@ Options resuming_options(Options options, Run& run) {
                     .conic_faces = false,
                     .blocks_on_points = false,
                     .presolve = false,
-                    .moving_frame = false};
+                    .moving_frame = false,
+                    .restrictions = false,
+                    .found_symmetry = false};
   return options;
 }
 

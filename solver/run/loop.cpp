@@ -11,12 +11,11 @@ std::string obstacle_to(const History& history, const std::function<void()>& wor
   work();
   return "";
 } catch (const Error& error) {
-  if (error.fault() != Fault::interrupted &&
-      (error.fault() != Fault::too_large || history.relaxations() == 0))
+  if (error.fault() != Fault::interrupted && (error.fault() != Fault::too_large || !history.has_results()))
     throw;
   return error.what();
 } catch (const std::bad_alloc&) {
-  if (history.relaxations() == 0) throw;
+  if (!history.has_results()) throw;
   return "memory ran out";
 }
 
@@ -38,6 +37,8 @@ const char* purpose_name(Purpose purpose) {
       return "degrees";
     case Purpose::shortcut:
       return "shortcut";
+    case Purpose::restriction:
+      return "restriction";
     case Purpose::direct:
       return "direct";
     case Purpose::frame:

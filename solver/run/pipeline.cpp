@@ -15,6 +15,7 @@
 #include "solver/run/preview.hpp"
 #include "solver/run/problem_result.hpp"
 #include "solver/run/program_result.hpp"
+#include "solver/run/sampling.hpp"
 
 namespace lissos {
 namespace {
@@ -140,6 +141,7 @@ Candidate Pipeline::attempt(const Step& step) {
       points_ ? method_of(plan.method).solve(preparation_, plan, run_) : solve_program(plan);
   try {
     if (points_) test_bound(plan, candidate);
+    if (is_restricted(step)) bound_whole_program(candidate);
     const bool is_final = candidate.finding.evidence >= Evidence::unchecked && !candidate.is_far_out;
     if (candidate.scaled && !is_final && !history_.recalled && !run_.stopping()) {
       const InPhase phase(Phase::prepare);
@@ -177,6 +179,22 @@ void Pipeline::test_program(Candidate& candidate) {
     if (error.fault() != Fault::interrupted) throw;
   }
   if (!finding.objection.empty()) run_.note(finding.objection);
+}
+
+bool Pipeline::is_restricted(const Step& step) const {
+  return step.purpose == Purpose::restriction ||
+         (is_remedy(step.purpose) && history_.series.back().is_restriction());
+}
+
+void Pipeline::bound_whole_program(const Candidate& restricted) {
+  const Statement& statement = preparation_.whole_statement();
+  if (!history_.has_objective) {
+    history_.exact = check_constant(Rational(statement.maximize ? -1 : 1) * known_part(statement.objective));
+  } else if (restricted.result.objective && restricted.finding.is_conclusive() &&
+             restricted.finding.claim == Status::optimal) {
+    const InPhase phase(Phase::points);
+    history_.exact.add(bound_at_points(statement, restricted, run_));
+  }
 }
 
 Candidate Pipeline::solve_program(const Plan& plan) {

@@ -37,6 +37,9 @@ class Pipeline {
   Candidate solve_program(const Plan& plan);
   Candidate solve_on_face(const Step& step);
   void test_program(Candidate& candidate);
+  bool is_restricted(const Step& step) const;
+  /// A restriction has no bound of its own to give.
+  void bound_whole_program(const Candidate& restricted);
   /// The test of a bound, and the way to an optimum: a search for points, and for a curve of descent.
   void find_points(const Plan& plan, const Candidate& candidate);
   void test_bound(const Plan& plan, Candidate& candidate);

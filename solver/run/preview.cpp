@@ -28,8 +28,10 @@ std::string plan_line(const Step& step, const Preparation& preparation, bool is_
   return fmt::format(
       "{}{}{}{}; predicted {:.2g} s and {:.2g} GiB\n",
       is_program ? "" : fmt::format("order {}: ", plan.degrees.order),
-      step.place.second_form ? "real squares; " : "", what,
-      step.purpose == Purpose::shortcut ? "" : fmt::format("; {} back end", method_name(plan.method)),
+      step.purpose == Purpose::restriction ? "with smaller bases: "
+      : step.place.second_form             ? "real squares; "
+                                           : "",
+      what, step.purpose == Purpose::shortcut ? "" : fmt::format("; {} back end", method_name(plan.method)),
       plan.seconds() / budget.speed(), plan.cost.bytes / kGibibyte);
 }
 

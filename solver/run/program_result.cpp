@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 #include "solver/poly/domain.hpp"
-#include "solver/run/counterexample.hpp"
 #include "solver/run/loop.hpp"
+#include "solver/run/sampling.hpp"
 
 namespace lissos {
 namespace {
@@ -62,11 +62,36 @@ void look_for_conflict(Result& result, const Statement& statement, const Series&
                         has_products ? ", and so may --products 2" : ""));
 }
 
+/// The point of a restriction, for want of a better one or because it is an answer.
+Result restricted_result(const Series& restriction, History& history, Run& run) {
+  Attempt& answer = history.series[&restriction - history.series.data()].attempts[restriction.kept];
+  Result result = std::move(answer.result);
+  result.plan = answer.plan;
+  result.facts = history.facts_from(restriction);
+  if (answer.claims_ray()) result.drop_unknowns();
+  result.ending = run.ending(history.accuracy);
+  result.ending.floor = restriction.unit();
+  result.ending.fall_short(
+      fmt::format("this is the best point with smaller bases, and the whole program {}",
+                  history.obstacle.empty() ? "was not solved" : "was not solved: " + history.obstacle));
+  return result;
+}
+
 }  // namespace
 
 Result program_result(History& history, const Statement& statement, bool has_second_form, Run& run) {
   const int sign = statement.maximize ? -1 : 1;
-  if (history.series.empty()) return {Question::optimum, sign, {}, run.ending(history.accuracy)};
+  const bool has_whole_answer = std::ranges::any_of(history.series, [](const Series& own) {
+    return !own.is_restriction() &&
+           (own.answer().finding.is_conclusive() || holds(own.answer().finding.facts.point()));
+  });
+  if (const Series* const restriction = has_whole_answer ? nullptr : history.best_restriction()) {
+    Result result = restricted_result(*restriction, history, run);
+    result.sign = sign;
+    return result;
+  }
+  if (history.series.empty() || history.series.back().is_restriction())
+    return {Question::optimum, sign, {}, run.ending(history.accuracy)};
   Series* series = &history.series.back();
   const Finding* real = nullptr;
   if (series->first().place.second_form) {

@@ -186,7 +186,9 @@ class Recheck {
       rounding += 4 * std::numeric_limits<double>::epsilon() * root * root * std::abs(g[0][0]);
       for (std::size_t i = 0; i < blocks.size(); ++i) {
         for (std::size_t j = 0; j < blocks.size(); ++j) {
-          p.size > 1 ? subtract(i, j, g[0][0] * blocks[i][j]) : subtract(0, 0, g[i][j] * blocks[j][i]);
+          // The weight's rows run faster, and its entry (k, l) goes with the block (l, k).
+          const std::size_t inner = g.size();
+          subtract(i / inner, j / inner, g[j % inner][i % inner] * blocks[i][j]);
         }
       }
     }

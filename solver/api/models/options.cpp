@@ -146,10 +146,11 @@ const OptionEntry kOptionTable[] = {
        o.precision = Precision::wide;
        return true;
      }},
-    {"sparsity", "auto, none, correlative, term, both or mixed", "auto",
+    {"sparsity", "auto, none, lossless, correlative, term, both or mixed", "auto",
      "structure to use; auto takes what loses nothing, and the rest where it saves much",
      [](Options& o, Text v) {
-       return assign_choice(o.sparsity, v, {"auto", "none", "correlative", "term", "both", "mixed"});
+       return assign_choice(o.sparsity, v,
+                            {"auto", "none", "correlative", "term", "both", "mixed", "lossless"});
      }},
     {"term-steps", "1..100", "1", "rounds in which term sparsity widens its blocks",
      [](Options& o, Text v) { return assign_number(o.term_steps, v, 1, 100); }},

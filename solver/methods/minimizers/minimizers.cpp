@@ -6,6 +6,7 @@
 
 #include "interp/base/multi_index.hpp"
 #include "interp/base/threads.hpp"
+#include "solver/methods/minimizers/stitching.hpp"
 
 namespace lissos {
 namespace {
@@ -18,48 +19,12 @@ constexpr std::size_t kMostGuesses = 16;
 constexpr double kSearchBudget = 1e5;
 // Past this many, searches take longer than the solve, and there are fewer.
 constexpr std::size_t kManyVariables = 100;
-// The cliques' points are put together in this many ways. Points that agree with the earlier cliques to
-// within this scaled distance are equally good choices.
+// The cliques' points are put together in this many ways.
 constexpr int kStitchings = 6;
-constexpr double kStitchTie = 1e-2;
 // Scaled distances. Closer than the first, two points are one. Up to the second, they are one if no ridge
 // separates them, as happens around a flat minimum.
 constexpr double kSamePoint = 1e-6;
 constexpr double kSameBasin = 0.05;
-
-/// The points of a clique's functional if it is flat, or else some around its mean.
-std::vector<ScaledPoint> clique_points(const ChebyshevMoments& moments) {
-  Atoms atoms = extract_atoms(moments);
-  if (atoms.flat) return std::move(atoms.points);
-  const Spread spread(moments);
-  return {spread.extreme(1), spread.extreme(-1), spread.mean()};
-}
-
-/// Takes from each clique in turn the point that agrees best with those before it. `variant` decides ties.
-ScaledPoint stitched(const Functional& functional, const std::vector<std::vector<ScaledPoint>>& points,
-                     std::size_t coordinates, int variant) {
-  std::minstd_rand random(variant + 1);
-  ScaledPoint whole(coordinates, NAN);
-  for (std::size_t k = 0; k < functional.size(); ++k) {
-    const std::vector<int>& own = functional[k].coordinates;
-    std::vector<double> distances;
-    for (const ScaledPoint& point : points[k]) {
-      double& distance = distances.emplace_back();
-      for (std::size_t i = 0; i < own.size(); ++i)
-        distance = std::fmax(distance, abs(point[i] - whole[own[i]]));
-    }
-    std::vector<std::size_t> tied;
-    for (std::size_t j = 0; j < distances.size(); ++j) {
-      if (distances[j] <= std::ranges::min(distances) + kStitchTie) tied.push_back(j);
-    }
-    if (tied.empty()) continue;
-    const ScaledPoint& chosen = points[k][tied[(variant < 2 ? variant : random() / 16) % tied.size()]];
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      if (std::isnan(whole[own[i]])) whole[own[i]] = chosen[i];
-    }
-  }
-  return whole;
-}
 
 std::vector<double> radii_of(const Box& box) {
   std::vector<double> radii;
@@ -103,15 +68,8 @@ void PointSearch::from_moments(const ScaledRequirement& problem, const Functiona
   const LocalSearch search(problem.objective(), constraints_, problem.box);
   std::vector<ScaledPoint> starts;
   if (functional.size() > 1) {
-    std::vector<std::vector<ScaledPoint>> points;
-    for (const CliqueMoments& clique : functional) points.push_back(clique_points(clique.moments));
-    const int variants = problem.box.size() > kManyVariables ? 2 : kStitchings;
-    for (int variant = 0; variant < variants; ++variant) {
-      ScaledPoint start = stitched(functional, points, problem.box.size(), variant);
-      std::ranges::replace_if(
-          start, [](double t) { return std::isnan(t); }, 0.0);
-      if (std::ranges::find(starts, start) == starts.end()) starts.push_back(std::move(start));
-    }
+    starts = stitched_points(functional, problem.box.size(),
+                             problem.box.size() > kManyVariables ? 2 : kStitchings);
     polish(search, starts, problem.box, run);
     return;
   }

@@ -139,7 +139,7 @@ double least_iteration_flops(const ScaledProgram& program, const MomentEquations
 
 void free_the_moments(ScaledProgram& program) try {
   if (std::ranges::any_of(program.constraints, [](const ScaledSos& sos) {
-        return sos.layout.quotient || has_complex(sos.layout.parts);
+        return sos.layout.quotient || has_complex(sos.layout.parts) || !sos.layout.symmetries.empty();
       }))
     return;
   MomentEquations equations(program);
@@ -174,7 +174,7 @@ void free_the_moments(ScaledProgram& program) try {
 
 void presolve(ScaledProgram& program, const std::vector<std::vector<std::vector<Rational>>>& zeros) {
   for (ScaledSos& sos : program.constraints) {
-    if (has_complex(sos.layout.parts) || sos.layout.quotient) continue;
+    if (has_complex(sos.layout.parts) || sos.layout.quotient || !sos.layout.symmetries.empty()) continue;
     while (!sos.layout.is_reduced && drop_highest_degree(sos)) program.structure.insert("Newton polytope");
     if (has_scalar_squares(sos) && hold_to_zeros(sos, zeros[sos.owner]))
       program.structure.insert("forced zeros");

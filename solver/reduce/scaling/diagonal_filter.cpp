@@ -12,6 +12,8 @@
 namespace lissos {
 namespace {
 
+constexpr double kLargestRestrictedBasis = 300;
+
 /// The bases of one requirement's squares, and what each coefficient is made of.
 class BasisFilter {
  public:
@@ -140,10 +142,12 @@ bool learn_from_signs(std::vector<BasisFilter>& filters, KnownZeros& zeros) {
 
 }  // namespace
 
-void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements, Filter depth) {
+void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements,
+                  const Structure& structure) {
   std::vector<BasisFilter> filters;
   for (LocalRequirement& requirement : requirements) {
-    if (BasisFilter::suits(requirement)) filters.emplace_back(requirement);
+    const bool is_avoided = structure.can_lose() && requirement.size().basis > kLargestRestrictedBasis;
+    if (BasisFilter::suits(requirement) && !is_avoided) filters.emplace_back(requirement);
   }
   if (filters.empty()) return;
   KnownZeros zeros;
@@ -154,7 +158,7 @@ void filter_bases(const Statement& statement, std::vector<LocalRequirement>& req
   }
   for (bool news = true; std::exchange(news, false);) {
     for (BasisFilter& filter : filters) news |= filter.sweep(zeros);
-    if (!news && depth == Filter::signs) news = learn_from_signs(filters, zeros);
+    if (!news && structure.filter == Filter::signs) news = learn_from_signs(filters, zeros);
   }
   for (BasisFilter& filter : filters) filter.finish();
 }

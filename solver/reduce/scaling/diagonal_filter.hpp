@@ -14,6 +14,9 @@ namespace lissos {
 ///
 /// With Filter::signs, p also lacks a term if the signs that such coefficients must have leave it no other
 /// value. That is the partial facial reduction of Permenter and Parrilo, with diagonal matrices.
-void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements, Filter depth);
+///
+/// A structure that can lose is meant to avoid large bases, so those are then left as they are.
+void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements,
+                  const Structure& structure);
 
 }  // namespace lissos

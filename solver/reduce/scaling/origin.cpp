@@ -233,7 +233,8 @@ Statement shifted(const Statement& statement, const Box& origin) {
     return p.family() == Family::monomial ? monomials(p) : chebyshev(p);
   };
   Statement result{
-      statement.variables, statement.unknowns, bases(statement.objective), statement.maximize, {}};
+      statement.variables, statement.unknowns, bases(statement.objective), statement.maximize, {},
+      statement.symmetries};
   for (const Requirement& requirement : statement.requirements) {
     Requirement& own = result.requirements.emplace_back(Requirement{
         requirement.relation,

@@ -5,13 +5,14 @@
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/scaling/diagonal_filter.hpp"
 #include "solver/reduce/scaling/origin.hpp"
+#include "solver/reduce/scaling/polytope.hpp"
 
 namespace lissos {
 
 PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan)
     : requirements(local_requirements(statement, plan.degrees, plan.coordinates.real)),
       stated_(statement),
-      awaited_filter_(plan.structure.filter),
+      awaited_(plan.structure),
       origin_(statement.coordinates()) {
   if (plan.coordinates.plain) return;
 
@@ -30,7 +31,7 @@ PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan)
 }
 
 PreparedProgram::PreparedProgram(const Statement& statement, const Plan& plan, const Box& box)
-    : stated_(statement), awaited_filter_(plan.structure.filter), origin_(box.size()) {
+    : stated_(statement), awaited_(plan.structure), origin_(box.size()) {
   for (std::size_t i = 0; i < box.size(); ++i) origin_[i].center = box[i].center;
   move_to_origin(plan.degrees, true);
   for (LocalRequirement& requirement : requirements)
@@ -45,8 +46,10 @@ void PreparedProgram::move_to_origin(const Degrees& degrees, bool real) {
 }
 
 void PreparedProgram::reduce_bases() {
-  if (awaited_filter_ != Filter::none)
-    filter_bases(statement(), requirements, std::exchange(awaited_filter_, Filter::none));
+  const std::optional<Structure> structure = std::exchange(awaited_, std::nullopt);
+  if (!structure) return;
+  if (structure->filter != Filter::none) filter_bases(statement(), requirements, *structure);
+  if (structure->in_polytope) std::ranges::for_each(requirements, bound_by_polytope);
 }
 
 Box PreparedProgram::stated_box(Box box, std::span<const int> coordinates) const {

@@ -28,7 +28,8 @@ class PreparedProgram {
   void move_to_origin(const Degrees& degrees, bool real);
 
   const Statement& stated_;
-  Filter awaited_filter_;
+  /// Its reductions of the bases, until they have been made.
+  std::optional<Structure> awaited_;
   Box origin_;
   std::optional<Statement> shifted_;
 };

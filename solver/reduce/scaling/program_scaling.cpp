@@ -6,6 +6,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/poly/permutation.hpp"
 #include "solver/reduce/presolve/presolve.hpp"
 #include "solver/reduce/scaling/forced_zeros.hpp"
 #include "solver/reduce/scaling/origin.hpp"
@@ -124,6 +125,7 @@ ProgramScaling::ProgramScaling(const PreparedProgram& prepared, const Coordinate
   for (const LocalRequirement& local : prepared.requirements) {
     if (!local.held.empty()) throw Error(Fault::internal, "a relaxation was asked of held products");
     Box& box = requirements.emplace_back(local).box;
+    requirements.back().symmetries = renumber(statement.symmetries, local.coordinates);
     if (!coordinates.boxes.empty()) box = coordinates.boxes[requirements.size() - 1];
   }
   const bool found = !coordinates.plain;

@@ -5,6 +5,7 @@
 
 #include "solver/poly/domain.hpp"
 
+#include "solver/reduce/scaling/polytope.hpp"
 #include "solver/reduce/scaling/unknown_bases.hpp"
 
 namespace lissos {
@@ -147,6 +148,10 @@ std::vector<LayoutSize> unreduced_sizes(const std::vector<LocalRequirement>& req
                                         const Structure& structure) {
   std::vector<LayoutSize> sizes;
   for (const LocalRequirement& r : requirements) {
+    if (const std::optional<LayoutSize> size = structure.in_polytope ? polytope_size(r) : std::nullopt) {
+      sizes.push_back(*size);
+      continue;
+    }
     const bool has_pieces = structure.cliques || structure.mixed;
     std::ranges::copy(has_pieces ? piece_sizes(r.request(r.p, r.domain), structure) : std::vector{r.size()},
                       std::back_inserter(sizes));

@@ -13,8 +13,8 @@ namespace lissos {
 
 ScaledRequirement::ScaledRequirement(const PolynomialProblem& problem, const Coordinates& chosen)
     : Frame(0, first_ranks(problem.dimension()), problem.parts(chosen.real), problem.constraints),
-      is_bound(true),
-      symmetries(problem.symmetries) {
+      symmetries(problem.symmetries),
+      is_bound(true) {
   box = chosen.boxes.empty() ? initial_box({&problem.objective}, domain, parts) : chosen.boxes[0];
   Rescaler rescale(box);
   Polynomial scaled = rescale(problem.objective);
@@ -56,9 +56,11 @@ SosRequest ScaledRequirement::request(const Plan& plan) const {
   SosRequest request = frame.request(p, scaled.constraints);
   request.oracle = plan.coordinates.oracle;
   request.family = family(plan.coordinates.family);
-  request.symmetries = symmetries;
-  // A program has been through its own filter, which knows its identities too.
-  request.filtered = !is_bound || is_proven(box);
+  request.symmetries =
+      plan.structure.symmetries.contains(index) ? plan.structure.symmetries.at(index) : symmetries;
+  // A program has been through its own filter, which knows its identities too, unless it is large.
+  request.filtered = is_proven(box) || !(is_bound || (plan.structure.cliques && bases.empty()));
+  request.in_polytope = in_polytope;
   if (frame.multiplier == 0) return request;
   Polynomial weight(Rational(1)), base = weight;
   for (int i = 0; i < length(parts); ++i) base.add_term({{i, 2}}, 1);

@@ -17,12 +17,12 @@ struct ScaledRequirement : Frame {
   Divisor divisor;
   /// The frame's domain in the same coordinates.
   ScaledConstraints weights;
+  /// Of the whole statement. The requirement or its box may lack them.
+  std::vector<Permutation> symmetries;
 
   /// The rest is of a bound.
   bool is_bound = false;
   Rational offset = 0;
-  /// Of the problem; a box may lack them.
-  std::vector<Permutation> symmetries;
 
   const Polynomial& objective() const;
   const Rational& size() const { return divisor.size; }

@@ -257,9 +257,14 @@ void BlockReducer::drop_idle_multiples() {
   }
 }
 
-void BlockReducer::cover_terms() {
+MonomialSet BlockReducer::terms() const {
   MonomialSet made = target_;
   for (const View& view : views_) made.merge(made_terms(view));
+  return made;
+}
+
+void BlockReducer::cover_terms() {
+  const MonomialSet made = terms();
   const std::set<Monomial> all(made.begin(), made.end());
   for (View& view : views_) {
     Layout& layout = view.sos.layout;

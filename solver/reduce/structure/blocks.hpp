@@ -26,6 +26,8 @@ class BlockReducer {
   void split_by_terms(int steps, TermExtension extension);
   /// Adds unweighted squares of two monomials, until such squares can make every term.
   void cover_terms();
+  /// The terms of p, and those that the squares and the multiples can make.
+  MonomialSet terms() const;
   /// Lists the terms of each piece that was changed, and returns those of all pieces.
   MonomialSet finish();
 

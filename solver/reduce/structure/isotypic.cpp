@@ -30,9 +30,17 @@ constexpr double kLeastLink = 1e-5;
 // An orbit of this size takes a few seconds to decompose. A square with a larger one stays whole.
 constexpr Index kLargestOrbit = 2500;
 
-/// The image of each index.
+/// The image of each index, or its complement ~i where the sign changes.
 using Images = std::vector<int>;
 using Blocks = std::vector<GramSplit::Block>;
+
+int index_of(int image) { return image < 0 ? ~image : image; }
+
+/// First the inner images, and then the outer ones.
+Images composition(const Images& outer, Images inner) {
+  for (int& image : inner) image = image < 0 ? ~outer[~image] : outer[image];
+  return inner;
+}
 
 /// Block-diagonalizes the matrices that commute with a group of permutations.
 class Decomposition {
@@ -42,12 +50,12 @@ class Decomposition {
     Images element = first_ranks(size);
     for (int k = 0; k < kRandomElements && !generators.empty(); ++k) {
       for (auto letters = kWordLength + random_() % 2; letters > 0; --letters)
-        element = picked(generators[random_() % generators.size()], element);
+        element = composition(generators[random_() % generators.size()], element);
       elements.push_back(element);
     }
     Graph graph(size);
     for (const Images& generator : generators) {
-      for (int i = 0; i < size; ++i) add_clique(graph, {i, generator[i]});
+      for (int i = 0; i < size; ++i) add_clique(graph, {i, index_of(generator[i])});
     }
     const std::vector<double> first = random_weights(elements.size()),
                               second = random_weights(elements.size());
@@ -109,8 +117,11 @@ class Decomposition {
                                     const std::vector<int>& rows) {
     Matrix<double> sum = Matrix<double>::Zero(length(rows), length(rows));
     for (std::size_t k = 0; k < elements.size(); ++k) {
-      for (Index j = 0; j < length(rows); ++j)
-        sum(std::ranges::lower_bound(rows, elements[k][rows[j]]) - rows.begin(), j) += weights[k];
+      for (Index j = 0; j < length(rows); ++j) {
+        const int image = elements[k][rows[j]];
+        sum(std::ranges::lower_bound(rows, index_of(image)) - rows.begin(), j) +=
+            image < 0 ? -weights[k] : weights[k];
+      }
     }
     return sum;
   }
@@ -171,8 +182,9 @@ class SquareAction {
         if (is_new) open.push_back(image);
         if (known->second == rows || generators.size() == kMostGenerators) continue;
         Images back(rows.size());
-        for (int row = 0; row < length(rows); ++row) back[known->second[row]] = row;
-        generators.insert(picked(back, rows));
+        for (int row = 0; row < length(rows); ++row)
+          back[index_of(known->second[row])] = known->second[row] < 0 ? ~row : row;
+        generators.insert(composition(back, rows));
       }
     }
     return {generators.begin(), generators.end()};
@@ -182,9 +194,13 @@ class SquareAction {
   std::pair<int, Images> moved(int s, Images rows, const Symmetry& symmetry) const {
     const Layout::Square& square = layout_.squares[s];
     int image = s;
-    for (int& row : rows)
-      std::tie(image, row) =
-          places_.at(image_of_weighted({square.constraint, members_[square.basis[row]]}, symmetry));
+    for (int& row : rows) {
+      const auto [term, sign] =
+          image_of_weighted({square.constraint, members_[square.basis[index_of(row)]]}, symmetry);
+      const bool is_negated = (row < 0) != (sign < 0);
+      std::tie(image, row) = places_.at(term);
+      if (is_negated) row = ~row;
+    }
     return {image, std::move(rows)};
   }
 
@@ -232,7 +248,7 @@ bool drop_ideal(Blocks& blocks, const std::vector<Monomial>& basis, int size,
 
 }  // namespace
 
-void split_by_permutations(ScaledSos& sos) {
+void split_by_permutations(ScaledSos& sos, bool may_round) {
   Layout& layout = sos.layout;
   std::erase_if(layout.squares, [](const Layout::Square& square) { return square.basis.empty(); });
   const SquareAction action(layout);
@@ -247,10 +263,12 @@ void split_by_permutations(ScaledSos& sos) {
     std::vector<Images> generators = action.stabilizer(s, reached);
     // The permutations leave the rows of a matrix weight in their places.
     for (Images& generator : generators) {
-      for (int row = count; row < size * count; ++row) generator.push_back(generator[row - count] + count);
+      for (int row = count; row < size * count; ++row)
+        generator.push_back(generator[row - count] + (generator[row - count] < 0 ? -count : count));
     }
     Blocks blocks;
-    if (!generators.empty() && !square.split) blocks = Decomposition(size * count, generators).blocks();
+    if (may_round && !generators.empty() && !square.split)
+      blocks = Decomposition(size * count, generators).blocks();
     const bool is_decomposed = !blocks.empty();
     if (!is_decomposed)
       blocks =
@@ -262,6 +280,15 @@ void split_by_permutations(ScaledSos& sos) {
     }
     const bool dropped = drop_ideal(blocks, picked(members, square.basis), size, ideal->second);
     if (blocks.empty()) continue;
+    if (dropped && !is_decomposed && !square.split && size == 1) {
+      // The block is then a part of the basis itself.
+      std::vector<int> rows;
+      for (const GramSplit::Column& column : blocks[0]) rows.push_back(column[0].first);
+      kept.push_back({square.constraint, square.degree, picked(square.basis, rows)});
+      continue;
+    }
+    // Entries of M that differ in their sign are not merged.
+    std::erase_if(generators, [](const Images& generator) { return std::ranges::min(generator) < 0; });
     if (is_decomposed || dropped)
       square.split = std::make_shared<const GramSplit>(size * count, std::move(blocks), generators);
     kept.push_back(std::move(square));

@@ -14,6 +14,7 @@ namespace lissos {
 /// of Murota, Kanno, Kojima and Kojima, and needs neither the group's elements nor its characters.
 ///
 /// The eigenvectors are rounded. Any vectors give a valid bound, and it loses only the square of their error.
-void split_by_permutations(ScaledSos& sos);
+/// Without `may_round`, the square that is kept stays whole.
+void split_by_permutations(ScaledSos& sos, bool may_round);
 
 }  // namespace lissos

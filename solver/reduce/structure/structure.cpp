@@ -52,7 +52,7 @@ void shrink_to_quotient(LayoutSize& size, const Quotient& quotient, int degree) 
 class CliqueCover {
  public:
   CliqueCover(const SosRequest& request, bool split) : containing_(request.parts.size()) {
-    if (split && !has_complex(request.parts) && request.bases.empty()) {
+    if (split && !has_complex(request.parts)) {
       Graph graph(request.parts.size());
       std::set<std::vector<int>> groups;
       for (int c = 0; c < length(request.domain) - request.derived; ++c)
@@ -101,9 +101,26 @@ class CliqueCover {
   std::vector<std::vector<int>> containing_;
 };
 
+/// Drops the multiples with a term that neither p nor a square has.
+void keep_reached_multiples(ScaledSos& piece) {
+  std::vector<Layout::Multiple> all = std::exchange(piece.layout.multiples, {});
+  if (all.empty()) return;
+  const MonomialSet reached = BlockReducer({&piece, 1}).terms();
+  std::erase_if(all, [&](const Layout::Multiple& multiple) {
+    return !std::ranges::all_of(multiple.product.terms(),
+                                [&](const auto& term) { return reached.contains(term.first); });
+  });
+  piece.layout.multiples = std::move(all);
+}
+
 std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover, Family family,
                                    const LayoutChoice& choice, const std::vector<Group>& groups = {}) {
   const bool hermitian = has_complex(request.parts);
+  const bool has_two_matrices = has_matrix_on_matrices(request.p.size, request.domain);
+  if (hermitian && has_two_matrices)
+    throw Error(
+        Fault::argument,
+        "a matrix constraint on a domain with matrices takes no Hermitian squares; use --complex real");
   const auto convert = [&](Polynomial p) {
     return hermitian ? std::move(p) : in_family(std::move(p), family);
   };
@@ -147,17 +164,21 @@ std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover,
     // Coupled pieces end more accurately in coefficients, and small ones gain nothing from points.
     const bool small_piece = pieces.size() > 1 && request.oracle == OracleKind::automatic &&
                              count_hermitian_terms(layout.parts, layout.order) <= kFewMoments;
-    piece.oracle = family == Family::monomial || small_piece || layout.is_reduced
+    piece.oracle = family == Family::monomial || small_piece || has_two_matrices || layout.is_reduced
                        ? OracleKind::coefficient
                        : resolve_oracle(request.oracle, layout_size(piece.domain, layout.parts, layout.order,
                                                                     p.size, p.hermitian));
     if (request.bases.empty()) continue;
+    const std::vector<Monomial> members = holomorphic_basis(layout.parts, layout.order);
     for (Layout::Square& square : layout.squares) {
-      square.basis = request.bases[square.constraint + 1];
+      const std::vector<int>& kept =
+          request.bases[square.constraint < 0 ? 0 : piece.domain_places[square.constraint] + 1];
       std::erase_if(square.basis, [&](int rank) {
-        return rank >= count_multi_indices(length(layout.parts), square.degree);
+        const Monomial member = embedded(members[rank], piece.coordinates);
+        return !std::ranges::binary_search(kept, graded_rank(member, static_cast<int>(request.parts.size())));
       });
     }
+    if (request.in_polytope) keep_reached_multiples(piece);
     layout.is_reduced = true;
     layout.has_all_moments = false;
   }
@@ -181,14 +202,31 @@ void couple(std::vector<ScaledSos>& pieces, const CliqueCover& cover, const Mono
   }
 }
 
+/// Whether the symmetry takes each of the request's reduced bases to that of its weight's image.
+bool keeps_bases(const SosRequest& request, const Symmetry& symmetry) {
+  if (request.bases.empty()) return true;
+  const std::vector<Monomial> members = holomorphic_basis(request.parts, request.order);
+  for (int weight = Layout::kUnweighted; weight < length(request.bases) - 1; ++weight) {
+    for (const int rank : request.bases[weight + 1]) {
+      const auto [image, member] = image_of_weighted({weight, members[rank]}, symmetry).first;
+      if (!std::ranges::binary_search(request.bases[image + 1],
+                                      graded_rank(member, static_cast<int>(request.parts.size()))))
+        return false;
+    }
+  }
+  return true;
+}
+
 std::vector<Symmetry> symmetries_of(const SosRequest& request) {
   std::vector<Symmetry> found;
   for (const Permutation& permutation : request.symmetries) {
     Symmetry symmetry{permutation, constraint_images(request.domain, permutation)};
-    if (std::ranges::count(symmetry.constraints, -1) == 0 &&
-        std::ranges::all_of(request.p.entries[0], [&](const auto& part) {
-          return permuted(part.second, permutation) == part.second;
-        }))
+    if (request.p.size == 1 &&
+        std::ranges::count(symmetry.constraints, -1, &SignedCoordinate::coordinate) == 0 &&
+        std::ranges::all_of(
+            request.p.entries[0],
+            [&](const auto& part) { return permuted(part.second, permutation) == part.second; }) &&
+        keeps_bases(request, symmetry))
       found.push_back(std::move(symmetry));
   }
   return found;
@@ -263,7 +301,7 @@ MonomialSet split_bases(std::vector<ScaledSos>& pieces, const Structure& structu
       reducer.cover_terms();
     program.structure.insert("term sparsity");
   }
-  if (by_permutations) split_by_permutations(pieces[0]);
+  if (by_permutations) split_by_permutations(pieces[0], structure.rounded_splits);
   for (ScaledSos& piece : pieces) {
     if (!piece.layout.cliques.empty()) drop_contained_squares(piece.layout);
     if (may_split && (piece.layout.odd_degree || piece.layout.quotient))
@@ -283,7 +321,9 @@ void number_moments(ScaledSos& piece) {
         layout.support.insert(term.first);
     }
   }
-  layout.places = number_orbits(layout.support, layout.symmetries);
+  Orbits orbits = number_orbits(layout.support, layout.symmetries);
+  layout.places = std::move(orbits.places);
+  layout.signs = std::move(orbits.signs);
 }
 
 }  // namespace
@@ -335,9 +375,9 @@ void add_request(ScaledProgram& program, SosRequest request, const Structure& st
                           request.odd_degree || mixed);
   std::vector<Symmetry> symmetries;
   if (reducible && structure.lossless && cover.cliques.size() == 1 && !mixed && structure.term_steps == 0 &&
-      !structure.for_proof)
+      !structure.for_proof && !request.in_polytope)
     symmetries = symmetries_of(request);
-  const bool by_permutations = !symmetries.empty() && structure.rounded_splits;
+  const bool by_permutations = !symmetries.empty();
   LayoutChoice choice{request.odd_degree && reducible && !mixed, structure.for_proof || by_permutations};
   if (choice.odd_degree) used.insert(fmt::format("moments to degree {}", 2 * request.order - 1));
   if (request.has_products) used.insert("products of constraints");
@@ -346,7 +386,8 @@ void add_request(ScaledProgram& program, SosRequest request, const Structure& st
 
   std::vector<ScaledSos> pieces;
   if (reducible && structure.lossless && !mixed) pieces = filtered_pieces(request, cover, choice);
-  if (!pieces.empty() || !request.bases.empty()) used.insert("Newton polytope");
+  if (!pieces.empty() || !request.bases.empty())
+    used.insert(request.in_polytope ? "degrees by variable" : "Newton polytope");
   if (pieces.empty()) {
     if (reducible) choice.quotient = quotient_for(request, structure);
     if (choice.quotient) used.insert("substituted equalities");

@@ -24,6 +24,8 @@ struct SosRequest {
   /// This many constraints at the domain's end follow from the others. They join no variables into cliques.
   int derived = 0;
   bool has_products = false;
+  /// For the report: see Frame.
+  bool in_polytope = false;
 };
 
 /// The groups of variables that the constraint has with mixed degrees.

@@ -32,6 +32,8 @@ std::string Plan::text() const {
   add(!coordinates.boxes.empty(), "fitted boxes");
   add(structure.cliques, "cliques");
   add(structure.term_steps > 0, structure.extension == TermExtension::block ? "blocks" : "chordal blocks");
+  add(structure.in_polytope, "bases in the polytope");
+  add(!structure.symmetries.empty(), "symmetry");
   add(structure.mixed, fmt::format("{} raised groups", structure.raised.size()));
   add(on_face, "on a face");
   return text;

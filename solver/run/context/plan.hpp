@@ -6,6 +6,7 @@
 
 #include "solver/ipm/embedding.hpp"
 #include "solver/poly/box.hpp"
+#include "solver/poly/problem.hpp"
 #include "solver/run/context/cost.hpp"
 
 /// A plan says all that one attempt does. The driver makes plans from the options, and no code below it sees
@@ -87,6 +88,8 @@ struct Structure {
   int term_steps = 0;
   TermExtension extension = TermExtension::block;
   Filter filter = Filter::none;
+  /// Whether an SOS program's certificates keep to the degrees that their data have in each variable.
+  bool in_polytope = false;
   /// Whether bases that a symmetry has split stay on points, where that is faster.
   bool blocks_on_points = false;
   /// Whether an SOS program's relaxation goes through presolve.
@@ -101,10 +104,12 @@ struct Structure {
   /// Whether a Gram matrix may be split in a basis of its own: in an exact one, and also in a rounded one.
   bool exact_splits = false;
   bool rounded_splits = false;
+  /// Signed permutations that were found, in scaled coordinates, by the places of their requirements.
+  std::map<std::size_t, std::vector<Permutation>> symmetries{};
   /// Whether simple equalities reduce the moments themselves, which takes monomials.
   bool in_quotient = false;
 
-  bool can_lose() const { return cliques || mixed || term_steps > 0; }
+  bool can_lose() const { return cliques || mixed || term_steps > 0 || in_polytope; }
 };
 
 /// See solver/methods/method.hpp.
@@ -151,7 +156,8 @@ struct Plan {
   bool insists = false;
   /// For dd and sdd.
   int basis_changes = 0;
-  /// For the low-rank methods: the predicted seconds after which they give up.
+  /// For the low-rank methods, the predicted seconds after which they give up. For a restriction, the most
+  /// that a remedy may take.
   double allowed_seconds = 0;
   /// An iterate of an earlier attempt in the same coordinates, to go on from.
   std::shared_ptr<const Point<double>> start;

@@ -181,6 +181,21 @@ Cost frame_cost(const ScaledProgram& program) {
   return cost;
 }
 
+double most_moments(const Statement& statement, int order) {
+  double moments = 0;
+  for (const Requirement& requirement : statement.requirements) {
+    if (!requirement.held.empty()) return HUGE_VAL;
+    int degree = requirement.domain.empty() ? 0 : 2 * order;
+    for (const Affine& entry : requirement.p.entries) {
+      for (const auto& part : entry) degree = std::max(degree, part.second.degree());
+    }
+    if (requirement.relation != Relation::zero)
+      moments +=
+          length(requirement.p.entries) * count_multi_indices(statement.coordinates(), degree + degree % 2);
+  }
+  return moments;
+}
+
 Cost unreduced_cost(const std::vector<LocalRequirement>& requirements, double unknowns, const Plan& plan) {
   return relaxation_cost(unreduced_sizes(requirements, plan.structure), unknowns, plan.coordinates.oracle,
                          plan.scalar.bytes());

@@ -59,4 +59,7 @@ double search_step_seconds(const std::vector<LocalRequirement>& requirements);
 /// The memory that any of them takes for one constraint.
 double low_rank_bytes(const LayoutSize& size);
 
+/// A cheap bound on the moments of all constraints of an SOS program, at this least order.
+double most_moments(const Statement& statement, int order);
+
 }  // namespace lissos

@@ -9,6 +9,14 @@ namespace lissos {
 inline constexpr double kBudgetsForFirstBound = 20;
 /// A relaxation that takes fewer seconds is solved as it is, with no cheaper one before it.
 inline constexpr double kNoticedSeconds = 1;
+/// Symmetry is looked for in a relaxation of this many seconds, and used if it leaves at most that share of
+/// them.
+inline constexpr double kSecondsWorthSymmetry = 0.3;
+inline constexpr double kSymmetryShare = 0.6;
+/// Term sparsity can lose much more than cliques do, so it waits for a longer time to save.
+inline constexpr double kLongSeconds = 10;
+/// A reduction that can lose is tried first if it is this many times cheaper.
+inline constexpr double kGreatSaving = 10;
 
 /// What one call may still spend. All of it is predicted work, in the seconds of Cost, so a busy machine
 /// gives the same answer as an idle one.

@@ -57,9 +57,42 @@ bool takes_place_of(const Attempt& remedy, const Attempt& kept, const History& h
 
 }  // namespace
 
+double Series::unit() const {
+  double widest = answer().finding.unit;
+  for (const Attempt& attempt : attempts) {
+    if (answer().finding.may_be_zero && attempt.finding.may_be_zero)
+      widest = std::max(widest, attempt.finding.unit);
+  }
+  return widest;
+}
+
+Facts History::facts_from(const Series& restriction) const {
+  return restriction.answer().finding.facts.through(Fidelity::inner).add(exact);
+}
+
+bool History::is_settled_by(const Series& restriction) const {
+  const Facts facts = facts_from(restriction);
+  return facts.unboundedness() == Support::verified ||
+         (facts.point().support == Support::verified && facts.bound().support == Support::verified &&
+          facts.meet(accuracy.accepted_error(), restriction.unit()));
+}
+
+const Series* History::best_restriction() const {
+  const Series* best = nullptr;
+  const auto point = [](const Series& own) { return own.answer().finding.facts.point(); };
+  for (const Series& own : series) {
+    if (!own.is_restriction()) continue;
+    if (is_settled_by(own)) return &own;
+    if (holds(point(own)) && !own.answer().claims_ray() &&
+        (best == nullptr || point(own).value < point(*best).value))
+      best = &own;
+  }
+  return best;
+}
+
 void History::add(Attempt attempt) {
   if (!is_remedy(attempt.purpose)) {
-    if (attempt.purpose != Purpose::shortcut) obstacle = attempt.obstacle;
+    if (attempt.purpose < Purpose::shortcut) obstacle = attempt.obstacle;
     series.emplace_back().attempts.push_back(std::move(attempt));
     return;
   }

@@ -5,16 +5,17 @@
 
 namespace lissos {
 
-/// Why an attempt is made. The first three begin a series, and the others are remedies within one.
+/// Why an attempt is made. The first four begin a series, and the others are remedies within one.
 enum class Purpose {
-  relaxation,  ///< the next of the planner's relaxations
-  degrees,     ///< one with higher degrees where the last one's point missed most
-  shortcut,    ///< a low-rank method that may save a relaxation
-  direct,      ///< a factorization, after conjugate gradients
-  frame,       ///< coordinates that move with the iterate
-  refit,       ///< coordinates that fit the solution
-  face,        ///< the least face that holds the feasible set
-  precision,   ///< more digits
+  relaxation,   ///< the next of the planner's relaxations
+  degrees,      ///< one with higher degrees where the last one's point missed most
+  shortcut,     ///< a low-rank method that may save a relaxation
+  restriction,  ///< an SOS program with smaller bases, which may save the whole one
+  direct,       ///< a factorization, after conjugate gradients
+  frame,        ///< coordinates that move with the iterate
+  refit,        ///< coordinates that fit the solution
+  face,         ///< the least face that holds the feasible set
+  precision,    ///< more digits
 };
 
 inline bool is_remedy(Purpose purpose) { return purpose >= Purpose::direct; }
@@ -65,7 +66,11 @@ struct Series {
 
   const Attempt& first() const { return attempts[0]; }
   const Attempt& answer() const { return attempts[kept]; }
-  bool is_relaxation() const { return first().purpose != Purpose::shortcut; }
+  bool is_relaxation() const { return first().purpose < Purpose::shortcut; }
+  bool is_restriction() const { return first().purpose == Purpose::restriction; }
+  /// The size that its objective's error is relative to. More digits narrow that for an objective that cannot
+  /// be told from 0, but were not asked for.
+  double unit() const;
 };
 
 /// All that has happened in the solve of one statement. With the budget, it decides what comes next.
@@ -81,6 +86,14 @@ struct History {
   bool is_settled_by(const Finding& finding) const {
     return finding.is_conclusive() && finding.claim == (has_objective ? Status::unbounded : Status::optimal);
   }
+  /// What a restriction and the `exact` facts say of the whole program.
+  Facts facts_from(const Series& restriction) const;
+  /// Whether those are an answer.
+  bool is_settled_by(const Series& restriction) const;
+  /// The restriction with the best point; null if none has one.
+  const Series* best_restriction() const;
+  /// Whether there is something to return, should a further attempt not fit.
+  bool has_results() const { return relaxations() > 0 || best_restriction() != nullptr; }
 
   Question question;
   const Options& options;
@@ -93,13 +106,13 @@ struct History {
   std::vector<Step> declined;
   /// What has kept a further relaxation from being planned or solved. Empty if nothing has.
   std::string obstacle;
+  /// What is known beside the attempts: from exact arithmetic, and for an SOS program from sampled points.
+  Facts exact;
 
   // Of a polynomial problem.
 
   /// Whether a box is proven to hold all feasible points, so that some relaxation has a bound.
   bool is_bounded = false;
-  /// What exact arithmetic has shown.
-  Facts exact;
   /// With the objective minimized.
   std::optional<FeasiblePoint> best_point;
 };

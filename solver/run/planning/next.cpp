@@ -11,9 +11,18 @@ namespace {
 constexpr int kMostIdleOrders = 3;
 // Before a relaxation that the budget allows, mixed degrees may take this share of its time.
 constexpr double kMixedShare = 0.25;
+// And a remedy for a rung that can lose may take this share.
+constexpr double kRemedyShare = 0.1;
 
 /// Whether the plan has all the degrees of its order.
 bool has_whole_order(const Plan& plan) { return !plan.degrees.odd && !plan.structure.mixed; }
+
+/// Whether the series is of a polynomial problem's relaxation that only saves time on the way to its order.
+bool is_lossy_rung(const Series& series, const History& history) {
+  const Plan& plan = series.first().plan;
+  return history.question == Question::bound && history.options.sparsity == Sparsity::automatic &&
+         (plan.structure.can_lose() || (plan.degrees.odd && !history.options.odd_degree));
+}
 
 /// Finds the next series.
 class Climb {
@@ -25,7 +34,9 @@ class Climb {
 
   Decision decide() && {
     if (is_settled() || !history_.obstacle.empty()) return {};
-    if (history_.series.empty()) {
+    if (std::ranges::all_of(history_.series, &Series::is_restriction)) {
+      if (std::optional<Plan> plan = planner_.restriction(history_.series.size()))
+        return {Step{*std::move(plan), Purpose::restriction, {planner_.first_order()}}};
       if (std::optional<Plan> plan = planner_.shortcut(nullptr))
         return {Step{*std::move(plan), Purpose::shortcut, {planner_.first_order()}}};
     }
@@ -40,7 +51,10 @@ class Climb {
  private:
   bool is_settled() const {
     if (known_) return known_->is_settled();
-    return !history_.series.empty() && history_.is_settled_by(history_.series.back().answer().finding);
+    if (history_.series.empty()) return false;
+    const Series& last = history_.series.back();
+    return last.is_restriction() ? history_.is_settled_by(last)
+                                 : history_.is_settled_by(last.answer().finding);
   }
 
   /// Whether some series began with such an attempt.
@@ -186,8 +200,12 @@ class Climb {
 
 Decision next(const Planner& planner, const History& history, const WorkBudget& budget) {
   if (history.recalled) return {history.series.empty() ? history.recalled : std::nullopt};
-  if (std::optional<Step> remedy = next_remedy(planner, history, budget)) return {std::move(remedy)};
-  return Climb(planner, history, budget).decide();
+  std::optional<Step> remedy = next_remedy(planner, history, budget);
+  if (remedy && !is_lossy_rung(history.series.back(), history)) return {std::move(remedy)};
+  Decision climb = Climb(planner, history, budget).decide();
+  const bool has_better_rung = remedy && climb.step && climb.step->place.order == remedy->place.order &&
+                               remedy->plan.seconds() > kRemedyShare * climb.step->plan.seconds();
+  return remedy && !has_better_rung ? Decision{std::move(remedy)} : climb;
 }
 
 }  // namespace lissos

@@ -18,7 +18,8 @@ struct Decision {
 ///     orders  x  Hermitian squares, real ones  x  the order's relaxations, those with products
 ///
 /// until the answer is settled, the budget is spent, or the bound has stopped rising. Before a long
-/// relaxation come higher degrees in a few places, and a shortcut. An SOS or a conic program has one order.
+/// relaxation come higher degrees in a few places, and a shortcut. An SOS or a conic program has one order,
+/// before which come its restrictions.
 Decision next(const Planner& planner, const History& history, const WorkBudget& budget);
 
 }  // namespace lissos

@@ -10,7 +10,7 @@ namespace lissos {
 enum class NewtonKind { automatic, direct, iterative, distributed };
 enum class StepperKind { automatic, nonsymmetric };
 enum class ComplexForm { automatic, hermitian, real };
-enum class Sparsity { automatic, none, correlative, term, both, mixed };
+enum class Sparsity { automatic, none, correlative, term, both, mixed, lossless };
 /// What a Gram matrix must be: semidefinite, diagonally dominant, or that after a scaling.
 enum class GramCone { sos, dd, sdd };
 
@@ -41,6 +41,8 @@ struct Routes {
   bool blocks_on_points = true;
   bool presolve = true;
   bool moving_frame = true;
+  bool restrictions = true;
+  bool found_symmetry = true;
 
   bool operator==(const Routes&) const = default;
 };

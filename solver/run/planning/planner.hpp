@@ -20,6 +20,9 @@ class Planner {
   /// Whether real squares can follow Hermitian ones, and whether a higher order can say more than this one.
   virtual bool has_second_form() const { return false; }
   virtual bool has_higher_orders() const { return false; }
+  /// An SOS program's plan with smaller bases that costs far less than the whole one: the cheapest for the
+  /// number 0, and then dearer ones.
+  virtual std::optional<Plan> restriction(std::size_t /*number*/) const { return std::nullopt; }
   /// A low-rank plan that costs far less than this relaxation. With null, than any that could be planned.
   virtual std::optional<Plan> shortcut(const Plan* /*relaxation*/) const { return std::nullopt; }
   /// A plan with higher degrees where the guide's point misses most, within these seconds if it can. Nothing

@@ -7,15 +7,13 @@
 #include "interp/points/lattice_search.hpp"
 #include "solver/methods/method.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/reduce/structure/automorphisms.hpp"
 #include "solver/run/costs/costs.hpp"
 
 namespace lissos {
 namespace {
 
-// A reduction that can lose is tried first if it is this many times cheaper than a relaxation that takes
-// kNoticedSeconds. If an odd degree fails, it must have added no more than a quarter to the whole order's
-// time.
-constexpr double kGreatSaving = 10;
+// If an odd degree fails, it must have added no more than a quarter to the whole order's time.
 constexpr double kOddSaving = 4;
 // A sign symmetry saves a factor of up to about 8. Behind mixed degrees, it is not looked for in a relaxation
 // that takes this many budgets.
@@ -23,8 +21,6 @@ constexpr double kHopelessBudgets = 100;
 // A climb forms products of constraints only if that takes fewer exact multiplications: a few tenths of a
 // second.
 constexpr double kMostProductWork = 1e5;
-// Term sparsity can lose much more than cliques do, so it waits for a longer time to save.
-constexpr double kLongSeconds = 10;
 // Up to this order, Hessians in coefficients take far less time than their factorizations.
 constexpr int kHighestCoupledOrder = 3;
 // Looking for smaller bases takes some hundred bytes and a microsecond for each entry of the Gram matrices.
@@ -66,7 +62,7 @@ class DegreePlanner {
     if (start && base_.degrees.order == 1) return {*start};
     has_start_ = start.has_value();
 
-    std::vector<Plan> plans = {stated_.can_lose() ? reduced(stated_) : whole(stated_)};
+    std::vector<Plan> plans = {stated_.can_lose() ? reduced(stated_) : with_found_symmetry(whole(stated_))};
     if (!may_lose) return plans;
     const auto is_long = [&](double least_seconds) {
       return plans[0].seconds() >= least_seconds || plans[0].cost.bytes > memory_;
@@ -154,7 +150,7 @@ class DegreePlanner {
       equalities = std::max(equalities, size.terms * size.multiples);
     }
     const bool is_hopeless =
-        has_start_ && problem_.symmetries.empty() &&
+        has_start_ && problem_.symmetries.empty() && structure.symmetries.empty() &&
         plan.seconds() > kHopelessBudgets * std::max(options_.budget, Options::kDefaultBudget);
     if (grams <= (required_ ? kLargestExaminedGrams : kLargestOptionalGrams) &&
         equalities <= kLargestExaminedEqualities && !is_hopeless) {
@@ -191,6 +187,18 @@ class DegreePlanner {
       direct.outline.reset();
     }
     return may_iterate && input_.prefers_iterative(monomial.cost, direct.cost) ? monomial : direct;
+  }
+
+  /// The same relaxation under the symmetries that it has, where that is cheaper.
+  Plan with_found_symmetry(Plan plain) const {
+    if (plain.seconds() < kSecondsWorthSymmetry || !stated_.lossless || !request_.symmetries.empty() ||
+        base_.insists || !options_.routes.found_symmetry)
+      return plain;
+    Structure structure = stated_;
+    if ((structure.symmetries[problem_.index] = find_symmetries(request_)).empty()) return plain;
+    Plan symmetric = reduced(structure);
+    const bool pays = symmetric.cost.flops <= kSymmetryShare * plain.cost.flops || plain.cost.bytes > memory_;
+    return symmetric.outline && pays && symmetric.cost.bytes <= memory_ ? symmetric : plain;
   }
 
   /// Without a coarse space the steps seldom reach the tolerance, so they are taken only if they are asked

@@ -15,4 +15,8 @@ double least_program_seconds(const PlanningInput& input);
 /// Whether real squares would be faster than the Hermitian ones of the stated plan, which they include.
 bool prefers_real_squares(const PlanningInput& input);
 
+/// The program with smaller bases, in each way that saves much, from the cheapest on. None unless the options
+/// leave that open.
+std::vector<Plan> plan_restrictions(const PlanningInput& input);
+
 }  // namespace lissos

@@ -53,7 +53,7 @@ class Remedies {
 
   bool has_room() const {
     // Where only first-order steps fit, no remedy does.
-    return series_.is_relaxation() && series_.attempts.back().obstacle.empty() &&
+    return series_.first().purpose != Purpose::shortcut && series_.attempts.back().obstacle.empty() &&
            last().plan.method != MethodId::splitting &&
            length(series_.attempts) < options_.attempts.value_or(std::numeric_limits<int>::max());
   }
@@ -61,6 +61,9 @@ class Remedies {
   /// A climb has other ways to go on. Past its budget, only its first relaxation is tried again, and only for
   /// want of any useful bound.
   bool is_needed() const {
+    if (series_.is_restriction())
+      return last().finding.claim != Status::infeasible && !last().is_verified() &&
+             !history_.is_settled_by(series_);
     if (history_.question != Question::bound) return true;
     const Bracket known = Bracket::so_far(history_);
     const Plan& first = series_.first().plan;
@@ -83,6 +86,8 @@ class Remedies {
     if (last().claims_ray())
       return last().is_final() || finding.error <= kConfirmedRay ? std::vector<Remedy>()
                                                                  : std::vector{frame, digits};
+    // A restriction is tried for its speed, and other boxes cost least.
+    if (series_.is_restriction()) return {refit, frame, face, digits};
     // A verified objective that cannot be told from 0 may hide a small value.
     const bool is_fine = last().plan.scalar.is_wide() || last().plan.method == MethodId::moving_frame;
     if (last().is_verified() && finding.may_be_zero && !is_fine) return {frame, digits};
@@ -128,6 +133,7 @@ class Remedies {
     if (!cost) return false;
     step.plan.cost = {cost->bytes, solves * cost->flops, solves * cost->call_flops};
     const double worth = last().is_verified() ? kSecondsForDigits : solves * kSecondsForConfirmation;
+    if (series_.is_restriction() && step.plan.seconds() > step.plan.allowed_seconds) return false;
     return budget_.affords(step.plan,
                            std::min(budget_.left_for_remedies(), only_confirms ? worth : HUGE_VAL));
   }
@@ -199,13 +205,15 @@ class Remedies {
   std::optional<Step> refit() const {
     const std::optional<Refit>& better = last().refit;
     if (!better || have_refits_failed() || prefers_long_double()) return std::nullopt;
-    if (last().finding.is_conclusive() && (!better->is_outside || last().finding.error <= kConfirmedError))
+    if (last().finding.is_conclusive() && !series_.is_restriction() &&
+        (!better->is_outside || last().finding.error <= kConfirmedError))
       return std::nullopt;
     // Long double gains little beside good coordinates, so they get double again.
     Step step =
         again(last_, Purpose::refit, last().plan.scalar.is_wide() ? last().plan.scalar : options_.scalar());
     // The first new coordinates cost no more than the solve that was asked for, and are always tried.
-    if (!is_afforded(step, 1, false) && (refits() > 0 || step.plan.scalar.is_finer_than(options_.scalar())))
+    if (!is_afforded(step, 1, false) &&
+        (refits() > 0 || series_.is_restriction() || step.plan.scalar.is_finer_than(options_.scalar())))
       return std::nullopt;
     step.plan.coordinates.boxes = better->boxes;
     step.plan.outline = better->outline;

@@ -47,7 +47,8 @@ const std::vector<Plan>& StatementPlanner::relaxations(const Place& place) const
 bool StatementPlanner::has_hermitian_squares(const Plan& plan) const {
   if (plan.coordinates.real) return false;
   if (!is_program()) return has_complex(input_.preparation.problem().parts());
-  return std::ranges::any_of(input_.preparation.program(plan).requirements, has_complex,
+  return std::ranges::any_of(input_.preparation.statement().variables, &Variable::complex) &&
+         std::ranges::any_of(input_.preparation.program(plan).requirements, has_complex,
                              &LocalRequirement::parts);
 }
 
@@ -84,6 +85,11 @@ bool StatementPlanner::allows_shortcut(const Plan* relaxation) const {
          options.oracle == OracleKind::automatic && stated.scaled_steps && stated.scalar.is_double() &&
          stated.method == MethodId::direct && stated.degrees.multiplier == 0 && !stated.degrees.odd &&
          stated.degrees.products == 1;
+}
+
+std::optional<Plan> StatementPlanner::restriction(std::size_t number) const {
+  if (!restrictions_) restrictions_ = is_program() ? plan_restrictions(input_) : std::vector<Plan>();
+  return number < restrictions_->size() ? std::optional((*restrictions_)[number]) : std::nullopt;
 }
 
 // A program's shortcut comes before its relaxation is planned, since that multiplies out its products.
@@ -125,7 +131,9 @@ std::optional<Plan> StatementPlanner::raised(const Attempt& guide, double second
 std::optional<Plan> StatementPlanner::with_factorization(const Attempt& attempt) const {
   if (is_program()) {
     // The factorization has coordinates of its own, which are better conditioned.
-    Plan plan = plan_program(with_squares(attempt.plan.coordinates.real), false);
+    Plan plan = attempt.purpose == Purpose::restriction
+                    ? Plan()
+                    : plan_program(with_squares(attempt.plan.coordinates.real), false);
     return plan.scaled ? std::optional(std::move(plan)) : std::nullopt;
   }
   Plan plan = attempt.plan;

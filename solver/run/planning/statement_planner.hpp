@@ -17,6 +17,7 @@ class StatementPlanner final : public Planner {
   int first_order() const override { return input_.stated.degrees.order; }
   bool has_second_form() const override;
   bool has_higher_orders() const override;
+  std::optional<Plan> restriction(std::size_t number) const override;
   std::optional<Plan> shortcut(const Plan* relaxation) const override;
   std::optional<Plan> raised(const Attempt& guide, double seconds) const override;
   std::optional<Plan> with_factorization(const Attempt& attempt) const override;
@@ -30,6 +31,7 @@ class StatementPlanner final : public Planner {
   PlanningInput input_;
   /// The lists of the present order and the next, by their first places.
   mutable std::list<std::pair<Place, std::vector<Plan>>> lists_;
+  mutable std::optional<std::vector<Plan>> restrictions_;
 };
 
 }  // namespace lissos

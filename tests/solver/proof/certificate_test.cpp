@@ -69,6 +69,11 @@ TEST_CASE("products, odd and mixed degrees and every reduction get certificates"
        {"minimize x^4 - x*y" + square + "y^2 <= 1", {{"sparsity", "mixed"}}},
        {"minimize x^3*y - x\nsubject to\nx + 2*y = 1\nx^2 = 1", {}},
        {"minimize x^4 - y^2\nsubject to\n[1 + x, y; y, 1 - x] >= 0\nx^2 + y^2 <= 2", {}},
+       {"unknowns c\nminimize c\nsubject to\n[c + x, 100*y; 100*y, 1e4*(c - x*y)] is sos on [1 + x, y/8; "
+        "y/8, (1 - x)/64] >= 0, x^2 + y^2 <= 2",
+        {}},
+       {"unknowns c\nsymmetry (x -y)\nminimize c\nsubject to\nc + x - y + x^4 + y^4 is sos", {}},
+       {"unknowns c\nminimize c\nsubject to\nc + x - y + x^4 + y^4 is sos", {{"sparsity", "correlative"}}},
        {"symmetry x y\nminimize x^4 + y^4 - x*y + x + y", {}},
        {"unknowns c\nminimize c\nsubject to\nc + x*y is sos on 0 <= x <= 1, 0 <= y <= 2",
         {{"products", "2"}}}}));

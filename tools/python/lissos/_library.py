@@ -38,6 +38,7 @@ PACKAGES = {
     "libgmp": "libgmp10",
     "libmpfr": "libmpfr6",
     "libnlopt": "libnlopt0",
+    "libbliss": "libbliss2",
     "libcholmod": "libcholmod3",
     "libumfpack": "libumfpack5",
 }

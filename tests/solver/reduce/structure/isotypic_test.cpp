@@ -9,7 +9,7 @@ constexpr int kPermuted = 5;
 /// A random polynomial with one coefficient for each orbit of terms.
 std::string invariant_polynomial(Random& random, int degree, const std::vector<Symmetry>& group, bool even) {
   const std::vector<Monomial> terms = graded_monomials(first_ranks(kPermuted), degree);
-  const std::map<Monomial, int> orbits = number_orbits({terms.begin(), terms.end()}, group);
+  const std::map<Monomial, int> orbits = number_orbits({terms.begin(), terms.end()}, group).places;
   const Vector<double> coefficients = random.vector(length(terms));
   return polynomial_text(kPermuted, degree, [&](const Monomial& term) {
     return even && degree_of(term) % 2 == 1 ? 0 : coefficients[orbits.at(term)];
@@ -25,8 +25,10 @@ std::string line_for_each(const std::string& line) {
 }  // namespace
 
 TEST_CASE("permutations split the Gram matrices, and leave the bound unchanged", "[structure][slow]") {
-  const Symmetry turn{{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 0}}, {}}, exchange{{{0, 1}, {1, 0}}, {}};
-  const Symmetry mirror{{{1, 4}, {4, 1}, {2, 3}, {3, 2}}, {}}, last_three{{{2, 3}, {3, 4}, {4, 2}}, {}};
+  const Symmetry turn{{{0, {1}}, {1, {2}}, {2, {3}}, {3, {4}}, {4, {0}}}, {}},
+      exchange{{{0, {1}}, {1, {0}}}, {}};
+  const Symmetry mirror{{{1, {4}}, {4, {1}}, {2, {3}}, {3, {2}}}, {}},
+      last_three{{{2, {3}}, {3, {4}}, {4, {2}}}, {}};
   // The cyclic groups have representations of complex type.
   const auto [declared, group] = GENERATE_REF(table<std::string, std::vector<Symmetry>>(
       {{"symmetry x0 x1 x2 x3 x4", {turn, exchange}},

@@ -1,0 +1,149 @@
+#include "solver/reduce/scaling/polytope.hpp"
+
+#include <algorithm>
+
+#include "interp/base/limits.hpp"
+#include "interp/base/multi_index.hpp"
+#include "solver/poly/domain.hpp"
+
+namespace lissos {
+namespace {
+
+// The members of a whole basis are listed to choose from them.
+constexpr double kLargestListedBasis = 2e5;
+// A basis that keeps more than this share saves too little.
+constexpr double kMostKeptShare = 0.6;
+
+class Polytope {
+ public:
+  explicit Polytope(const LocalRequirement& requirement) : classes_(requirement.parts.size()) {
+    std::set<Monomial> terms;
+    const auto gather = [&terms](const Polynomial& p) {
+      poll_limits();
+      for (const auto& term : p.terms()) terms.insert(term.first);
+    };
+    for (const Affine& entry : requirement.p.entries) {
+      for (const auto& part : entry) gather(part.second);
+    }
+    for (const Constraint& constraint : requirement.domain)
+      std::ranges::for_each(constraint.g.entries, gather);
+    colour(terms);
+    bounds_ = degrees({});
+    for (const Monomial& term : terms) widen(bounds_, term);
+
+    std::vector<bool> is_reached(bounds_.size());
+    for (const Constraint& constraint : requirement.domain) {
+      const std::vector<int> own = degrees_of_weight(constraint);
+      for (std::size_t k = 0; k < own.size(); ++k)
+        is_reached[k] = is_reached[k] || own[k] % 2 == 1 || (constraint.equality && own[k] > 0);
+    }
+    for (std::size_t k = 0; k < bounds_.size(); ++k) bounds_[k] += is_reached[k] ? 0 : bounds_[k] % 2;
+  }
+
+  /// The ranks of the members that a square with this weight keeps; with null, the unweighted one.
+  std::vector<int> basis(const std::vector<Monomial>& members, const Constraint* weight) const {
+    const std::vector<int> taken = weight != nullptr ? degrees_of_weight(*weight) : degrees({});
+    std::vector<int> kept;
+    for (int rank = 0; rank < length(members); ++rank) {
+      poll_limits();
+      const std::vector<int> own = degrees(members[rank]);
+      const auto fits = [&](int k) { return 2 * own[k] + taken[k] <= bounds_[k]; };
+      if (std::ranges::all_of(first_ranks(length(own)), fits)) kept.push_back(rank);
+    }
+    return kept;
+  }
+
+  int highest_power() const { return std::ranges::max(std::span(bounds_).first(classes_.size())) / 2; }
+
+ private:
+  /// Gives each variable the first class that has none of those it occurs with.
+  void colour(const std::set<Monomial>& terms) {
+    std::vector<std::set<int>> earlier(classes_.size());
+    for (const Monomial& term : terms) {
+      for (std::size_t a = 1; a < term.size(); ++a) {
+        for (std::size_t b = 0; b < a; ++b) earlier[term[a].variable].insert(term[b].variable);
+      }
+    }
+    for (std::size_t i = 0; i < classes_.size(); ++i) {
+      std::set<int> taken;
+      for (const int other : earlier[i]) taken.insert(classes_[other]);
+      while (taken.contains(classes_[i])) ++classes_[i];
+      count_ = std::max(count_, classes_[i] + 1);
+    }
+  }
+
+  /// In each variable, then in each class, and then in all.
+  std::vector<int> degrees(const Monomial& term) const {
+    std::vector<int> all(classes_.size() + count_ + 1);
+    for (const auto [i, k] : term) {
+      all[i] = k;
+      all[classes_.size() + classes_[i]] += k;
+      all.back() += k;
+    }
+    return all;
+  }
+
+  void widen(std::vector<int>& highest, const Monomial& term) const {
+    std::ranges::transform(highest, degrees(term), highest.begin(),
+                           [](int a, int b) { return std::max(a, b); });
+  }
+
+  std::vector<int> degrees_of_weight(const Constraint& weight) const {
+    std::vector<int> highest = degrees({});
+    for (const Polynomial& entry : weight.g.entries) {
+      for (const auto& term : entry.terms()) widen(highest, term.first);
+    }
+    return highest;
+  }
+
+  std::vector<int> classes_;
+  int count_ = 0;
+  std::vector<int> bounds_;
+};
+
+/// As in Frame. Empty if the polytope does not serve.
+std::vector<std::vector<int>> polytope_bases(const LocalRequirement& requirement) {
+  const double whole = requirement.size().basis;
+  if (requirement.parts.size() < 2 || has_complex(requirement.parts) || whole > kLargestListedBasis)
+    return {};
+  const Polytope polytope(requirement);
+  // Reduced bases are of monomials.
+  if (polytope.highest_power() > kHighestMonomialOrder) return {};
+  const std::vector<Monomial> members =
+      graded_monomials(first_ranks(length(requirement.parts)), requirement.order);
+  std::vector<std::vector<int>> bases = {polytope.basis(members, nullptr)};
+  if (length(bases[0]) > kMostKeptShare * whole) return {};
+  for (const Constraint& constraint : requirement.domain)
+    bases.push_back(polytope.basis(members, &constraint));
+  return bases;
+}
+
+}  // namespace
+
+std::optional<LayoutSize> polytope_size(const LocalRequirement& requirement) {
+  const std::vector<std::vector<int>> bases = polytope_bases(requirement);
+  if (bases.empty()) return std::nullopt;
+  LayoutSize size = requirement.size();
+  size.basis = length(bases[0]);
+  size.terms = std::min(size.terms, size.basis * size.basis);
+  size.gram_entries = size.cubed_sides = 0;
+  for (std::size_t k = 0; k < bases.size(); ++k) {
+    const double side =
+        1.0 * requirement.p.size * (k > 0 ? requirement.domain[k - 1].g.size : 1) * length(bases[k]);
+    size.gram_entries += side * side;
+    size.cubed_sides += side * side * side;
+  }
+  return size;
+}
+
+void bound_by_polytope(LocalRequirement& requirement) {
+  std::vector<std::vector<int>> bases = polytope_bases(requirement);
+  if (bases.empty()) return;
+  for (std::size_t k = 0; k < requirement.bases.size(); ++k)
+    std::erase_if(bases[k],
+                  [&](int rank) { return !std::ranges::binary_search(requirement.bases[k], rank); });
+  requirement.bases = std::move(bases);
+  requirement.in_polytope = true;
+}
+
+}  // namespace lissos

@@ -16,7 +16,8 @@ constexpr double kMostKeptShare = 0.6;
 
 class Polytope {
  public:
-  explicit Polytope(const LocalRequirement& requirement) : classes_(requirement.parts.size()) {
+  explicit Polytope(const LocalRequirement& requirement)
+      : domain_(requirement.domain), classes_(requirement.parts.size()) {
     std::set<Monomial> terms;
     const auto gather = [&terms](const Polynomial& p) {
       poll_limits();
@@ -31,8 +32,16 @@ class Polytope {
     bounds_ = degrees({});
     for (const Monomial& term : terms) widen(bounds_, term);
 
+    // The product of a variable's two bounds reaches no odd degree, but each of them does.
+    std::vector<Constraint> odd_bounds = requirement.bounds;
+    std::erase_if(odd_bounds,
+                  [this](const Constraint& bound) { return bounds_[variables_of(bound)[0]] % 2 == 0; });
+    if (requirement.derived.weights.empty())
+      derived_ = {domain_, odd_bounds, requirement.parts, 1, 2 * requirement.order - 1};
+    std::ranges::copy(derived_.weights, std::back_inserter(domain_));
+
     std::vector<bool> is_reached(bounds_.size());
-    for (const Constraint& constraint : requirement.domain) {
+    for (const Constraint& constraint : domain_) {
       const std::vector<int> own = degrees_of_weight(constraint);
       for (std::size_t k = 0; k < own.size(); ++k)
         is_reached[k] = is_reached[k] || own[k] % 2 == 1 || (constraint.equality && own[k] > 0);
@@ -53,6 +62,17 @@ class Polytope {
     return kept;
   }
 
+  /// The domain with the further weights that it derives, and those.
+  const std::vector<Constraint>& domain() const { return domain_; }
+  const DerivedWeights& derived() const { return derived_; }
+  /// Whether this weight is the product of two of those, whose squares can make all that its own can.
+  bool is_replaced(const Constraint& weight) const {
+    const auto is_factor = [&](const Constraint& bound) {
+      return variables_of(bound) == variables_of(weight);
+    };
+    return total_degree(weight.g) == 2 && weight.g.size == 1 && !weight.equality &&
+           std::ranges::count_if(derived_.weights, is_factor) == 2;
+  }
   int highest_power() const { return std::ranges::max(std::span(bounds_).first(classes_.size())) / 2; }
 
  private:
@@ -96,40 +116,49 @@ class Polytope {
     return highest;
   }
 
+  std::vector<Constraint> domain_;
+  DerivedWeights derived_;
   std::vector<int> classes_;
   int count_ = 0;
   std::vector<int> bounds_;
 };
 
-/// As in Frame. Empty if the polytope does not serve.
-std::vector<std::vector<int>> polytope_bases(const LocalRequirement& requirement) {
+/// The requirement's frame with such bases. Nothing if the polytope does not serve.
+std::optional<Frame> bounded_frame(const LocalRequirement& requirement) {
   const double whole = requirement.size().basis;
   if (requirement.parts.size() < 2 || has_complex(requirement.parts) || whole > kLargestListedBasis)
-    return {};
+    return std::nullopt;
   const Polytope polytope(requirement);
   // Reduced bases are of monomials.
-  if (polytope.highest_power() > kHighestMonomialOrder) return {};
+  if (polytope.highest_power() > kHighestMonomialOrder) return std::nullopt;
   const std::vector<Monomial> members =
       graded_monomials(first_ranks(length(requirement.parts)), requirement.order);
-  std::vector<std::vector<int>> bases = {polytope.basis(members, nullptr)};
-  if (length(bases[0]) > kMostKeptShare * whole) return {};
-  for (const Constraint& constraint : requirement.domain)
-    bases.push_back(polytope.basis(members, &constraint));
-  return bases;
+  Frame frame = requirement;
+  frame.bases = {polytope.basis(members, nullptr)};
+  if (length(frame.bases[0]) > kMostKeptShare * whole) return std::nullopt;
+  for (const Constraint& weight : frame.domain = polytope.domain())
+    frame.bases.push_back(polytope.is_replaced(weight) ? std::vector<int>()
+                                                       : polytope.basis(members, &weight));
+  for (std::size_t k = 0; k < requirement.bases.size(); ++k)
+    std::erase_if(frame.bases[k],
+                  [&](int rank) { return !std::ranges::binary_search(requirement.bases[k], rank); });
+  if (frame.derived.weights.empty()) frame.derived = polytope.derived();
+  frame.in_polytope = true;
+  return frame;
 }
 
 }  // namespace
 
 std::optional<LayoutSize> polytope_size(const LocalRequirement& requirement) {
-  const std::vector<std::vector<int>> bases = polytope_bases(requirement);
-  if (bases.empty()) return std::nullopt;
+  const std::optional<Frame> frame = bounded_frame(requirement);
+  if (!frame) return std::nullopt;
   LayoutSize size = requirement.size();
-  size.basis = length(bases[0]);
+  size.basis = length(frame->bases[0]);
   size.terms = std::min(size.terms, size.basis * size.basis);
   size.gram_entries = size.cubed_sides = 0;
-  for (std::size_t k = 0; k < bases.size(); ++k) {
+  for (std::size_t k = 0; k < frame->bases.size(); ++k) {
     const double side =
-        1.0 * requirement.p.size * (k > 0 ? requirement.domain[k - 1].g.size : 1) * length(bases[k]);
+        1.0 * requirement.p.size * (k > 0 ? frame->domain[k - 1].g.size : 1) * length(frame->bases[k]);
     size.gram_entries += side * side;
     size.cubed_sides += side * side * side;
   }
@@ -137,13 +166,8 @@ std::optional<LayoutSize> polytope_size(const LocalRequirement& requirement) {
 }
 
 void bound_by_polytope(LocalRequirement& requirement) {
-  std::vector<std::vector<int>> bases = polytope_bases(requirement);
-  if (bases.empty()) return;
-  for (std::size_t k = 0; k < requirement.bases.size(); ++k)
-    std::erase_if(bases[k],
-                  [&](int rank) { return !std::ranges::binary_search(requirement.bases[k], rank); });
-  requirement.bases = std::move(bases);
-  requirement.in_polytope = true;
+  if (std::optional<Frame> frame = bounded_frame(requirement))
+    static_cast<Frame&>(requirement) = *std::move(frame);
 }
 
 }  // namespace lissos

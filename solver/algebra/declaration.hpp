@@ -14,6 +14,8 @@ struct Shape {
   int lowest = 0;
   int degree = 0;
   Parity parity = Parity::any;
+  /// Whether `degree` is that in each variable. Such a polynomial is a combination of scalar unknowns.
+  bool is_in_each = false;
 
   bool allows(int k) const {
     return k >= lowest && (parity == Parity::any || (k % 2 == 1) == (parity == Parity::odd));

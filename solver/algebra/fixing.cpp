@@ -152,8 +152,13 @@ Fixed fixed(const Formulation& whole, Values values) {
   for (std::size_t k = 0; k < stated.requirements.size(); ++k) {
     const Requirement& plain = stated.requirements[k];
     if (images.is_rational() && !whole.conditions.contains(k)) {
-      own.statement.requirements.push_back(
-          {plain.relation, plain.p.mapped(std::cref(images)), plain.domain, plain.label});
+      own.statement.requirements.push_back({plain.relation,
+                                            plain.p.mapped(std::cref(images)),
+                                            plain.domain,
+                                            plain.label,
+                                            {},
+                                            0,
+                                            plain.degree_each});
       continue;
     }
     Condition condition = whole.whole_condition(k);

@@ -67,7 +67,6 @@ std::optional<Flaw> condition_flaw(const Statement& statement, std::size_t k, co
                       {{varies ? affine_of(Polynomial::variable(0)) : Affine()}, condition.p.size},
                       {},
                       {}};
-  for (const Condition& part : condition.domain) outline.domain.push_back({{{}, part.p.size}, false, {}});
   if (const char* fault = requirement_fault(outline)) return Flaw{k, false, fault};
 
   bool logdet = false;
@@ -97,7 +96,8 @@ bool has_open_logdet(const Expression& e) {
 }
 
 Condition Condition::of(const Requirement& requirement) {
-  Condition condition{requirement.relation, expressions_of(requirement.p), {}, requirement.label};
+  Condition condition{
+      requirement.relation, expressions_of(requirement.p), {}, requirement.label, requirement.degree_each};
   for (const Constraint& part : requirement.domain) {
     condition.domain.push_back({part.equality ? Relation::zero : Relation::nonnegative,
                                 expressions_of(part.g.mapped(affine_of)),
@@ -127,7 +127,8 @@ void Condition::transform(const std::function<Expression(const Expression&)>& ma
 
 Requirement plain_requirement(Condition condition) {
   Requirement requirement{
-      condition.relation, {{}, condition.p.size, condition.p.hermitian}, {}, condition.label};
+      condition.relation,   {{}, condition.p.size, condition.p.hermitian}, {}, condition.label, {}, 0,
+      condition.degree_each};
   for (Expression& entry : condition.p.entries)
     requirement.p.entries.push_back(affine_form(std::move(entry)));
   for (Condition& part : condition.domain) {
@@ -139,7 +140,8 @@ Requirement plain_requirement(Condition condition) {
 
 std::optional<Requirement> held_requirement(Arithmetic& arithmetic, const Condition& condition) {
   if (!condition.p.entries[0].has(Symbol::Kind::held)) return std::nullopt;
-  Condition rest{condition.relation, {{Expression()}}, condition.domain, condition.label};
+  Condition rest{
+      condition.relation, {{Expression()}}, condition.domain, condition.label, condition.degree_each};
   std::vector<HeldProduct> products;
   for (auto& [symbols, inner] : by_held_factors(condition.p.entries[0])) {
     if (!inner.is_affine()) return std::nullopt;

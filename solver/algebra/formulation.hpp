@@ -11,6 +11,7 @@ struct Condition {
   Symmetric<Expression> p;
   std::vector<Condition> domain{};
   std::string label{};
+  std::optional<int> degree_each{};
 
   static Condition of(const Requirement& requirement);
   /// Whether it is a Requirement as it stands.

@@ -34,6 +34,11 @@ LISSOS_API lissos_expression* lissos_new_unknown(lissos_solver* solver, const ch
 LISSOS_API lissos_expression* lissos_new_polynomial(lissos_solver* solver, const char* name, size_t count,
                                                     const lissos_expression* const* variables, int lowest,
                                                     int degree, int parity);
+/* One with this degree in each variable. Its coefficients are scalar unknowns NAME_0, NAME_1, ... */
+LISSOS_API lissos_expression* lissos_new_polynomial_each(lissos_solver* solver, const char* name,
+                                                         size_t count,
+                                                         const lissos_expression* const* variables,
+                                                         int degree);
 
 /* name is "+", "-", "*", "/" or "^" with two operands, or a function of the .pop format, such as "diff" with
  * p and x. "logdet" takes a matrix row by row. operands is [count]. */
@@ -86,6 +91,8 @@ LISSOS_API int lissos_add_condition(lissos_solver* solver, const lissos_conditio
 LISSOS_API int lissos_add_sos_condition(lissos_solver* solver, size_t size,
                                         const lissos_expression* const* entries, size_t conditions,
                                         const lissos_condition* domain);
+/* Bounds the degree in each variable of the certificate of the SOS constraint that was added last. */
+LISSOS_API int lissos_set_degree_each(lissos_solver* solver, int degree);
 
 /* As the options "given" and "start". `unknown` is an unknown, or is linear in scalar ones, and stands for
  * those of the same names in the problem. A NULL value takes an earlier one back. The solve checks its shape.

@@ -94,8 +94,9 @@ Expression PopExpressionParser::product(Lines lines) {
     } else {
       // 2x and 2 x y are products, but a new line is more likely a forgotten operator.
       const std::string word = keyword(next);
-      const bool adjacent = next.kind == Token::open || (next.kind == Token::name && word != "is" &&
-                                                         word != "on" && !is_statement_word(word));
+      const bool adjacent =
+          next.kind == Token::open || (next.kind == Token::name && word != "is" && word != "on" &&
+                                       word != "with" && !is_statement_word(word));
       if (!adjacent || next.starts_line) break;
       if (lines == Lines::one) note_seam(offset, lexer_.gap());
       if (at_equation_number(lexer_)) {

@@ -34,6 +34,7 @@ class ConstraintParser {
       lexer.take();
       conditions = related(Relation::sos, first, label);
       if (accept_word("on")) conditions[0].domain = domain(label, domain_offset);
+      if (!lexer.peek().starts_line && accept_word("with")) conditions[0].degree_each = degree_in_each();
     } else {
       conditions = chain(first, label, "on a line of its own");
     }
@@ -53,7 +54,25 @@ class ConstraintParser {
   PopLexer lexer;
   PopExpressionParser expressions;
 
+  int degree() {
+    const Token number = lexer.expect(Token::number, "a degree");
+    return expressions.at(number.offset,
+                          [&] { return whole_number(Expression::of(number.value), false, "a degree"); });
+  }
+
  private:
+  int degree_in_each() {
+    const auto expect_word = [this](const char* word) {
+      if (lexer.peek().starts_line) lexer.fail_at_line_end(fmt::format("'{}'", word));
+      if (!lexer.peek().is(word)) lexer.fail_expecting(fmt::format("'{}'", word));
+      lexer.take();
+    };
+    expect_word("degree");
+    const int each = degree();
+    expect_word("each");
+    return each;
+  }
+
   bool accept_word(std::string_view word) {
     if (expressions.keyword(lexer.peek()) != word) return false;
     lexer.take();
@@ -279,12 +298,6 @@ class StatementParser {
     constraints_begun_ = false;
   }
 
-  int degree() {
-    const Token number = lexer_.expect(Token::number, "a degree");
-    return parser_.expressions.at(
-        number.offset, [&] { return whole_number(Expression::of(number.value), false, "a degree"); });
-  }
-
   void polynomial() {
     std::vector<Token> declared;
     do {
@@ -294,8 +307,12 @@ class StatementParser {
     if (lexer_.peek().starts_line) lexer_.fail_at_line_end("'degree'");
     if (!lexer_.peek().is("degree")) lexer_.fail_expecting("'degree'");
     lexer_.take();
-    Shape shape{0, degree()};
-    if (lexer_.accept(Token::range)) shape = {shape.degree, degree()};
+    Shape shape{0, parser_.degree()};
+    if (lexer_.accept(Token::range)) {
+      shape = {shape.degree, parser_.degree()};
+    } else if (!lexer_.peek().starts_line && lexer_.peek().is("each")) {
+      shape.is_in_each = lexer_.take().is("each");
+    }
     if (!lexer_.peek().starts_line && (lexer_.peek().is("even") || lexer_.peek().is("odd")))
       shape.parity = lexer_.take().is("even") ? Parity::even : Parity::odd;
     std::vector<const Variable*> variables;
@@ -304,12 +321,15 @@ class StatementParser {
       if (!lexer_.peek().is("in")) lexer_.fail_expecting("'even', 'odd', 'in' or the end of the line");
       lexer_.take();
       read_arguments(variables, arguments);
+    } else if (shape.is_in_each) {
+      for (int i = 0; i < scope_.statement.coordinates(); ++i)
+        arguments.push_back(Expression::of(Polynomial::variable(i)));
     }
     for (const Token& name : declared) {
       declared_.push_back(name);
       parser_.expressions.at(name.offset, [&] {
         Arithmetic& arithmetic = parser_.expressions.arithmetic();
-        if (variables.size() < arguments.size())
+        if (variables.size() < arguments.size() || shape.is_in_each)
           return scope_.declare_combination(arithmetic, std::string(name.text), shape, arguments);
         scope_.declare_polynomial(arithmetic, std::string(name.text), shape, variables);
       });

@@ -104,6 +104,7 @@ class PopWriter {
       text_ += &part == condition.domain.data() ? " on " : ", ";
       write_condition(part);
     }
+    if (condition.degree_each) text_ += fmt::format(" with degree {} each", *condition.degree_each);
   }
 
   std::string entries_text(const std::vector<Expression>& entries) const {

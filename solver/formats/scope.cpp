@@ -50,13 +50,10 @@ void Scope::define(const std::string& name, Expression value, std::vector<int> a
 }
 
 void Scope::define(const std::string& name, Affine value) {
-  const std::vector<Variable>& variables = statement.variables;
   std::vector<int> arguments;
   for (const auto& part : value) {
-    for (const int coordinate : part.second.variables()) {
-      const auto after = std::ranges::upper_bound(variables, coordinate, {}, &Variable::coordinate);
-      arguments.push_back(static_cast<int>(after - variables.begin()) - 1);
-    }
+    for (const int coordinate : part.second.variables())
+      arguments.push_back(variable_of(statement, coordinate));
   }
   define(name, Expression::of(std::move(value)), std::move(arguments));
 }
@@ -144,9 +141,17 @@ void Scope::declare_combination(Arithmetic& arithmetic, const std::string& name,
     declare_unknown(scalar);
     return find(scalar)->value;
   });
+  std::vector<int> coordinates;
+  for (const Expression& argument : arguments)
+    std::ranges::copy(argument.sole_variable(), std::back_inserter(coordinates));
+  // Plain variables are its arguments in their own order.
+  if (!std::ranges::is_permutation(coordinates, sum.coordinates())) coordinates = sum.coordinates();
   std::vector<int> places;
-  for (const int coordinate : sum.coordinates()) places.push_back(variable_of(statement, coordinate));
-  define(name, std::move(sum), std::move(places));
+  for (const int coordinate : coordinates) {
+    if (const int place = variable_of(statement, coordinate); places.empty() || places.back() != place)
+      places.push_back(place);
+  }
+  enter(name, {Kind::definition, std::move(sum), std::move(places)});
   combinations.push_back(name);
 }
 

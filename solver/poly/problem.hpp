@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -137,6 +138,8 @@ struct Requirement {
   std::vector<HeldProduct> held{};
   /// The order that the domain's weights need, if that is more than the degrees give.
   int least_order = 0;
+  /// The user's bound on the degree of its certificate in each variable.
+  std::optional<int> degree_each{};
 };
 
 /// All that a file or a sequence of C calls states: an SOS program if it has unknowns or an `is sos`

@@ -84,7 +84,8 @@ void add_on_face(ExactSquare& square, const Layout::Square& shape, Index a, Inde
 bool has_room_in_cells(const ScaledSos& sos) {
   const auto unweighted = [](const Layout::Square& shape) { return shape.constraint < 0; };
   const auto on_face = [](const Layout::Square& shape) { return shape.face != nullptr; };
-  return !sos.layout.odd_degree && std::ranges::any_of(sos.layout.squares, unweighted) &&
+  return !sos.layout.odd_degree && !sos.layout.has_weighted_terms &&
+         std::ranges::any_of(sos.layout.squares, unweighted) &&
          std::ranges::none_of(sos.layout.squares, on_face);
 }
 

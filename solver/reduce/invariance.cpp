@@ -74,7 +74,8 @@ class Action {
     for (const Constraint& constraint : requirement.domain)
       domain.insert(signed_as(image(constraint.g.mapped(affine_of).entries), constraint.equality));
     return std::tuple(
-        requirement.p.size, requirement.p.hermitian, requirement.least_order, std::move(domain),
+        requirement.p.size, requirement.p.hermitian, requirement.least_order, requirement.degree_each,
+        std::move(domain),
         signed_as(image(requirement.p.entries, requirement.held), requirement.relation == Relation::zero));
   }
 

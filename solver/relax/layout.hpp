@@ -76,6 +76,8 @@ struct Layout {
   bool has_phase_symmetry = false;
   /// Whether the terms end at the degree 2d - 1. Such a layout is reduced.
   bool odd_degree = false;
+  /// Whether it is for another reason that only weighted squares can make some terms.
+  bool has_weighted_terms = false;
   /// If not null, the moments are those of its standard monomials, and the equalities that it implies have no
   /// multiples. Such a layout is reduced, and in monomials.
   std::shared_ptr<const Quotient> quotient{};

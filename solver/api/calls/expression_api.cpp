@@ -231,6 +231,19 @@ lissos_expression* lissos_new_polynomial(lissos_solver* solver, const char* name
   });
 }
 
+lissos_expression* lissos_new_polynomial_each(lissos_solver* solver, const char* name, size_t count,
+                                              const lissos_expression* const* variables, int degree) {
+  return making(solver, __func__, count, variables, [&](Arithmetic& arithmetic, Handles given) {
+    if (degree < 0) throw ArithmeticFault("a degree must not be negative");
+    const std::vector<Expression> arguments = values_of(given);
+    for (const Expression& argument : arguments) {
+      if (argument.sole_variable().empty() && !has_angles({&argument, 1}))
+        throw ArithmeticFault(fmt::format("an argument of '{}' is not a variable", required(name, "name")));
+    }
+    return free_combination(arithmetic, required(name, "name"), arguments, {0, degree, Parity::any, true});
+  });
+}
+
 lissos_expression* lissos_apply(lissos_solver* solver, const char* name, size_t count,
                                 const lissos_expression* const* operands) {
   return making(solver, __func__, count, operands, [&](Arithmetic& arithmetic, Handles given) {
@@ -351,6 +364,17 @@ int lissos_add_sos_condition(lissos_solver* solver, size_t size, const lissos_ex
     for (const lissos_condition& part : required_array(domain, conditions, "domain"))
       given.push_back(GivenCondition::of(part));
     add_given(*solver, model, std::move(given));
+  });
+}
+
+int lissos_set_degree_each(lissos_solver* solver, int degree) {
+  return building(solver, __func__, [&](Stated& model) {
+    std::vector<Requirement>& all = model.scope.statement.requirements;
+    if (all.empty() || all.back().relation != Relation::sos)
+      throw Error(Fault::state, "the last constraint is no SOS constraint");
+    if (degree < 0) throw Error(Fault::argument, "a degree must not be negative");
+    const auto waiting = model.scope.conditions.find(all.size() - 1);
+    (waiting == model.scope.conditions.end() ? all.back().degree_each : waiting->second.degree_each) = degree;
   });
 }
 

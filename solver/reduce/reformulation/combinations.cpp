@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "interp/base/multi_index.hpp"
 #include "solver/algebra/held.hpp"
@@ -17,19 +18,33 @@ constexpr double kMostMembers = 20000;
 /// A term of an expression, without its number and its unknown.
 using TermKey = std::pair<Product, Monomial>;
 
+/// The powers of n arguments that the shape's degree allows, by their total degree.
+std::vector<Monomial> powers_within(int n, const Shape& shape) {
+  if ((shape.is_in_each ? std::pow(shape.degree + 1.0, n) : count_multi_indices(n, shape.degree)) >
+      kMostMembers) {
+    throw ArithmeticFault(fmt::format(
+        "a polynomial {} has more than {} terms",
+        shape.is_in_each ? "with a degree in each variable" : "in sines and cosines", kMostMembers));
+  }
+  if (!shape.is_in_each) return graded_monomials(first_ranks(n), shape.degree);
+  std::vector<Monomial> all(1);
+  for (int i = 0; i < n; ++i) {
+    for (std::size_t k = 0, count = all.size(); k < count * shape.degree; ++k)
+      all.push_back(all[k] * Monomial{{i, 1}});
+  }
+  std::ranges::stable_sort(all, {}, [](const Monomial& powers) { return degree_of(powers); });
+  return all;
+}
+
 std::vector<Expression> independent_products(Arithmetic& arithmetic, std::span<const Expression> arguments,
                                              const Shape& shape) {
   if (std::ranges::any_of(arguments, [](const Expression& e) { return e.has_unknowns() || !e.is_real(); }))
     throw ArithmeticFault("the arguments of an unknown polynomial must be real, and without unknowns");
-  const auto n = static_cast<int>(arguments.size());
-  if (count_multi_indices(n, shape.degree) > kMostMembers)
-    throw ArithmeticFault(
-        fmt::format("a polynomial in sines and cosines has more than {} terms", kMostMembers));
   std::map<Monomial, Expression> products = {{{}, Expression::of(Rational(1))}};
   std::map<TermKey, int> places;
   PivotedEquations span;
   std::vector<Expression> kept;
-  for (const Monomial& powers : graded_monomials(first_ranks(n), shape.degree)) {
+  for (const Monomial& powers : powers_within(static_cast<int>(arguments.size()), shape)) {
     if (!powers.empty()) {
       const int last = powers.back().variable;
       products[powers] = arithmetic.multiply_out(products.at(powers / Monomial{{last, 1}}), arguments[last]);

@@ -242,7 +242,8 @@ Statement shifted(const Statement& statement, const Box& origin) {
         requirement.domain,
         requirement.label,
         {},
-        requirement.least_order});
+        requirement.least_order,
+        requirement.degree_each});
     for (Constraint& constraint : own.domain) constraint.g = constraint.g.mapped(shift);
     for (const auto& [factor, inner] : requirement.held)
       own.held.push_back(mapped_parts({factor, bases(inner)}, shift));

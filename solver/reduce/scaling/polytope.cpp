@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "interp/base/error.hpp"
 #include "interp/base/limits.hpp"
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
@@ -32,6 +33,11 @@ class Polytope {
     bounds_ = degrees({});
     for (const Monomial& term : terms) widen(bounds_, term);
 
+    if (requirement.degree_each) {
+      std::ranges::fill(bounds_, 2 * requirement.order);
+      std::fill_n(bounds_.begin(), classes_.size(), *requirement.degree_each);
+    }
+
     // The product of a variable's two bounds reaches no odd degree, but each of them does.
     std::vector<Constraint> odd_bounds = requirement.bounds;
     std::erase_if(odd_bounds,
@@ -46,7 +52,8 @@ class Polytope {
       for (std::size_t k = 0; k < own.size(); ++k)
         is_reached[k] = is_reached[k] || own[k] % 2 == 1 || (constraint.equality && own[k] > 0);
     }
-    for (std::size_t k = 0; k < bounds_.size(); ++k) bounds_[k] += is_reached[k] ? 0 : bounds_[k] % 2;
+    for (std::size_t k = 0; k < bounds_.size() && !requirement.degree_each; ++k)
+      bounds_[k] += is_reached[k] ? 0 : bounds_[k] % 2;
   }
 
   /// The ranks of the members that a square with this weight keeps; with null, the unweighted one.
@@ -126,16 +133,18 @@ class Polytope {
 /// The requirement's frame with such bases. Nothing if the polytope does not serve.
 std::optional<Frame> bounded_frame(const LocalRequirement& requirement) {
   const double whole = requirement.size().basis;
-  if (requirement.parts.size() < 2 || has_complex(requirement.parts) || whole > kLargestListedBasis)
+  const bool is_stated = requirement.degree_each.has_value();
+  if (has_complex(requirement.parts) || whole > kLargestListedBasis ||
+      (!is_stated && requirement.parts.size() < 2))
     return std::nullopt;
   const Polytope polytope(requirement);
   // Reduced bases are of monomials.
-  if (polytope.highest_power() > kHighestMonomialOrder) return std::nullopt;
+  if (!is_stated && polytope.highest_power() > kHighestMonomialOrder) return std::nullopt;
   const std::vector<Monomial> members =
       graded_monomials(first_ranks(length(requirement.parts)), requirement.order);
   Frame frame = requirement;
   frame.bases = {polytope.basis(members, nullptr)};
-  if (length(frame.bases[0]) > kMostKeptShare * whole) return std::nullopt;
+  if (!is_stated && length(frame.bases[0]) > kMostKeptShare * whole) return std::nullopt;
   for (const Constraint& weight : frame.domain = polytope.domain())
     frame.bases.push_back(polytope.is_replaced(weight) ? std::vector<int>()
                                                        : polytope.basis(members, &weight));
@@ -166,8 +175,14 @@ std::optional<LayoutSize> polytope_size(const LocalRequirement& requirement) {
 }
 
 void bound_by_polytope(LocalRequirement& requirement) {
-  if (std::optional<Frame> frame = bounded_frame(requirement))
+  if (std::optional<Frame> frame = bounded_frame(requirement)) {
     static_cast<Frame&>(requirement) = *std::move(frame);
+  } else if (requirement.degree_each && has_complex(requirement.parts)) {
+    throw Error(Fault::argument, "Hermitian squares have no degree in each variable; use --complex real");
+  } else if (requirement.degree_each) {
+    throw Error(Fault::too_large,
+                "a degree in each variable is for constraints whose whole basis has at most 200,000 members");
+  }
 }
 
 }  // namespace lissos

@@ -49,7 +49,9 @@ void PreparedProgram::reduce_bases() {
   const std::optional<Structure> structure = std::exchange(awaited_, std::nullopt);
   if (!structure) return;
   if (structure->filter != Filter::none) filter_bases(statement(), requirements, *structure);
-  if (structure->in_polytope) std::ranges::for_each(requirements, bound_by_polytope);
+  for (LocalRequirement& requirement : requirements) {
+    if (structure->in_polytope || requirement.degree_each) bound_by_polytope(requirement);
+  }
 }
 
 Box PreparedProgram::stated_box(Box box, std::span<const int> coordinates) const {

@@ -133,6 +133,7 @@ std::vector<LocalRequirement> local_requirements(const Statement& statement, con
       for (const auto& part : product.inner)
         local.order = std::max(local.order, (degree + part.second.degree() + 1) / 2);
     }
+    if (!local.parts.empty()) local.degree_each = requirement.degree_each;
     local.box = local.suggested_box({});
     const auto is_lower = [&](const Polynomial* p) { return p->degree() < 2 * local.order; };
     for (const Constraint& constraint : stated) polynomials.push_back(&constraint.g.entries[0]);
@@ -148,7 +149,8 @@ std::vector<LayoutSize> unreduced_sizes(const std::vector<LocalRequirement>& req
                                         const Structure& structure) {
   std::vector<LayoutSize> sizes;
   for (const LocalRequirement& r : requirements) {
-    if (const std::optional<LayoutSize> size = structure.in_polytope ? polytope_size(r) : std::nullopt) {
+    if (const std::optional<LayoutSize> size =
+            structure.in_polytope || r.degree_each ? polytope_size(r) : std::nullopt) {
       sizes.push_back(*size);
       continue;
     }

@@ -147,7 +147,7 @@ std::vector<Plan> plan_restrictions(const PlanningInput& input) {
   const bool has_cliques = unreduced_sizes(requirements, in_cliques).size() > requirements.size();
   const bool is_sparse = whole >= kLongSeconds && std::ranges::any_of(requirements, has_few_terms);
   const bool has_polytope = std::ranges::any_of(
-      requirements, [](const LocalRequirement& own) { return polytope_size(own).has_value(); });
+      requirements, [](const LocalRequirement& own) { return !own.degree_each && polytope_size(own); });
   std::vector<Plan> plans;
   const auto consider = [&](const Structure& structure) {
     const double dearer = plans.empty() ? whole : plans[0].seconds();
@@ -173,10 +173,10 @@ bool prefers_real_squares(const PlanningInput& input) {
   PlanningInput real = input;
   real.stated.coordinates.real = true;
   const std::vector<LocalRequirement>& hermitian = preparation.program(input.stated).requirements;
-  const auto has_two_matrices = [](const LocalRequirement& own) {
-    return has_matrix_on_matrices(own.p.size, own.domain);
+  const auto needs_real_squares = [](const LocalRequirement& own) {
+    return has_matrix_on_matrices(own.p.size, own.domain) || own.degree_each;
   };
-  if (std::ranges::any_of(hermitian, has_two_matrices)) return true;
+  if (std::ranges::any_of(hermitian, needs_real_squares)) return true;
   const auto moments = [](const std::vector<LocalRequirement>& requirements) {
     double sum = 0;
     for (const LocalRequirement& own : requirements) sum += own.size().entries * own.size().terms;

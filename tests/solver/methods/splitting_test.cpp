@@ -44,11 +44,16 @@ TEST_CASE("each iterate of the splitting gives a valid bound, and the last a clo
 TEST_CASE("a relaxation that no factorization fits is bounded by splitting", "[splitting][slow]") {
   // The least of -sum x_i x_{i+1} + sum x_i / 2 on [0, 1]^n is -n / 2, where all are 1.
   constexpr int kVariables = 40;
-  const Result result = solve_pop(variables_line(kVariables) + "minimize 0" +
-                                      for_each_variable(kVariables, " - x{0}*x{1} + x{0}/2") +
-                                      "\nsubject to\n" + for_each_variable(kVariables, "0 <= x{0} <= 1\n") +
-                                      "0" + for_each_variable(kVariables, " + x{0}") + " >= 1",
-                                  {{"degree", "3"}, {"memory-limit", "1"}, {"tol", "1e-4"}});
+  const std::string ring = variables_line(kVariables) + "minimize 0" +
+                           for_each_variable(kVariables, " - x{0}*x{1} + x{0}/2") + "\nsubject to\n" +
+                           for_each_variable(kVariables, "0 <= x{0} <= 1\n") + "0" +
+                           for_each_variable(kVariables, " + x{0}");
+  // Its symmetry lets a factorization fit, until two further terms break that.
+  const Result symmetric = solve_pop(ring + " >= 1", {{"degree", "3"}, {"memory-limit", "1"}});
+  CHECK((symmetric["newton"] == "direct" && uses(symmetric, "permutation symmetry")));
+  check_optimum(symmetric, -20);
+  const Result result =
+      solve_pop(ring + " + x0 + x1/2 >= 1", {{"degree", "3"}, {"memory-limit", "1"}, {"tol", "1e-4"}});
   CHECK(result["newton"] == "splitting");
   CHECK(result["attempts"].back()["method"] == "splitting");
   CHECK(result["verified"] == true);

@@ -74,6 +74,9 @@ TEST_CASE("products, odd and mixed degrees and every reduction get certificates"
         {}},
        {"unknowns c\nsymmetry (x -y)\nminimize c\nsubject to\nc + x - y + x^4 + y^4 is sos", {}},
        {"unknowns c\nminimize c\nsubject to\nc + x - y + x^4 + y^4 is sos", {{"sparsity", "correlative"}}},
+       {"unknowns c\nminimize c\nsubject to\nc + x^3*y^2 - x*y is sos on 0 <= x <= 1, -1 <= y <= 2 with "
+        "degree 3 each",
+        {}},
        {"symmetry x y\nminimize x^4 + y^4 - x*y + x + y", {}},
        {"unknowns c\nminimize c\nsubject to\nc + x*y is sos on 0 <= x <= 1, 0 <= y <= 2",
         {{"products", "2"}}}}));

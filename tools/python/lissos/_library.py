@@ -68,7 +68,8 @@ for _name in (
 ):
     getattr(library, f"lissos_{_name}").restype = ctypes.c_char_p
 for _name in (
-    *"create copy new_variable new_number new_constant new_unknown new_polynomial new_sum new_from_state".split(),
+    *"create copy new_variable new_number new_constant new_unknown new_polynomial new_polynomial_each".split(),
+    *"new_sum new_from_state".split(),
     *"apply with_givens solved_value solved_unknown".split(),
 ):
     getattr(library, f"lissos_{_name}").restype = ctypes.c_void_p

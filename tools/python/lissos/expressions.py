@@ -514,7 +514,7 @@ def unpickled(state: str, arguments: list[tuple[str, bool]], ranks: dict[str, in
 class Constraint(_truth.Suspect):
     """`entries`, a scalar or a square matrix, is in the `relation` ">=", "==" or "sos" to 0."""
 
-    def __init__(self, relation: str, entries: Any, domain: Sequence[Constraint] = ()) -> None:
+    def __init__(self, relation: str, entries: Any, domain: Sequence[Constraint] = (), degree_each: int | None = None) -> None:
         shape = np.shape(entries)
         if shape and (len(shape) != 2 or shape[0] != shape[1] or not shape[0]):
             raise LissosError(
@@ -524,6 +524,7 @@ class Constraint(_truth.Suspect):
         self.size: int = shape[0] if shape else 1
         self.entries = flat(entries)
         self.domain = list(domain)
+        self.degree_each = None if degree_each is None else operator.index(degree_each)
         _truth.note_new(self)
 
     def __bool__(self) -> bool:
@@ -566,6 +567,7 @@ class Constraint(_truth.Suspect):
         ]
         side = rows[0] if self.size == 1 else f"[{'; '.join(rows)}]"
         domain = f" on {', '.join(map(repr, self.domain))}" if self.domain else ""
+        domain += "" if self.degree_each is None else f" with degree {self.degree_each} each"
         return f"{side} is sos{domain}" if self.relation == "sos" else f"{side} {self.relation} 0"
 
 

@@ -77,17 +77,21 @@ def polynomial(
     parity: str | None = None,
     shape: Shape = (),
     symmetric: bool = False,
+    each: bool = False,
 ) -> Any:
     """An unknown polynomial of these variables with the degrees from `lowest` to `degree`, or only the "even"
     or "odd" ones. With `lowest` equal to `degree` it is homogeneous. Its basis is that of Chebyshev, on a box that the solver chooses.
-    Among the variables may be expressions with sines and cosines, such as 1 - cos(x)."""
+    Among the variables may be expressions with sines and cosines, such as 1 - cos(x). With `each`, the degree is that in each variable."""
+    if each and (lowest or parity):
+        raise LissosError("a degree in each variable takes no `lowest` and no `parity`")
     if parity not in PARITIES:
         raise LissosError(f"the parity is 'even', 'odd' or None, not {parity!r}")
     arguments = flat(variables)
 
     def make(name: str) -> Expression:
         sizes = operator.index(lowest), operator.index(degree), PARITIES[parity]
-        unknown = made("new_polynomial", name, len(arguments), pointers(arguments), *sizes, quick=False)
+        function, stated = ("new_polynomial_each", sizes[1:2]) if each else ("new_polynomial", sizes)
+        unknown = made(function, name, len(arguments), pointers(arguments), *stated, quick=False)
         if all(map(is_variable, arguments)):
             unknown._arguments = tuple(arguments)
         return unknown
@@ -249,16 +253,16 @@ def unnested(constraints: Any) -> list[Constraint]:
     )
 
 
-def sos(p: Any, on: Any = ()) -> Any:
+def sos(p: Any, on: Any = (), *, degree_each: int | None = None) -> Any:
     """The polynomial or square matrix is a sum of squares on the set that the constraints `on` give. A vector
-    gives a list of constraints."""
+    gives a list of constraints. `degree_each` bounds the degree of the certificate in each variable."""
     check_bools(p)
     domain = constraint_list(on)
     if any(part.relation == "sos" for part in domain):
         raise LissosError("a domain is made of inequalities and equations, not of sos constraints")
     if np.ndim(p) == 1:
-        return Constraints(Constraint("sos", entry, domain) for entry in p)
-    return Constraint("sos", p, domain)
+        return Constraints(Constraint("sos", entry, domain, degree_each) for entry in p)
+    return Constraint("sos", p, domain, degree_each)
 
 
 def psd(matrix: Any) -> Constraint:

@@ -77,6 +77,8 @@ class Problem:
                         len(item.domain),
                         conditions(item.domain),
                     )
+                    if item.degree_each is not None:
+                        handle.call("set_degree_each", item.degree_each)
                 else:
                     handle.call("add_condition", conditions([item]))
             except LissosError as error:

@@ -108,8 +108,9 @@ struct Script {
           (again.step && again.step->plan.text() == step.plan.text() && again.step->purpose == step.purpose));
       const std::string own = fmt::format("{}{}{}", step.plan.degrees.order,
                                           step.place.second_form ? "r" : "", step.place.products ? "p" : "");
-      const std::array<std::string, 8> names = {own,     "raised", "shortcut", "direct",
-                                                "frame", "refit",  "face",     step.plan.scalar.name()};
+      const std::array<std::string, 9> names = {own,           "raised", "shortcut",
+                                                "restriction", "direct", "frame",
+                                                "refit",       "face",   step.plan.scalar.name()};
       steps += (steps.empty() ? "" : " ") + names[static_cast<int>(step.purpose)];
       return candidates[std::min(count++, candidates.size() - 1)];
     });

@@ -84,6 +84,31 @@ TEST_CASE("bases in the polytope certify a product of many factors", "[structure
   CHECK((result["status"] == "optimal" && result["verified"] == true && uses(result, "degrees by variable")));
 }
 
+TEST_CASE("a stated degree in each variable bounds the certificate and the unknown", "[structure]") {
+  const std::string head =
+      "variables x y\nunknowns t\nmaximize t\nsubject to\nx*y - t is sos on 0 <= x <= 1, 0 <= y <= 1";
+  const Result free = solve_pop(head, {{"order", "3"}});
+  double last = -HUGE_VAL;
+  for (const int each : {2, 3, 4}) {
+    const Result bounded = solve_pop(fmt::format("{} with degree {} each", head, each), {{"order", "3"}});
+    CHECK((number(bounded["objective"]) >= last - 1e-7 &&
+           number(bounded["objective"]) <= number(free["objective"]) + 1e-7));
+    last = number(bounded["objective"]);
+    for (const Result& square : bounded["certificates"][0]["squares"]) {
+      for (const Result& member : square["basis"])
+        CHECK(2 * std::ranges::max(member.get<std::vector<int>>()) <= each);
+    }
+  }
+  CHECK(solve_unchecked(head + " with degree 1 each")["status"] == "infeasible");
+
+  const std::string fit =
+      "variables x y\npolynomial p degree 1 each in y x\nsubject to\np = 1 + 2*x + 3*y + 4*x*y";
+  CHECK(solve_unchecked(fit + "\np(1, 0) = 4")["status"] == "optimal");
+  CHECK(solve_unchecked(fit + " + x^2")["status"] == "infeasible");
+  CHECK_THAT(pop_error(head + " with degree 2"), Catch::Contains("'each'"));
+  CHECK_THAT(pop_error(head + " with 2 each"), Catch::Contains("5:49") && Catch::Contains("'degree'"));
+}
+
 TEST_CASE("a matrix on a domain of matrices is bounded by its least eigenvalue", "[structure]") {
   // A + x B + y C has the eigenvalues a +- |(b x, b y)|, and the domain is the disc of radius r.
   Random random(GENERATE(1, 2, 3, 4));

@@ -98,7 +98,8 @@ def main() -> None:
         ("a quartic Lyapunov function in 6", quartic_lyapunov, 10),
     ]
     again = harness.table(
-        ["program", "built and solved, ms", "first solve, ms", "again, ms"], [again_row(*row) for row in programs]
+        ["program", "built and solved, ms", "first solve, ms", "again, ms"],
+        [again_row(*row) for row in programs],
     )
     loops = harness.table(["loop", "status", "seconds"], loop_rows())
     harness.write_section(

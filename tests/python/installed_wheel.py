@@ -36,7 +36,8 @@ carried = [
     path
     for path in set(re.findall(r"/\S+", Path("/proc/self/maps").read_text()))
     if re.search(
-        r"lib\w*(blas|lapack|fftw|tbb|gmp|mpfr|cholmod|umfpack|suitesparse|nlopt|bliss|fmt|lissos)", Path(path).name
+        r"lib\w*(blas|lapack|fftw|tbb|gmp|mpfr|cholmod|umfpack|suitesparse|nlopt|bliss|fmt|lissos)",
+        Path(path).name,
     )
 ]
 assert len(carried) > 12 and all(path.startswith(home) for path in carried), carried

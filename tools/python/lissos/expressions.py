@@ -514,7 +514,9 @@ def unpickled(state: str, arguments: list[tuple[str, bool]], ranks: dict[str, in
 class Constraint(_truth.Suspect):
     """`entries`, a scalar or a square matrix, is in the `relation` ">=", "==" or "sos" to 0."""
 
-    def __init__(self, relation: str, entries: Any, domain: Sequence[Constraint] = (), degree_each: int | None = None) -> None:
+    def __init__(
+        self, relation: str, entries: Any, domain: Sequence[Constraint] = (), degree_each: int | None = None
+    ) -> None:
         shape = np.shape(entries)
         if shape and (len(shape) != 2 or shape[0] != shape[1] or not shape[0]):
             raise LissosError(

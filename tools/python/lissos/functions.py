@@ -34,34 +34,58 @@ PARITIES = {None: 0, "even": 1, "odd": 2}
 pi = made("new_constant", "pi")
 
 
-def named_array(names: str, shape: Shape, symmetric: bool, make: Callable[[str], Expression]) -> Any:
-    """One array for each name, or one scalar. Entry (i, j) of `a` is called ai_j."""
+Maker = Callable[[str], Expression]
+
+
+def named_array(
+    names: str, shape: Shape, symmetric: bool, make: Maker, make_complex: Maker | None = None
+) -> Any:
+    """One array for each name, or one scalar. Entry (i, j) of `a` is called ai_j. With `make_complex`, which makes the
+    entries above the diagonal, it is Hermitian."""
     if not isinstance(names, str):
         raise LissosError(f"the name comes first, as in variables('x', 3), not {names!r}")
     listed = names.replace(",", " ").split()
     if len(listed) != 1:
         if not listed:
             raise LissosError("there is no name")
-        return wrapped(objects([named_array(name, shape, symmetric, make) for name in listed]))
+        return wrapped(objects([named_array(name, shape, symmetric, make, make_complex) for name in listed]))
     entries = np.empty(shape, dtype=object)
-    if symmetric and (entries.ndim != 2 or entries.shape[0] != entries.shape[1]):
-        raise LissosError(f"a symmetric matrix has a shape (n, n), not {entries.shape}")
+    if symmetric and make_complex:
+        raise LissosError("a matrix is symmetric or Hermitian, not both")
+    if (symmetric or make_complex) and (entries.ndim != 2 or entries.shape[0] != entries.shape[1]):
+        raise LissosError(
+            f"a {'symmetric' if symmetric else 'Hermitian'} matrix has a shape (n, n), not {entries.shape}"
+        )
     stem = listed[0] + ("_" if entries.ndim and listed[0][-1].isdigit() else "")
     for index in np.ndindex(entries.shape):
-        mirrored = symmetric and index[0] > index[1]
-        entries[index] = entries[index[::-1]] if mirrored else make(stem + "_".join(map(str, index)))
+        name = stem + "_".join(map(str, index))
+        if make_complex and index[0] != index[1]:
+            entries[index] = make_complex(name) if index[0] < index[1] else entries[index[::-1]].conjugate()
+        else:
+            entries[index] = entries[index[::-1]] if symmetric and index[0] > index[1] else make(name)
     return wrapped(entries)
 
 
-def variables(names: str, shape: Shape = (), *, symmetric: bool = False, complex: bool = False) -> Any:
+def variables(
+    names: str, shape: Shape = (), *, symmetric: bool = False, complex: bool = False, hermitian: bool = False
+) -> Any:
     """variables("x") is one, variables("x y") and variables("x", 3) are vectors, and so on. Variables of the
-    same name are the same."""
-    return named_array(names, shape, symmetric, lambda name: declare(name, complex))
+    same name are the same. A Hermitian matrix has real variables on its diagonal, and complex ones above it."""
+    above = functools.partial(declare, is_complex=True) if hermitian else None
+    return named_array(names, shape, symmetric, lambda name: declare(name, complex and not hermitian), above)
 
 
-def unknowns(names: str, shape: Shape = (), *, symmetric: bool = False) -> Any:
-    """Real numbers for a program to find, named and shaped as in `variables`."""
-    return named_array(names, shape, symmetric, lambda name: made("new_unknown", name))
+def unknowns(names: str, shape: Shape = (), *, symmetric: bool = False, hermitian: bool = False) -> Any:
+    """Real numbers for a program to find, named and shaped as in `variables`. Above the diagonal of a Hermitian
+    matrix, each entry is made of two, whose names end in _re and _im."""
+
+    def make(name: str) -> Expression:
+        return made("new_unknown", name)
+
+    def make_complex(name: str) -> Expression:
+        return scalar(make(name + "_re") + 1j * make(name + "_im"))
+
+    return named_array(names, shape, symmetric, make, make_complex if hermitian else None)
 
 
 def is_variable(e: Expression) -> bool:

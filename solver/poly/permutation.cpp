@@ -52,24 +52,30 @@ std::vector<Permutation> renumber(const std::vector<Permutation>& permutations,
 std::vector<SignedCoordinate> constraint_images(const std::vector<Constraint>& constraints,
                                                 const Permutation& permutation) {
   using Form = std::pair<bool, std::vector<Polynomial::Terms>>;
-  const auto form = [](const Constraint& constraint, const Permutation& moved, int sign) {
-    Form key(constraint.equality, {});
-    for (const Polynomial& entry : constraint.g.entries)
-      key.second.push_back((Rational(sign) * permuted(in_family(entry, Family::chebyshev), moved)).terms());
-    return key;
-  };
-  std::map<Form, SignedCoordinate> places;
-  for (const int sign : {1, -1}) {
-    for (int k = 0; k < length(constraints); ++k) {
-      if (sign > 0 || constraints[k].equality)
-        places.emplace(form(constraints[k], {}, sign), SignedCoordinate{k, sign});
+  // An equality is divided by the sign of its first term.
+  const auto signed_form = [](const Constraint& constraint, const Permutation& moved) {
+    Form form(constraint.equality, {});
+    int sign = 1;
+    for (const Polynomial& entry : constraint.g.entries) {
+      const Polynomial image = permuted(in_family(entry, Family::chebyshev), moved);
+      if (constraint.equality && !image.is_zero()) sign = image.terms().begin()->second.sign();
+      form.second.push_back((Rational(sign) * image).terms());
     }
+    return std::pair(std::move(form), sign);
+  };
+  // The copies of a repeated constraint go to those of its image, one to each.
+  std::map<Form, std::vector<SignedCoordinate>> unused;
+  for (int k = static_cast<int>(constraints.size()) - 1; k >= 0; --k) {
+    auto [form, sign] = signed_form(constraints[k], {});
+    unused[std::move(form)].push_back({k, sign});
   }
-  std::vector<SignedCoordinate> images;
-  images.reserve(constraints.size());
-  for (const Constraint& constraint : constraints) {
-    const auto place = places.find(form(constraint, permutation, 1));
-    images.push_back(place == places.end() ? SignedCoordinate{-1} : place->second);
+  std::vector<SignedCoordinate> images(constraints.size(), {-1});
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    const auto [form, sign] = signed_form(constraints[k], permutation);
+    std::vector<SignedCoordinate>& copies = unused[form];
+    if (copies.empty()) continue;
+    images[k] = {copies.back().coordinate, sign * copies.back().sign};
+    copies.pop_back();
   }
   return images;
 }

@@ -112,9 +112,11 @@ void keep_independent_of_many(const std::vector<Layout::Multiple>& all, Layout& 
 }
 
 void keep_independent(const std::vector<Layout::Multiple>& all, Layout& layout) {
-  // Outside a quotient, the multiples of one polynomial are independent, and none is a constant.
-  if (all.empty() || (!layout.quotient && all.front().constraint == all.back().constraint &&
-                      !all.front().product.is_constant())) {
+  // Outside a quotient or a symmetry, the multiples of one polynomial are independent, and none is a
+  // constant.
+  if (all.empty() ||
+      (!layout.quotient && layout.symmetries.empty() && all.front().constraint == all.back().constraint &&
+       !all.front().product.is_constant())) {
     layout.multiples = all;
     return;
   }

@@ -72,6 +72,8 @@ struct ScaledProgram {
   bool has_mixed_degrees = false;
   /// Whether a Gram matrix is held to a face.
   bool has_faces = false;
+  /// Whether presolve has changed it.
+  bool was_degenerate = false;
 };
 
 }  // namespace lissos

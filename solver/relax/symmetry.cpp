@@ -181,10 +181,31 @@ void keep_one_multiple_an_orbit(Layout& layout) {
   std::erase_if(layout.multiples, [&](const Layout::Multiple& multiple) {
     const WeightedTerm term(multiple.constraint, multiple.factor.terms().begin()->first);
     if (seen.contains(term)) return true;
-    const std::map<WeightedTerm, int> orbit = orbit_of(term, layout.symmetries);
-    for (const auto& image : orbit) seen.insert(image.first);
-    return orbit.at(term) == 0;
+    for (const auto& image : orbit_of(term, layout.symmetries)) seen.insert(image.first);
+    return false;
   });
+  std::set<Monomial> terms;
+  for (const Layout::Multiple& multiple : layout.multiples) {
+    for (const auto& term : multiple.product.terms()) terms.insert(term.first);
+  }
+  const Orbits orbits = number_orbits(terms, layout.symmetries);
+  // The first term of each orbit has the sign 1, and stands for the others.
+  std::map<int, const Monomial*> firsts;
+  const auto sign_of = [&](const Monomial& term) {
+    return orbits.signs.contains(term) ? orbits.signs.at(term) : 1;
+  };
+  for (const Monomial& term : terms) {
+    if (sign_of(term) != 0) firsts.emplace(orbits.places.at(term), &term);
+  }
+  for (Layout::Multiple& multiple : layout.multiples) {
+    const Polynomial stated = std::exchange(multiple.product, Polynomial(multiple.product.family()));
+    for (const auto& [term, value] : stated.terms()) {
+      if (sign_of(term) != 0)
+        multiple.product.add_term(*firsts.at(orbits.places.at(term)), sign_of(term) * value);
+    }
+  }
+  std::erase_if(layout.multiples,
+                [](const Layout::Multiple& multiple) { return multiple.product.is_zero(); });
 }
 
 void average_over_group(Representation& representation, std::span<const Symmetry> symmetries, Family family) {

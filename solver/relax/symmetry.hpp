@@ -26,7 +26,8 @@ struct Orbits {
 /// terms. An orbit that holds a term's negative gets no number of its own.
 Orbits number_orbits(const std::set<Monomial>& terms, std::span<const Symmetry> symmetries);
 
-/// The multiples in one orbit say the same of such moments, so one of them is enough.
+/// The multiples in one orbit say the same of such moments, so one of them is enough. Its product is then
+/// written in one term of each orbit, which shows where it depends on the others.
 void keep_one_multiple_an_orbit(Layout& layout);
 
 /// Replaces a certificate, of a scalar polynomial and in this family, by its mean over that group.

@@ -173,6 +173,7 @@ void free_the_moments(ScaledProgram& program) try {
 }  // namespace
 
 void presolve(ScaledProgram& program, const std::vector<std::vector<std::vector<Rational>>>& zeros) {
+  const std::size_t reductions = program.structure.size();
   for (ScaledSos& sos : program.constraints) {
     if (has_complex(sos.layout.parts) || sos.layout.quotient || !sos.layout.symmetries.empty()) continue;
     while (!sos.layout.is_reduced && drop_highest_degree(sos)) program.structure.insert("Newton polytope");
@@ -180,6 +181,7 @@ void presolve(ScaledProgram& program, const std::vector<std::vector<std::vector<
       program.structure.insert("forced zeros");
   }
   free_the_moments(program);
+  program.was_degenerate = program.structure.size() > reductions;
 }
 
 }  // namespace lissos

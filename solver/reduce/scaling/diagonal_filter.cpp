@@ -164,4 +164,11 @@ void filter_bases(const Statement& statement, std::vector<LocalRequirement>& req
   for (BasisFilter& filter : filters) filter.finish();
 }
 
+bool has_any_term(const Affine& entry, const std::set<Monomial>& terms) {
+  return std::ranges::any_of(entry, [&](const auto& part) {
+    return std::ranges::any_of(part.second.terms(),
+                               [&](const auto& own) { return terms.contains(own.first); });
+  });
+}
+
 }  // namespace lissos

@@ -19,4 +19,7 @@ namespace lissos {
 void filter_bases(const Statement& statement, std::vector<LocalRequirement>& requirements,
                   const Structure& structure);
 
+/// Whether a change of p, in monomials, touches any of these premises.
+bool has_any_term(const Affine& entry, const std::set<Monomial>& terms);
+
 }  // namespace lissos

@@ -132,4 +132,14 @@ std::vector<std::vector<ExactPoint>> forced_zeros(const Statement& statement,
   return found;
 }
 
+bool is_flat_at(const Affine& entry, const std::vector<Rational>& point) {
+  for (const auto& [unknown, p] : entry) {
+    if (evaluate_exactly(p, point) != 0) return false;
+    for (const int i : p.variables()) {
+      if (evaluate_exactly(derivative(p, i), point) != 0) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace lissos

@@ -13,4 +13,8 @@ namespace lissos {
 std::vector<std::vector<std::vector<Rational>>> forced_zeros(
     const Statement& statement, const std::vector<LocalRequirement>& requirements);
 
+/// Whether each part of a change of p, and its slopes, vanish at such a point. What was found of it then
+/// stands.
+bool is_flat_at(const Affine& entry, const std::vector<Rational>& point);
+
 }  // namespace lissos

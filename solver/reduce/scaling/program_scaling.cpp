@@ -8,6 +8,7 @@
 #include "solver/poly/domain.hpp"
 #include "solver/poly/permutation.hpp"
 #include "solver/reduce/presolve/presolve.hpp"
+#include "solver/reduce/scaling/diagonal_filter.hpp"
 #include "solver/reduce/scaling/forced_zeros.hpp"
 #include "solver/reduce/scaling/origin.hpp"
 #include "solver/reduce/scaling/rounded_rescaler.hpp"
@@ -76,24 +77,6 @@ Rational largest_part(const Affine& entry) {
   Rational largest = 0;
   for (const auto& part : entry) largest = std::max(largest, size_of(part.second));
   return largest;
-}
-
-bool has_any_term(const Affine& entry, const std::set<Monomial>& terms) {
-  return std::ranges::any_of(entry, [&](const auto& part) {
-    return std::ranges::any_of(part.second.terms(),
-                               [&](const auto& own) { return terms.contains(own.first); });
-  });
-}
-
-/// Whether each part and its slopes vanish at the point.
-bool is_flat_at(const Affine& entry, const std::vector<Rational>& point) {
-  for (const auto& [unknown, p] : entry) {
-    if (evaluate_exactly(p, point) != 0) return false;
-    for (const int i : p.variables()) {
-      if (evaluate_exactly(derivative(p, i), point) != 0) return false;
-    }
-  }
-  return true;
 }
 
 /// The expression in new unknowns, from the share of each old one in them.

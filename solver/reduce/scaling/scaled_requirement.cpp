@@ -56,8 +56,8 @@ SosRequest ScaledRequirement::request(const Plan& plan) const {
   SosRequest request = frame.request(p, scaled.constraints);
   request.oracle = plan.coordinates.oracle;
   request.family = family(plan.coordinates.family);
-  request.symmetries =
-      plan.structure.symmetries.contains(index) ? plan.structure.symmetries.at(index) : symmetries;
+  if (is_bound) request.symmetries = symmetries;
+  if (plan.structure.symmetries.contains(index)) request.symmetries = plan.structure.symmetries.at(index);
   // A program has been through its own filter, which knows its identities too, unless it is large.
   request.filtered = is_proven(box) || !(is_bound || (plan.structure.cliques && bases.empty()));
   request.in_polytope = in_polytope;

@@ -12,6 +12,8 @@ extern "C" {
 #include "interp/base/limits.hpp"
 #include "solver/poly/domain.hpp"
 #include "solver/reduce/structure/parity_span.hpp"
+#include "solver/relax/hermitian_basis.hpp"
+#include "solver/relax/symmetry.hpp"
 
 namespace lissos {
 namespace {
@@ -163,6 +165,21 @@ std::optional<Permutation> with_signs(const TermGraph::Automorphism& images,
   return permutation;
 }
 
+/// Whether the symmetry takes each of the request's reduced bases to that of its weight's image.
+bool keeps_bases(const SosRequest& request, const Symmetry& symmetry) {
+  if (request.bases.empty()) return true;
+  const std::vector<Monomial> members = holomorphic_basis(request.parts, request.order);
+  for (int weight = Layout::kUnweighted; weight < length(request.bases) - 1; ++weight) {
+    for (const int rank : request.bases[weight + 1]) {
+      const auto [image, member] = image_of_weighted({weight, members[rank]}, symmetry).first;
+      if (!std::ranges::binary_search(request.bases[image + 1],
+                                      graded_rank(member, static_cast<int>(request.parts.size()))))
+        return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 std::vector<Permutation> find_symmetries(const SosRequest& request) {
@@ -180,6 +197,21 @@ std::vector<Permutation> find_symmetries(const SosRequest& request) {
       if (own && std::ranges::find(found, *own) == found.end()) found.push_back(*std::move(own));
     }
     if (found.size() == generators.size()) break;
+  }
+  return found;
+}
+
+std::vector<Symmetry> symmetries_of(const SosRequest& request) {
+  std::vector<Symmetry> found;
+  for (const Permutation& permutation : request.symmetries) {
+    Symmetry symmetry{permutation, constraint_images(request.domain, permutation)};
+    if (request.p.size == 1 &&
+        std::ranges::count(symmetry.constraints, -1, &SignedCoordinate::coordinate) == 0 &&
+        std::ranges::all_of(
+            request.p.entries[0],
+            [&](const auto& part) { return permuted(part.second, permutation) == part.second; }) &&
+        keeps_bases(request, symmetry))
+      found.push_back(std::move(symmetry));
   }
   return found;
 }

@@ -248,7 +248,7 @@ bool drop_ideal(Blocks& blocks, const std::vector<Monomial>& basis, int size,
 
 }  // namespace
 
-void split_by_permutations(ScaledSos& sos, bool may_round) {
+void split_by_permutations(ScaledSos& sos, std::span<const Layout::Multiple> multiples, bool may_round) {
   Layout& layout = sos.layout;
   std::erase_if(layout.squares, [](const Layout::Square& square) { return square.basis.empty(); });
   const SquareAction action(layout);
@@ -275,8 +275,8 @@ void split_by_permutations(ScaledSos& sos, bool may_round) {
           square.split ? square.split->blocks() : Blocks{GramSplit::selection(first_ranks(size * count))};
 
     const auto [ideal, is_new] = ideals.try_emplace(square.degree);
-    for (std::size_t k = 0; k < layout.multiples.size() && is_new; ++k) {
-      if (layout.multiples[k].degree <= square.degree) ideal->second.push_back(layout.multiples[k].product);
+    for (std::size_t k = 0; k < multiples.size() && is_new; ++k) {
+      if (multiples[k].degree <= square.degree) ideal->second.push_back(multiples[k].product);
     }
     const bool dropped = drop_ideal(blocks, picked(members, square.basis), size, ideal->second);
     if (blocks.empty()) continue;

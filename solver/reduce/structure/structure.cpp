@@ -7,6 +7,7 @@
 
 #include "interp/base/multi_index.hpp"
 #include "solver/poly/domain.hpp"
+#include "solver/reduce/structure/automorphisms.hpp"
 #include "solver/reduce/structure/blocks.hpp"
 #include "solver/reduce/structure/chordal.hpp"
 #include "solver/reduce/structure/isotypic.hpp"
@@ -205,36 +206,6 @@ void couple(std::vector<ScaledSos>& pieces, const CliqueCover& cover, const Mono
   }
 }
 
-/// Whether the symmetry takes each of the request's reduced bases to that of its weight's image.
-bool keeps_bases(const SosRequest& request, const Symmetry& symmetry) {
-  if (request.bases.empty()) return true;
-  const std::vector<Monomial> members = holomorphic_basis(request.parts, request.order);
-  for (int weight = Layout::kUnweighted; weight < length(request.bases) - 1; ++weight) {
-    for (const int rank : request.bases[weight + 1]) {
-      const auto [image, member] = image_of_weighted({weight, members[rank]}, symmetry).first;
-      if (!std::ranges::binary_search(request.bases[image + 1],
-                                      graded_rank(member, static_cast<int>(request.parts.size()))))
-        return false;
-    }
-  }
-  return true;
-}
-
-std::vector<Symmetry> symmetries_of(const SosRequest& request) {
-  std::vector<Symmetry> found;
-  for (const Permutation& permutation : request.symmetries) {
-    Symmetry symmetry{permutation, constraint_images(request.domain, permutation)};
-    if (request.p.size == 1 &&
-        std::ranges::count(symmetry.constraints, -1, &SignedCoordinate::coordinate) == 0 &&
-        std::ranges::all_of(
-            request.p.entries[0],
-            [&](const auto& part) { return permuted(part.second, permutation) == part.second; }) &&
-        keeps_bases(request, symmetry))
-      found.push_back(std::move(symmetry));
-  }
-  return found;
-}
-
 /// Splits Hermitian squares by their degree in the complex variables, if their common phase does not matter.
 bool split_by_phase(ScaledSos& sos) {
   Layout& layout = sos.layout;
@@ -288,6 +259,8 @@ void state_matrix_weights_by_entries(ScaledSos& sos) {
 MonomialSet split_bases(std::vector<ScaledSos>& pieces, const Structure& structure, bool by_permutations,
                         ScaledProgram& program) {
   const bool may_split = structure.exact_splits && structure.term_steps == 0 && !structure.for_proof;
+  const std::vector<Layout::Multiple> ideal =
+      by_permutations ? pieces[0].layout.multiples : std::vector<Layout::Multiple>();
   BlockReducer reducer(pieces);
   // Halving the bases would save less than the Toeplitz oracle does on the whole ones.
   const bool whole =
@@ -304,7 +277,7 @@ MonomialSet split_bases(std::vector<ScaledSos>& pieces, const Structure& structu
       reducer.cover_terms();
     program.structure.insert("term sparsity");
   }
-  if (by_permutations) split_by_permutations(pieces[0], structure.rounded_splits);
+  if (by_permutations) split_by_permutations(pieces[0], ideal, structure.rounded_splits);
   for (ScaledSos& piece : pieces) {
     if (!piece.layout.cliques.empty()) drop_contained_squares(piece.layout);
     if (may_split && (piece.layout.odd_degree || piece.layout.quotient))

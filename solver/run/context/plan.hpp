@@ -104,7 +104,8 @@ struct Structure {
   /// Whether a Gram matrix may be split in a basis of its own: in an exact one, and also in a rounded one.
   bool exact_splits = false;
   bool rounded_splits = false;
-  /// Signed permutations that were found, in scaled coordinates, by the places of their requirements.
+  /// Signed permutations that were found, or that an SOS program declares, in scaled coordinates, by the
+  /// places of their requirements.
   std::map<std::size_t, std::vector<Permutation>> symmetries{};
   /// Whether simple equalities reduce the moments themselves, which takes monomials.
   bool in_quotient = false;

@@ -4,6 +4,9 @@
 
 namespace lissos {
 
+/// Conjugate gradients are not considered for a program that factorizations solve in fewer seconds.
+inline constexpr double kSecondsWorthSteps = 5;
+
 /// An SOS program's relaxation, with the method that suits it. Unless its least memory fits, the plan has
 /// only that for its cost, and no scaled statement.
 Plan plan_program(const PlanningInput& input, bool may_iterate);
@@ -14,9 +17,5 @@ double least_program_seconds(const PlanningInput& input);
 
 /// Whether real squares would be faster than the Hermitian ones of the stated plan, which they include.
 bool prefers_real_squares(const PlanningInput& input);
-
-/// The program with smaller bases, in each way that saves much, from the cheapest on. None unless the options
-/// leave that open.
-std::vector<Plan> plan_restrictions(const PlanningInput& input);
 
 }  // namespace lissos

@@ -5,6 +5,7 @@
 #include "solver/run/costs/costs.hpp"
 #include "solver/run/planning/program_plans.hpp"
 #include "solver/run/planning/raising.hpp"
+#include "solver/run/planning/restrictions.hpp"
 
 namespace lissos {
 namespace {

@@ -65,6 +65,19 @@ TEST_CASE("a program's symmetry moves its unknown polynomials and its constraint
   CHECK(symmetric["objective"] == near(plain["objective"], 1e-6, 0));
 }
 
+TEST_CASE("a symmetry copes with constraints that are repeated, or that it exchanges", "[structure]") {
+  const std::string domain =
+      GENERATE("[1, z; z, 1] >= 0, [1, z; z, 1] >= 0", "[1, z; z, 1] >= 0, [2, 2*z; 2*z, 2] >= 0",
+               "[1, x; x, 1] >= 0, [1, y; y, 1] >= 0, [1, x; x, 1] >= 0", "x^2 + y*z = 1, y^2 + x*z = 1",
+               "x^3 = y^3", "x - y = 0, z^2 = 1");
+  const std::string head = "variables x y z\nunknowns t\nmaximize t\n";
+  const std::string body = "subject to\nx^4 + y^4 + z^4 + x*y + z - t is sos on " + domain;
+  CAPTURE(domain);
+  const Result plain = solve_pop(head + body), symmetric = solve_pop(head + "symmetry x y\n" + body);
+  CHECK((symmetric["status"] == "optimal" && symmetric["verified"] == plain["verified"]));
+  CHECK(symmetric["objective"] == near(plain["objective"], 1e-6, 1e-9));
+}
+
 TEST_CASE("a signed symmetry is written as it is read, also for complex variables", "[structure]") {
   const std::string text =
       "variables x y\ncomplex z w\nsymmetry (x y -x -y)(z -w)\nminimize x^4 + y^4 + abs2(z - 1)^2 + abs2(w + "

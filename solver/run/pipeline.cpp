@@ -193,7 +193,10 @@ void Pipeline::bound_whole_program(const Candidate& restricted) {
   } else if (restricted.result.objective && restricted.finding.is_conclusive() &&
              restricted.finding.claim == Status::optimal) {
     const InPhase phase(Phase::points);
-    history_.exact.add(bound_at_points(statement, restricted, run_));
+    const Facts outer = bound_at_points(statement, restricted, run_);
+    // The sampled program has lost the data's sizes, so its own unit says nothing of this gap.
+    const long double gap = approximate(abs(restricted.finding.facts.point().value - outer.bound().value));
+    if (gap <= history_.accuracy.accepted_error() * restricted.finding.unit) history_.exact.add(outer);
   }
 }
 

@@ -95,6 +95,8 @@ class TermGraph {
       }
       ++vertex;
     }
+    // Version 0.73 leaks memory if refinement alone tells all vertices apart, so two of them are twins.
+    for (int k = 0; k < 2; ++k) add_vertex(Kind::twin, 0);
   }
 
   /// The images of the variables, and those of the terms.
@@ -126,7 +128,7 @@ class TermGraph {
   }
 
  private:
-  enum class Kind { variable, constraint, term, negative_term, power };
+  enum class Kind { variable, constraint, term, negative_term, power, twin };
 
   unsigned add_vertex(Kind kind, std::size_t colour) {
     return bliss_add_vertex(graph_.get(),

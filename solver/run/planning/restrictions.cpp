@@ -61,7 +61,7 @@ std::vector<Plan> plan_restrictions(const PlanningInput& input) {
   const Statement& statement = input.preparation.statement();
   if (options.sparsity != Sparsity::automatic || input.stated.method != MethodId::direct ||
       options.newton != NewtonKind::automatic || !input.stated.structure.lossless ||
-      !options.routes.restrictions || has_held_products(statement) ||
+      !options.routes.restrictions || statement.coordinates() < 2 || has_held_products(statement) ||
       most_moments(statement, input.stated.degrees.order) < kLeastRestrictedMoments)
     return {};
   const std::vector<LocalRequirement>& requirements = input.preparation.requirements(input.stated);

@@ -28,7 +28,7 @@ TEST_CASE("conjugate gradients find and verify a Lyapunov function", "[iterative
   CHECK(result["verified"] == true);
 }
 
-TEST_CASE("conjugate gradients solve programs with matrices, domains and equations", "[iterative]") {
+TEST_CASE("conjugate gradients solve programs with matrices, domains and equations", "[iterative][slow]") {
   const std::string text = GENERATE(
       as<std::string>(),
       "variables x y\nunknowns g\nmaximize g\nsubject to\n[x^4 + y^2 + 2 - g, x*y + x; x*y + x, y^4 + x^2 + "

@@ -22,7 +22,7 @@ TEST_CASE("declared permutations leave the bound unchanged", "[structure]") {
 }
 
 TEST_CASE("signed permutations leave the value unchanged, in problems and programs and any precision",
-          "[structure]") {
+          "[structure][slow]") {
   const auto [declared, invariants] = GENERATE(table<std::string, std::vector<std::string>>(
       {{"(x -y)(y -x)", {"x - y", "x*y", "z", "z*(x - y)", "x^3 - y^3", "x*y*z"}},
        {"(x y -x -y)", {"z", "x^2 + y^2", "x^3*y - x*y^3", "z^3", "z*(x^2 + y^2)"}},

@@ -179,10 +179,11 @@ std::vector<ScaledSos> make_pieces(SosRequest request, const CliqueCover& cover,
         return !std::ranges::binary_search(kept, graded_rank(member, static_cast<int>(request.parts.size())));
       });
     }
-    if (!request.in_polytope) continue;
-    layout.has_weighted_terms = std::ranges::any_of(
-        piece.domain, [](const Constraint& weight) { return total_degree(weight.g) % 2 == 1; });
-    keep_reached_multiples(piece);
+    if (request.in_polytope) {
+      layout.has_weighted_terms = std::ranges::any_of(
+          piece.domain, [](const Constraint& weight) { return total_degree(weight.g) % 2 == 1; });
+      keep_reached_multiples(piece);
+    }
     layout.is_reduced = true;
     layout.has_all_moments = false;
   }

@@ -81,4 +81,15 @@ TEST_CASE("a climb takes the odd degree where the whole order is dear", "[minimi
   CHECK(number(result["bound"]) >= 25);
 }
 
+TEST_CASE("filtered bases keep only the moments that they reach") {
+  const std::string text =
+      "variables x y z\nunknowns a\nminimize a\nsubject to\n"
+      "a*(x^2 + y^2 + z^2) - (x + y + z)^2 is sos\n"
+      "a*(x^2 + y^2 + z^2)^2 - (x + y + z)^4/4 is sos\n";
+  // The forms have 6 and 15 terms, and each constraint has a constant too.
+  CHECK_THAT(preview_of(text, {}), Catch::Contains(" 23 moments"));
+  // By Cauchy and Schwarz the first form needs 3, and the second 9/4.
+  CHECK(solve_pop(text)["objective"] == near(3, 1e-7, 0));
+}
+
 }  // namespace lissos::test
